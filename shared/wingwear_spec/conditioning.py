@@ -1,0 +1,195 @@
+"""What happens to a sample before it is classed: timing, extremes, limits, low-pass and gate.
+
+The monitor runs `condition` as viper and the ground tool compiles the same source with numba, so
+the two agree to the bit. docs/counting.md gives the rules in words.
+"""
+
+from wingwear_spec.record import Channel, Tally
+from wingwear_spec.viper import const, micropython, ptr32
+
+BIAS = const(0x200000)  # added to a count so that kernels see no negative number
+MISSING = const(0)  # in place of a biased count: the sensor gave no number
+STATE_WORDS = const(44)
+
+_JUMP = const(0x3FFFFFFF)  # clock.JUMP; viper folds only its own module's constants
+_TIME_CONSTANT_US = const(102_431_000)  # of each of two stages that together pass 0.707 at 1 mHz
+_SAME_EXCEEDANCE_MS = const(1000)
+
+# The words of the state.
+_TAU = const(0)
+_GATE = const(1)
+_LOWER_LIMIT = const(2)
+_UPPER_LIMIT = const(3)
+_SAMPLES = const(4)
+_LEFT_OUT = const(5)
+_GAPS = const(6)
+_ELAPSED_MS = const(7)
+_ELAPSED_US = const(8)
+_GAP_MS = const(9)
+_LOWEST = const(10)
+_HIGHEST = const(11)
+_USUAL_STEP = const(12)
+_CARRIED_STEP = const(13)
+_FIRST_STAGE = const(14)
+_SECOND_STAGE = const(15)
+_HELD = const(16)
+_FALLING = const(17)
+_EXCEEDED_AT = const(18)
+_EXCEEDANCE = const(19)  # the slot that the exceedance in progress competes for
+_SLOTS = const(20)  # eight of (excess, time, value)
+
+
+@micropython.viper
+def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) -> int:
+    """Condition the (biased count, step) pairs[start:stop].
+
+    Writes one value to `output` for each sample that is not missing, and returns how many.
+    """
+    tau = state[_TAU]
+    gate = state[_GATE]
+    usual = state[_USUAL_STEP]
+    carried = state[_CARRIED_STEP]
+    elapsed_us = state[_ELAPSED_US]
+    calm_low = _JUMP  # a value inside this band is neither a new extreme nor past a limit
+    calm_high = 0
+    kept = 0
+    while start < stop:
+        value = pairs[start]
+        step = pairs[start + 1] + carried
+        start += 2
+        if not value:
+            state[_LEFT_OUT] += 1
+            carried = step if step < _JUMP else _JUMP
+            continue
+        carried = 0
+
+        if (step >> 2) <= usual:
+            usual += (step + 12_500 - usual) >> 3
+            elapsed_us += step
+        elif usual < 0x3000:  # not yet started: `usual` stays above this once it has
+            usual = 1_000_000
+            step = _JUMP
+            state[_HELD] = value
+        else:
+            state[_GAPS] += 1
+            if step < _JUMP:
+                state[_GAP_MS] += step // 1000
+                state[_ELAPSED_MS] += step // 1000
+            if usual < 0x1000000:
+                usual += usual >> 1
+        if elapsed_us >> 22:
+            state[_ELAPSED_MS] += elapsed_us // 1000
+            elapsed_us %= 1000
+
+        if ((value - calm_low) | (calm_high - value)) < 0:
+            if value < state[_LOWEST]:
+                state[_LOWEST] = value
+            if value > state[_HIGHEST]:
+                state[_HIGHEST] = value
+            calm_low = state[_LOWEST]
+            calm_high = state[_HIGHEST]
+            excess = 0
+            if calm_low < state[_LOWER_LIMIT]:
+                calm_low = state[_LOWER_LIMIT]
+                excess = calm_low - value
+            if calm_high > state[_UPPER_LIMIT]:
+                calm_high = state[_UPPER_LIMIT]
+                if value > calm_high:
+                    excess = value - calm_high
+            if excess > 0:
+                now = state[_ELAPSED_MS] + elapsed_us // 1000
+                slot = state[_EXCEEDANCE]
+                if slot == 0 or now - state[_EXCEEDED_AT] > _SAME_EXCEEDANCE_MS:
+                    slot = _SLOTS
+                    for other in range(_SLOTS, STATE_WORDS, 3):
+                        if state[other] < state[slot]:
+                            slot = other
+                    state[_EXCEEDANCE] = slot
+                state[_EXCEEDED_AT] = now
+                if excess > state[slot]:
+                    state[slot] = excess
+                    state[slot + 1] = now
+                    state[slot + 2] = value
+
+        if tau:
+            # Each stage moves by step / (tau + step / 2) of its error. Stages keep 7 fraction
+            # bits and the share has 14; the product is split so that it fits in 31 bits.
+            share = 0x4000
+            if step < 2 * tau - 32:  # the margin keeps the rounded share from passing one
+                share = ((step >> 3) << 14) // ((tau >> 3) + (step >> 4))
+            value <<= 7
+            for stage in range(_FIRST_STAGE, _SECOND_STAGE + 1):
+                error = value - state[stage]
+                value = state[stage] + (error >> 14) * share
+                value += ((error & 0x3FFF) * share + 0x2000) >> 14
+                state[stage] = value
+            value = (value + 64) >> 7
+
+        if gate:
+            onward = state[_HELD] - value if state[_FALLING] else value - state[_HELD]
+            if onward + gate <= 0:
+                state[_FALLING] ^= 1
+            elif onward < 0:
+                value = state[_HELD]
+            state[_HELD] = value
+
+        output[kept] = value
+        kept += 1
+
+    state[_SAMPLES] += kept
+    state[_USUAL_STEP] = usual
+    state[_CARRIED_STEP] = carried
+    state[_ELAPSED_US] = elapsed_us
+    return kept
+
+
+def restore(state: ptr32, tally: Tally, elapsed_ms: int) -> None:
+    """Set the state to go on from `tally`; from an empty tally, to begin a flight."""
+    for word in range(STATE_WORDS):
+        state[word] = 0
+    channel = tally.channel
+    if channel.lowpass_millihertz:
+        state[_TAU] = _TIME_CONSTANT_US // channel.lowpass_millihertz
+    state[_GATE] = channel.gate
+    state[_LOWER_LIMIT] = channel.lower_limit + BIAS
+    state[_UPPER_LIMIT] = channel.upper_limit + BIAS
+    state[_SAMPLES] = tally.samples
+    state[_LEFT_OUT] = tally.missing
+    state[_GAPS] = tally.gaps
+    state[_ELAPSED_MS] = max(elapsed_ms, tally.covered_ms)
+    state[_GAP_MS] = state[_ELAPSED_MS] - tally.covered_ms
+    state[_LOWEST] = tally.lowest + BIAS if tally.samples else _JUMP
+    state[_HIGHEST] = tally.highest + BIAS if tally.samples else 0
+    state[_CARRIED_STEP] = _JUMP  # no step leads up to the first sample
+    slot = _SLOTS
+    for at in range(0, len(tally.exceedances), 2):
+        value = tally.exceedances[at + 1]
+        state[slot] = channel.excess(value)
+        state[slot + 1] = tally.exceedances[at]
+        state[slot + 2] = value + BIAS
+        slot += 3
+
+
+def samples(state: ptr32) -> int:
+    return int(state[_SAMPLES])
+
+
+def elapsed_ms(state: ptr32) -> int:
+    """The time from the first sample to the last, gaps included."""
+    return int(state[_ELAPSED_MS] + state[_ELAPSED_US] // 1000)
+
+
+def tally(state: ptr32, channel: Channel) -> Tally:
+    """All that conditioning knows of the flight so far. The counter adds the cycles."""
+    result = Tally(channel)
+    result.samples = samples(state)
+    result.missing = int(state[_LEFT_OUT])
+    result.gaps = int(state[_GAPS])
+    result.covered_ms = elapsed_ms(state) - int(state[_GAP_MS])
+    if result.samples:
+        result.lowest = int(state[_LOWEST]) - BIAS
+        result.highest = int(state[_HIGHEST]) - BIAS
+    slots = [slot for slot in range(_SLOTS, STATE_WORDS, 3) if state[slot]]
+    for time_ms, value in sorted((state[slot + 1], state[slot + 2]) for slot in slots):
+        result.exceedances += (int(time_ms), int(value) - BIAS)
+    return result

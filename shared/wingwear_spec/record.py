@@ -1,0 +1,207 @@
+"""The record of one flight, and its bytes. docs/record-format.md is the full description.
+
+A record is a preamble, a block for its header, a block for each channel's tally, and a checksum.
+Blocks are written and read one at a time, so that the monitor never holds a whole record.
+"""
+
+from binascii import crc32
+
+from wingwear_spec import varint
+from wingwear_spec.viper import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import BinaryIO
+
+MAGIC = b"WWFR"
+VERSION = const(1)
+CHECKPOINTS = ("checkpoint-a.wwc", "checkpoint-b.wwc")  # records of the flight in progress
+
+# Header.flags
+FROM_LOG = const(1)
+WHOLE = const(2)  # every sample was counted, airborne or not
+LANDED = const(4)  # the flight ended in a detected landing
+CUT_SHORT = const(8)  # by a loss of power
+RESUMED = const(16)  # the monitor restarted in the air
+REPLAYED = const(32)  # the autopilot was played by a computer
+TOTAL = const(64)  # several flights, folded to save space
+OVERRUN = const(128)  # samples came too fast to hold the whole touchdown back
+
+# Tally.faults
+STUCK = const(1)
+SILENT = const(2)
+SATURATED = const(4)
+NOT_ZEROED = const(8)
+
+
+class RecordError(ValueError):
+    """The bytes are not a record that this version can read. The message says why."""
+
+
+class Channel:
+    """How a signal is counted. Loads are in counts: `unit` divided by 10**`decimals`."""
+
+    FIELDS = "name unit decimals minimum maximum lowpass_millihertz gate lower_limit upper_limit"
+
+    def __init__(self) -> None:
+        self.name = self.unit = ""
+        self.decimals = self.minimum = self.maximum = self.lowpass_millihertz = self.gate = 0
+        self.lower_limit = self.upper_limit = 0
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Channel) and _pack(self) == _pack(other)
+
+    def excess(self, count: int) -> int:
+        """How far a load lies past the limits; zero or less if it lies within them."""
+        return max(count - self.upper_limit, self.lower_limit - count)
+
+
+class Tally:
+    """What one channel counted."""
+
+    FIELDS = (
+        "faults samples missing gaps clipped covered_ms lowest highest "
+        "exceedances residue closed_cycles half_cycles"
+    )
+
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.faults = self.samples = self.missing = self.gaps = self.clipped = 0
+        self.covered_ms = self.lowest = self.highest = 0
+        self.exceedances: list[int] = []  # time in ms, load, time in ms, load, ...
+        self.residue = b""  # load levels
+        self.closed_cycles = b""  # packed by levels.cycle_cell
+        self.half_cycles = b""  # of a total's residues, packed by levels.half_cycle_cell
+
+
+class Header:
+    """Whose flight it was, and when."""
+
+    FIELDS = (
+        "flags origin number flights aircraft system_id utc_ms end_utc_ms clock_ms duration_ms "
+        "lost_frames touchdown zeros channels"
+    )
+
+    def __init__(self) -> None:
+        self.origin = self.aircraft = ""
+        self.flags = self.number = self.system_id = self.utc_ms = self.end_utc_ms = 0
+        self.clock_ms = self.duration_ms = self.lost_frames = self.touchdown = self.channels = 0
+        self.flights = 1
+        self.zeros: list[int] = []
+
+    def date(self, boot_utc_ms: int) -> None:
+        """Fill in the UTC start and end, if it is known when the vehicle's clock read zero."""
+        if boot_utc_ms and not self.utc_ms:
+            self.utc_ms = boot_utc_ms + self.clock_ms
+        if self.utc_ms:
+            self.end_utc_ms = self.utc_ms + self.duration_ms
+
+    def file_name(self) -> str:
+        if self.flags & TOTAL:
+            return "%s-%06d-%06d.wwr" % (self.origin, self.number, self.number + self.flights - 1)
+        return "%s-%06d.wwr" % (self.origin, self.number)
+
+
+def parse_name(name: str) -> tuple[str, int, int]:
+    """The origin, first flight and last flight in a record's file name; no origin if it is none."""
+    parts = name[:-4].split("-")
+    if name.endswith(".wwr") and 2 <= len(parts) <= 3 and len(name) <= 40:
+        numbers = parts[1] + parts[-1]
+        spelt_right = not parts[0].strip("0123456789abcdef") and not numbers.strip("0123456789")
+        if spelt_right and parts[1] and parts[-1]:
+            return parts[0], int(parts[1]), int(parts[-1])
+    return "", 0, 0
+
+
+def encode(header: Header, tallies: "Iterable[Tally]") -> "Iterator[bytes]":
+    """The bytes of a record with `header.channels` tallies, piece by piece."""
+    piece = MAGIC + bytes([VERSION]) + _block(_pack(header))
+    checksum = crc32(piece)
+    yield piece
+    for tally in tallies:
+        piece = _block(_pack(tally.channel) + _pack(tally))
+        checksum = crc32(piece, checksum)
+        yield piece
+    yield checksum.to_bytes(4, "little")
+
+
+def is_whole(stream: "BinaryIO") -> bool:
+    """Whether the stream ends with the checksum of all that comes before."""
+    checksum = 0
+    while piece := stream.read(256):
+        checksum = crc32(piece, checksum)
+    return checksum == 0x2144DF1C  # the CRC-32 of any message followed by its own CRC-32
+
+
+def read_header(stream: "BinaryIO") -> Header:
+    """Read the start of a record whose checksum holds. Its tallies follow."""
+    preamble = stream.read(5)
+    if len(preamble) < 5 or preamble[:4] != MAGIC:
+        raise RecordError("it is not a wingwear record")
+    if preamble[4] != VERSION:
+        raise RecordError("it has record format %d" % preamble[4])
+    header = Header()
+    _read_block(stream, header)
+    return header
+
+
+def read_tally(stream: "BinaryIO") -> Tally:
+    tally = Tally(Channel())
+    _read_block(stream, tally.channel, tally)
+    return tally
+
+
+def _block(body: bytearray) -> bytes:
+    return len(body).to_bytes(2, "little") + body
+
+
+def _pack(part: "Header | Channel | Tally") -> bytearray:
+    output = bytearray()
+    for name in part.FIELDS.split():
+        value = getattr(part, name)
+        if isinstance(value, int):
+            _put_signed(output, value)
+        elif isinstance(value, list):
+            varint.put(output, len(value))
+            for number in value:
+                _put_signed(output, number)
+        else:
+            data = value.encode() if isinstance(value, str) else value
+            varint.put(output, len(data))
+            output.extend(data)
+    return output
+
+
+def _read_block(stream: "BinaryIO", *parts: "Header | Channel | Tally") -> None:
+    """Fill in each field of fresh `parts`, whose starting value gives its type."""
+    data = stream.read(int.from_bytes(stream.read(2), "little"))
+    at = 0
+    try:
+        for part in parts:
+            for name in part.FIELDS.split():
+                value = getattr(part, name)
+                number, at = varint.take(data, at)
+                if isinstance(value, int):
+                    value = _signed(number)
+                elif isinstance(value, list):
+                    for _ in range(number):
+                        item, at = varint.take(data, at)
+                        value.append(_signed(item))
+                else:
+                    raw = data[at : at + number]
+                    value = raw.decode() if isinstance(value, str) else raw
+                    at += number
+                setattr(part, name, value)
+    except (IndexError, UnicodeError):
+        at = -1
+    if at != len(data):
+        raise RecordError("a block is malformed")
+
+
+def _put_signed(output: bytearray, number: int) -> None:
+    varint.put(output, 2 * number if number >= 0 else -2 * number - 1)
+
+
+def _signed(number: int) -> int:
+    return -(number >> 1) - 1 if number & 1 else number >> 1

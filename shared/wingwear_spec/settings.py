@@ -1,0 +1,165 @@
+"""The settings of an aircraft, checked by the same code on the ground and on board.
+
+They come as the tables of the aircraft file, which reach the monitor as JSON.
+docs/aircraft-file.md describes every key.
+"""
+
+from wingwear_spec.record import Channel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    Table = dict[str, Any]
+
+VERSION = 1
+LARGEST_SCALE_COUNT = 1_000_000
+
+
+class SettingsError(ValueError):
+    """args: the message; for an unknown key also that key and the keys that its table takes."""
+
+
+class Settings:
+    """Checked settings. Holds no code, so that the monitor can unload this module."""
+
+    aircraft: str
+    takeoff_speed: int
+    touchdown_ms: int
+    imu: int
+    rate_hz: int
+    system_id: int
+    checkpoint_ms: int
+    keep_flights: int
+    link: "Table"  # the autopilot's port
+    channels: list[Channel]  # nz first
+    weights: list[dict[str, float]]  # for each channel after nz, by sensor
+    sensors: "list[Table]"  # in order of name
+
+
+class _Reader:
+    """Takes the keys of one table, and objects to any that is left."""
+
+    def __init__(self, table: "Any", path: str) -> None:
+        if not isinstance(table, dict):
+            raise SettingsError("%s must be a table" % (path[:-1] or "the file"))
+        self.table = table
+        self.path = path
+        self._known: list[str] = []
+        self._missing = ""
+
+    def error(self, key: str, rule: str) -> SettingsError:
+        return SettingsError("%s%s must be %s" % (self.path, key, rule))
+
+    def take(self, key: str, default: "Any", stand_in: "Any" = None) -> "Any":
+        """A default of None makes the key required. `finish` says so, after any misspelt key."""
+        self._known.append(key)
+        if key not in self.table and default is None:
+            self._missing = key
+            return stand_in
+        return self.table.get(key, default)
+
+    def child(self, key: str) -> "_Reader":
+        return _Reader(self.take(key, {}), self.path + key + ".")
+
+    def number(self, key: str, default: "float | None", low: float, high: float) -> float:
+        value: float = self.take(key, default, low)
+        if type(value) not in (int, float) or not (low <= value <= high or value == default):
+            raise self.error(key, "a number from %.7g to %.7g" % (low, high))
+        return value
+
+    def whole(self, key: str, default: "int | None", low: int, high: int) -> int:
+        value = self.number(key, default, low, high)
+        if value != int(value):
+            raise self.error(key, "a whole number")
+        return int(value)
+
+    def text(self, key: str, default: "str | None", longest: int) -> str:
+        value = self.take(key, default, "")
+        if not isinstance(value, str) or len(value.encode()) > longest:
+            raise self.error(key, "text of at most %d bytes" % longest)
+        return value
+
+    def choice(self, key: str, default: "Any", choices: "tuple[Any, ...]") -> "Any":
+        value = self.take(key, default, choices[0])
+        if value not in choices:
+            raise self.error(key, "one of " + ", ".join(str(c).lower() for c in choices))
+        return value
+
+    def finish(self) -> None:
+        for key in self.table:
+            if key not in self._known:
+                raise SettingsError("%s%s is not a known key" % (self.path, key), key, self._known)
+        if self._missing:
+            raise self.error(self._missing, "given")
+
+
+def parse(document: "Any") -> Settings:
+    top = _Reader(document, "")
+    version = top.whole("version", VERSION, 1, 1000)
+    if version > VERSION:
+        raise SettingsError("it has aircraft format %d; upgrade wingwear to read it" % version)
+    settings = Settings()
+    settings.aircraft = top.text("name", "", 64)
+
+    flight = top.child("flight")
+    settings.takeoff_speed = flight.whole("takeoff_speed", 5, 0, 100)
+    settings.touchdown_ms = round(1000 * flight.number("touchdown_seconds", 3, 0, 20))
+    flight.finish()
+
+    monitor = top.child("monitor")
+    settings.rate_hz = monitor.whole("rate_hz", 50, 1, 2000)
+    settings.system_id = monitor.whole("system_id", 0, 0, 255)
+    settings.checkpoint_ms = 1000 * monitor.whole("checkpoint_seconds", 10, 1, 600)
+    settings.keep_flights = monitor.whole("keep_flights", 500, 1, 100_000)
+    settings.link = _port(monitor)
+    monitor.finish()
+
+    channels = top.child("channels")
+    top.finish()
+    nz = channels.child("nz")
+    settings.imu = nz.whole("imu", 1, 1, 3)
+    settings.channels = [_channel(nz, "nz", "g", 3, -3, 5)]
+    settings.sensors = []
+    settings.weights = []
+    channels.finish()
+    return settings
+
+
+def _port(table: _Reader) -> "Table":
+    """A serial port: `port` on Linux, `uart` and its pins on a board; -1 is the board's default."""
+    return {
+        "port": table.text("port", "", 200),
+        "baud": table.whole("baud", 115_200, 1200, 4_000_000),
+        "uart": table.whole("uart", -1, 0, 10),
+        "tx_pin": table.whole("tx_pin", -1, 0, 63),
+        "rx_pin": table.whole("rx_pin", -1, 0, 63),
+    }
+
+
+def _channel(
+    table: _Reader, name: str, unit: str, decimals: int, low: "int | None", high: "int | None"
+) -> Channel:
+    per_unit = 10**decimals
+    largest = LARGEST_SCALE_COUNT / per_unit
+
+    def counts(key: str, default: "float | None", least: float = -largest) -> int:
+        exact = table.number(key, default, least, largest) * per_unit
+        if abs(exact - round(exact)) > 0.2:
+            raise table.error(key, "a multiple of %g" % (1 / per_unit))
+        return int(round(exact))
+
+    channel = Channel()
+    channel.name, channel.unit, channel.decimals = name, unit, decimals
+    channel.minimum = counts("min", low)
+    channel.maximum = counts("max", high)
+    channel.lower_limit = counts("lower_limit", channel.minimum / per_unit)
+    channel.upper_limit = counts("upper_limit", channel.maximum / per_unit)
+    channel.gate = counts("gate", 0, 0)
+    channel.lowpass_millihertz = round(1000 * table.number("lowpass_hz", 0, 0.5, 500))
+    table.finish()
+    if channel.maximum - channel.minimum < 28:
+        raise table.error("max", "above min by at least %g" % (28 / per_unit))
+    if channel.upper_limit <= channel.lower_limit:
+        raise table.error("upper_limit", "above lower_limit")
+    return channel

@@ -1,0 +1,30 @@
+"""Lets one kernel source run as viper on MicroPython, and as plain Python or numba elsewhere.
+
+MicroPython's compiler acts on the spellings `@micropython.viper`, `const(...)` and `ptr32`, and
+never looks the names up. Viper checks no bounds, and reads a negative word differently on 32-bit
+and 64-bit processors, so kernels keep every stored word between 0 and 2**30.
+"""
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, MutableSequence
+    from typing import TypeAlias, TypeVar
+
+    Kernel = TypeVar("Kernel", bound=Callable[..., object])
+    ptr8: TypeAlias = MutableSequence[int]
+    ptr16: TypeAlias = MutableSequence[int]
+    ptr32: TypeAlias = MutableSequence[int]
+else:
+    ptr8 = ptr16 = ptr32 = const = micropython = None
+
+if sys.implementation.name != "micropython":
+
+    def const(value: int) -> int:
+        return value
+
+    class micropython:
+        @staticmethod
+        def viper(kernel: "Kernel") -> "Kernel":
+            return kernel
