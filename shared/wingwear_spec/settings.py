@@ -147,7 +147,8 @@ def _channel(
         exact = table.number(key, default, least, largest) * per_unit
         if abs(exact - round(exact)) > 0.2:
             raise table.error(key, "a multiple of %g" % (1 / per_unit))
-        return int(round(exact))
+        whole: int = round(exact)
+        return whole
 
     channel = Channel()
     channel.name, channel.unit, channel.decimals = name, unit, decimals

@@ -9,13 +9,18 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, MutableSequence
-    from typing import TypeAlias, TypeVar
+    from collections.abc import Callable
+    from typing import Protocol, TypeAlias, TypeVar
 
     Kernel = TypeVar("Kernel", bound=Callable[..., object])
-    ptr8: TypeAlias = MutableSequence[int]
-    ptr16: TypeAlias = MutableSequence[int]
-    ptr32: TypeAlias = MutableSequence[int]
+
+    class Integers(Protocol):
+        def __getitem__(self, index: int) -> int: ...
+        def __setitem__(self, index: int, value: int) -> None: ...
+
+    ptr8: TypeAlias = Integers
+    ptr16: TypeAlias = Integers
+    ptr32: TypeAlias = Integers
 else:
     ptr8 = ptr16 = ptr32 = const = micropython = None
 

@@ -1,0 +1,98 @@
+"""Samples that wait to be counted.
+
+Waiting lets the kernels work in blocks, and keeps the last seconds before a landing out of the
+count. The words are a few of bookkeeping, then (biased count, step) pairs, oldest first.
+"""
+
+from wingwear_device.accumulator import words
+from wingwear_spec.clock import JUMP
+from wingwear_spec.conditioning import BIAS
+from wingwear_spec.viper import const, micropython, ptr32
+
+_END = const(0)
+_CAPACITY = const(1)
+_WATCHED = const(2)  # samples before this word are already in the four words below
+_ARRIVALS = const(3)
+_LATEST = const(4)
+_LOWEST = const(5)
+_HIGHEST = const(6)
+START = const(8)
+
+
+@micropython.viper
+def _start_of_last(samples: ptr32, span_us: int) -> int:
+    at = samples[_END]
+    while at > START and span_us > 0:
+        at -= 2
+        span_us -= samples[at + 1]
+    return at
+
+
+@micropython.viper
+def _watch(samples: ptr32) -> int:
+    at = samples[_WATCHED]
+    end = samples[_END]
+    samples[_ARRIVALS] += (end - at) >> 1
+    samples[_WATCHED] = end
+    while at < end:
+        value = samples[at]
+        at += 2
+        if value:
+            samples[_LATEST] = value
+            if value < samples[_LOWEST]:
+                samples[_LOWEST] = value
+            if value > samples[_HIGHEST]:
+                samples[_HIGHEST] = value
+    return end
+
+
+@micropython.viper
+def _drop(samples: ptr32, at: int) -> int:
+    end = samples[_END]
+    to = START
+    while at < end:
+        samples[to] = samples[at]
+        to += 1
+        at += 1
+    samples[_END] = to
+    samples[_WATCHED] = to
+    return to
+
+
+class Backlog:
+    def __init__(self, capacity: int) -> None:
+        self.words = words(START + 2 * capacity)
+        self.words[_END] = self.words[_WATCHED] = START
+        self.words[_CAPACITY] = len(self.words)
+        self.words[_LOWEST] = JUMP
+
+    def end(self) -> int:
+        return self.words[_END]
+
+    def append(self, value: int, step_us: int) -> bool:
+        """Add a sample, and say whether the backlog is now full. It must be emptied if so."""
+        samples = self.words
+        end = samples[_END]
+        samples[end] = value
+        samples[end + 1] = step_us
+        samples[_END] = end + 2
+        return end + 2 == samples[_CAPACITY]
+
+    def start_of_last(self, span_us: int) -> int:
+        """Where the samples begin that are less than `span_us` older than the latest."""
+        return _start_of_last(self.words, span_us)
+
+    def drop_before(self, at: int) -> None:
+        _watch(self.words)
+        _drop(self.words, at)
+
+    def news(self) -> "tuple[int, int | None, int | None, int | None]":
+        """Since the last call: the samples that came, and their latest, lowest and highest."""
+        samples = self.words
+        _watch(samples)
+        arrivals, lowest, highest = samples[_ARRIVALS], samples[_LOWEST], samples[_HIGHEST]
+        samples[_ARRIVALS] = samples[_HIGHEST] = 0
+        samples[_LOWEST] = JUMP
+        if not highest:
+            return arrivals, None, None, None
+        return arrivals, samples[_LATEST] - BIAS, lowest - BIAS, highest - BIAS
