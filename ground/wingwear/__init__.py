@@ -1,0 +1,25 @@
+"""wingwear, an open fatigue meter for drones and light aircraft.
+
+The names in `__all__` are the public library. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from wingwear.errors import InputError
+
+if TYPE_CHECKING:
+    from wingwear.counting.counter import count
+    from wingwear.counting.cycles import Cycles
+    from wingwear.counting.scale import Scale
+
+__all__ = ["Cycles", "InputError", "Scale", "count"]
+
+# Imported on first use, so that the command starts without numpy and numba.
+_HOMES = {"Cycles": "counting.cycles", "Scale": "counting.scale", "count": "counting.counter"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'wingwear' has no attribute {name!r}")
+    return getattr(import_module(f"wingwear.{_HOMES[name]}"), name)

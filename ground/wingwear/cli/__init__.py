@@ -1,0 +1,68 @@
+"""The `wingwear` command. A command only parses, calls the library and prints."""
+
+import sys
+from importlib import import_module, metadata
+from typing import Any
+
+import click
+
+from wingwear.errors import InputError
+
+# Each job's commands, as module:function. Other packages add theirs as entry points.
+_JOBS = {
+    "Get flights": {
+        "count": "wingwear.cli.count:count",
+        "download": "wingwear.cli.monitor:download",
+        "flights": "wingwear.cli.count:flights",
+    },
+    "Assess them": {"spectrum": "wingwear.cli.spectrum:spectrum"},
+}
+_ADDED_JOB = "Try, build and prove the monitor"
+
+
+def _jobs() -> dict[str, dict[str, str]]:
+    added = {point.name: point.value for point in metadata.entry_points(group="wingwear.commands")}
+    return {**_JOBS, _ADDED_JOB: dict(sorted(added.items()))}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [name for commands in _jobs().values() for name in commands]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for commands in _jobs().values():
+            if cmd_name in commands:
+                module, _, function = commands[cmd_name].partition(":")
+                command: click.Command = getattr(import_module(module), function)
+                return command
+        return None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for job, names in _jobs().items():
+            commands = [(name, self.get_command(ctx, name)) for name in names]
+            with formatter.section(job):
+                formatter.write_dl([(n, c.get_short_help_str(80)) for n, c in commands if c])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            where = f"{error.filename}: " if error.filename else ""
+            message = f"{where}{error.strerror or error}. Check the path and its permissions."
+            raise click.ClickException(message) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="wingwear")
+def main() -> None:
+    """An open fatigue meter for drones and light aircraft.
+
+    Start with `wingwear demo`, or `wingwear count LOG`.
+    """
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):  # a file's name must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")

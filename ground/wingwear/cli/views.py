@@ -1,0 +1,150 @@
+"""Flights and arrays, as JSON and as text."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from wingwear import text
+from wingwear.arrays import Floats, Integers
+from wingwear.cli import output
+from wingwear.counting import quality
+from wingwear.counting.flight import ChannelRecord, Flight
+from wingwear.counting.quality import Doubt
+from wingwear.counting.scale import Scale
+from wingwear.spectra.merge import Spectrum, incremental_spectrum
+from wingwear_spec import record
+
+_ARRAYS_SHOWN = 3
+_MARKS = {
+    record.WHOLE: "whole",
+    record.CUT_SHORT: "cut short",
+    record.RESUMED: "resumed",
+    record.REPLAYED: "replayed",
+    record.TOTAL: "folded",
+}
+
+
+def show_flights(
+    as_json: bool,
+    flights: list[Flight],
+    summary: str,
+    doubts: list[Doubt],
+    errors: list[str],
+    arrays: bool = True,
+) -> None:
+    def lines() -> Iterator[str]:
+        if flights:
+            yield from flight_table(flights)
+            yield ""
+        if arrays and len(flights) <= _ARRAYS_SHOWN:
+            for flight in flights:
+                for name, channel in flight.channels.items():
+                    yield f"{flight.label}: half cycles of {name}"
+                    yield from active_zone(channel.cycles.hca, channel.scale, channel.unit)
+                    yield ""
+        yield summary
+
+    result = {"flights": [flight_json(flight) for flight in flights] if as_json else []}
+    doubts = [*doubts, *(doubt for flight in flights for doubt in quality.doubts(flight))]
+    output.finish(as_json, result, lines(), doubts, errors)
+
+
+def total(flights: list[Flight]) -> str:
+    count = sum(flight.header.flights for flight in flights)
+    return f"{text.plural(count, 'flight')}, {text.duration(sum(f.seconds for f in flights))}"
+
+
+def flight_json(flight: Flight) -> dict[str, Any]:
+    header = flight.header
+    return {
+        "source": flight.source,
+        "aircraft": header.aircraft or None,
+        "number": header.number,
+        "flights": header.flights,
+        "start": flight.start and f"{flight.start:%Y-%m-%dT%H:%M:%SZ}",
+        "seconds": flight.seconds,
+        "landed": flight.has(record.LANDED),
+        "cut_short": flight.has(record.CUT_SHORT),
+        "replayed": flight.has(record.REPLAYED),
+        "touchdown": flight.touchdown_g,
+        "lost_frames": header.lost_frames,
+        "channels": {name: _channel_json(channel) for name, channel in flight.channels.items()},
+    }
+
+
+def _channel_json(channel: ChannelRecord) -> dict[str, Any]:
+    tally = channel.tally
+    return {
+        "unit": channel.unit,
+        "scale": scale_json(channel.scale),
+        "samples": tally.samples,
+        "covered_seconds": channel.seconds,
+        "min": output.number(channel.min),
+        "max": output.number(channel.max),
+        "missing": tally.missing,
+        "gaps": tally.gaps,
+        "clipped": tally.clipped,
+        "exceedances": [{"seconds": time, "load": load} for time, load in channel.exceedances],
+        "hca": channel.cycles.hca,
+    }
+
+
+def scale_json(scale: Scale) -> dict[str, float]:
+    return {"min": scale.min, "max": scale.max}
+
+
+def flight_table(flights: list[Flight]) -> Iterator[str]:
+    rows = [["source", "no.", "aircraft", "start (UTC)", "time", "channel", "min", "max"]]
+    rows[0] += ["Hz", "half cycles", "touchdown", ""]
+    for flight in flights:
+        start = f"{flight.start:%Y-%m-%d %H:%M}" if flight.start else "-"
+        first = [PurePath(flight.source).name, str(flight.header.number), flight.header.aircraft]
+        first += [start, text.duration(flight.seconds)]
+        last = [f"{flight.touchdown_g:.2f} g" if flight.touchdown_g is not None else ""]
+        last += [", ".join(mark for flag, mark in _MARKS.items() if flight.has(flag))]
+        for name, channel in flight.channels.items():
+            loads = [f"{value:.5g}" for value in (channel.min, channel.max)]
+            rate = f"{channel.rate_hz:.0f}" if channel.rate_hz >= 10 else f"{channel.rate_hz:.2g}"
+            figures = [figure.replace("nan", "-") for figure in (*loads, rate)]
+            rows.append([*first, name, *figures, f"{channel.cycles.hca.sum():,}", *last])
+            first, last = [""] * len(first), [""] * len(last)
+    used = [at for at in range(len(rows[0])) if any(row[at] for row in rows[1:])]
+    align = "".join("<><<><>>>>><"[at] for at in used)
+    return output.table([[row[at] for at in used] for row in rows], align)
+
+
+def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str]:
+    """The smallest square of the array that holds every cycle."""
+    active = np.flatnonzero(hca.any(axis=0) | hca.any(axis=1))
+    if not len(active):
+        yield "  none: the load stayed within one level"
+        return
+    zone = range(active[0], active[-1] + 1)
+    rows = [[unit, "from \\ to", *(str(index + 1) for index in zone)]]
+    for index in zone:
+        cells = [output.amount(hca[index, to]) if hca[index, to] else "." for to in zone]
+        rows.append([_load(scale.loads[index], scale), f"LL {index + 1:2}", *cells])
+    yield from output.table(rows, ">")
+
+
+def spectrum_lines(spectrum: Spectrum) -> Iterator[str]:
+    yield from active_zone(spectrum.hca, spectrum.scale, spectrum.unit)
+    by_range = incremental_spectrum(spectrum.hca)
+    if not by_range.any():
+        return
+    rows = [["range, LL", spectrum.unit, "half cycles", "this or larger", "per hour", ""]]
+    cumulative = np.cumsum(by_range[::-1])[::-1]
+    for levels in range(np.flatnonzero(by_range)[-1], 0, -1):
+        per_hour = cumulative[levels] / spectrum.hours if spectrum.hours else np.nan
+        row = [str(levels), _load(levels * spectrum.scale.step, spectrum.scale)]
+        row += [output.amount(by_range[levels]), output.amount(cumulative[levels])]
+        row += [output.amount(per_hour) if spectrum.hours else "-"]
+        rows.append([*row, "#" * round(1 + 4 * np.log10(max(cumulative[levels], 1)))])
+    yield ""
+    yield from output.table(rows, ">>>>><")
+
+
+def _load(load: float, scale: Scale) -> str:
+    return f"{load:.{max(0, 1 - int(np.floor(np.log10(scale.step))))}f}"

@@ -1,0 +1,2 @@
+class InputError(ValueError):
+    """Bad input. The message names the input, the cause and the remedy."""

@@ -1,0 +1,121 @@
+"""No flight counts twice: finds the records that tell of one flight, and keeps the best.
+
+docs/store.md gives the rules in words. Nothing is deleted, so the choice is made on every reading.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+
+from wingwear.counting.flight import Flight
+from wingwear.counting.quality import Doubt, is_slow
+from wingwear_spec import record
+
+_TOLERANCE_MS = 2000
+_LANDING_TOLERANCE_MS = 3000  # a telemetry link learns of a landing later than the log does
+_MONITOR_HEAD_START = 1.1
+
+
+@dataclass(frozen=True)
+class Distinct:
+    flights: list[Flight]  # in the order given, each with the channels that it is counted for
+    doubts: list[Doubt]
+
+
+def distinct(flights: list[Flight]) -> Distinct:
+    flights = list({flight.data: flight for flight in flights}.values())
+    kept: dict[int, Flight] = {}
+    doubts = []
+    index: dict[Hashable, list[Flight]] = defaultdict(list)
+    for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
+        flight = flights[position]
+        candidates = (other for key in _keys_to_try(flight) for other in index.get(key, ()))
+        twins = [other for other in candidates if _same_flight(flight, other)]
+        if twins:
+            counted = {name for twin in twins for name in twin.channels}
+            channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
+            if len(channels) < len(flight.channels):
+                doubts.append(_left_out(flight, twins[0]))
+            if not channels:
+                continue
+            flight = replace(flight, channels=channels)
+        kept[position] = flight
+        for key in _keys(flight):
+            index[key].append(flight)
+    return Distinct([kept[position] for position in sorted(kept)], doubts)
+
+
+def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
+    """Which record of a flight to count. Of equals, the first stays."""
+    channel = next(iter(flight.channels.values()))
+    coverage = channel.seconds * (0.5 if is_slow(channel) else 1)
+    if not flight.has(record.FROM_LOG):
+        coverage *= _MONITOR_HEAD_START
+    airborne_only, flown = not flight.has(record.WHOLE), not flight.has(record.REPLAYED)
+    return airborne_only, flown, coverage, bool(flight.header.aircraft)
+
+
+def _same_flight(one: Flight, other: Flight) -> bool:
+    a, b = one.header, other.header
+    overlap = a.clock_ms <= b.clock_ms + b.duration_ms and b.clock_ms <= a.clock_ms + a.duration_ms
+    if a.origin == b.origin:
+        if not one.has(record.FROM_LOG):
+            return (a.number, a.clock_ms) == (b.number, b.clock_ms)
+        whole = one.has(record.WHOLE) or other.has(record.WHOLE)
+        return whole or a.clock_ms == b.clock_ms or (a.number == b.number and overlap)
+    if _differ(a.aircraft, b.aircraft) or _differ(a.system_id, b.system_id):
+        return False
+    if a.utc_ms and b.utc_ms:
+        return overlap and abs(_boot_ms(one) - _boot_ms(other)) <= _TOLERANCE_MS
+    return (
+        _may_be_undated_twins(_kind(one), _kind(other))
+        and abs(a.clock_ms - b.clock_ms) <= _TOLERANCE_MS
+        and abs(a.clock_ms + a.duration_ms - b.clock_ms - b.duration_ms) <= _LANDING_TOLERANCE_MS
+    )
+
+
+def _differ(one: object, other: object) -> bool:
+    return bool(one and other and one != other)
+
+
+def _boot_ms(flight: Flight) -> int:
+    return flight.header.utc_ms - flight.header.clock_ms
+
+
+def _kind(flight: Flight) -> int:
+    return flight.header.flags & (record.FROM_LOG | record.REPLAYED)
+
+
+def _may_be_undated_twins(kind: int, other: int) -> bool:
+    """Two logs, or two monitors, that agree only in their times are likelier two flights."""
+    return kind != other or kind == record.REPLAYED
+
+
+def _keys(flight: Flight) -> Iterator[Hashable]:
+    """Where a flight is filed, so that its twins are found without comparing every pair."""
+    header = flight.header
+    yield header.origin if flight.has(record.FROM_LOG) else (header.origin, header.number)
+    if header.utc_ms:
+        yield _boot_ms(flight) // _TOLERANCE_MS
+    yield _kind(flight), bool(header.utc_ms), header.clock_ms // _TOLERANCE_MS
+
+
+def _keys_to_try(flight: Flight) -> Iterator[Hashable]:
+    header = flight.header
+    yield next(_keys(flight))
+    for nearby in -1, 0, 1:
+        if header.utc_ms:
+            yield _boot_ms(flight) // _TOLERANCE_MS + nearby
+        for kind in 0, record.FROM_LOG, record.REPLAYED:
+            if _may_be_undated_twins(_kind(flight), kind):
+                yield kind, False, header.clock_ms // _TOLERANCE_MS + nearby
+                if not header.utc_ms:
+                    yield kind, True, header.clock_ms // _TOLERANCE_MS + nearby
+
+
+def _left_out(flight: Flight, twin: Flight) -> Doubt:
+    message = f"it is the same flight as {twin.label}, and only that is counted"
+    shared = flight.channels.keys() & twin.channels.keys()
+    if any(flight.channels[n].tally.channel != twin.channels[n].tally.channel for n in shared):
+        message += ". Their settings differ: to use these instead, count into a new store"
+    return Doubt("twin", flight.label, message)

@@ -1,0 +1,1 @@
+"""Talks to a monitor over MAVLink: the port, and the FTP client."""

@@ -1,0 +1,113 @@
+"""What every reader gives: one signal in chunks, with evidence of flight between its samples."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from wingwear.arrays import Floats, Integers
+from wingwear_spec import clock, detector
+
+STANDARD_GRAVITY = 9.80665  # m/s2
+_LARGEST_ACCELERATION = 2048  # m/s2, as on the monitor: beyond any autopilot's accelerometer
+
+
+class Kind(IntEnum):
+    """The kinds of evidence. The detector says what the two numbers of its own kinds hold."""
+
+    HEARTBEAT = detector.HEARTBEAT
+    LANDED_STATE = detector.LANDED_STATE
+    SPEED = detector.SPEED
+    BOOT_UTC = 3  # the UTC in ms at which the vehicle's clock read zero
+
+
+# `after` is how many of the chunk's samples came before the evidence.
+EVIDENCE = np.dtype([(name, np.int64) for name in ("after", "kind", "first", "second")])
+Evidence = NDArray[np.void]
+
+
+@dataclass(frozen=True)
+class Chunk:
+    time_us: Integers  # on the vehicle's clock
+    values: Floats  # NaN where there was no number
+    evidence: Evidence
+
+
+@dataclass(frozen=True)
+class Trace:
+    source: str
+    chunks: Iterable[Chunk]  # can be read once
+    vehicle_type: int = 0
+    autopilot: int = 0
+    system_id: int = 0
+    has_flight_state: bool = True
+    notes: list[str] = field(default_factory=list)  # complete once the chunks have been read
+
+
+def evidence(kind: Kind, positions: ArrayLike, first: ArrayLike, second: ArrayLike = 0) -> Evidence:
+    """Evidence at some positions in a log, for `chunk` to place among the samples."""
+    rows = np.empty(np.size(positions), EVIDENCE)
+    rows["after"], rows["kind"], rows["first"], rows["second"] = positions, kind, first, second
+    return rows
+
+
+def heartbeats(positions: Integers, *fields: ArrayLike) -> Evidence:
+    """`fields` are MAV_TYPE, MAV_AUTOPILOT, the base mode and MAV_STATE."""
+    vehicle_type, autopilot, mode, state = (np.asarray(field, np.int64) for field in fields)
+    return evidence(Kind.HEARTBEAT, positions, 256 * vehicle_type + autopilot, 256 * mode + state)
+
+
+def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> Evidence:
+    """Speeds are in m/s, and may be NaN."""
+    with np.errstate(invalid="ignore"):
+        both = np.array([airspeed, groundspeed], np.float64)
+    half_m_s = np.floor(2 * np.nan_to_num(both, nan=0, posinf=0).clip(0, 127.5))
+    return evidence(Kind.SPEED, positions, *half_m_s)
+
+
+def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Evidence:
+    """Evidence of the date, from the UTC that the vehicle knew at some times on its clock."""
+    utc = np.asarray(utc_ms, np.float64)
+    known = (utc >= clock.EARLIEST_UTC_MS) & (utc < clock.LATEST_UTC_MS)
+    boot_utc_ms = utc - np.asarray(clock_ms, np.float64)
+    known &= boot_utc_ms > 0
+    return evidence(Kind.BOOT_UTC, positions[known], boot_utc_ms[known])
+
+
+def chunk(positions: Integers, time_us: ArrayLike, values: Floats, found: list[Evidence]) -> Chunk:
+    """Put samples and evidence in the order of their positions, which are bytes, rows or times."""
+    rows = np.concatenate([np.zeros(0, EVIDENCE), *found])
+    rows = rows[np.argsort(rows["after"], kind="stable")]
+    rows["after"] = np.searchsorted(positions, rows["after"])
+    return Chunk(np.asarray(time_us).astype(np.int64), values, rows)
+
+
+def load_factor(z_acceleration: ArrayLike) -> Floats:
+    """n_z from the acceleration along the body's z axis, which points down, in m/s2."""
+    with np.errstate(invalid="ignore"):
+        acceleration = np.asarray(z_acceleration).astype(np.float64)
+    plausible = np.abs(acceleration) < _LARGEST_ACCELERATION
+    return np.where(plausible, acceleration / -STANDARD_GRAVITY, np.nan)
+
+
+class Speeds:
+    """Airspeed and groundspeed that are logged apart, told as pairs of the latest of each."""
+
+    def __init__(self) -> None:
+        self._latest = [np.nan, np.nan]
+
+    def evidence(self, air: tuple[Integers, Floats], ground: tuple[Integers, Floats]) -> Evidence:
+        """Each is (positions, speeds in m/s)."""
+        positions = np.union1d(air[0], ground[0])
+        columns = []
+        for which, (at, values) in enumerate([air, ground]):
+            with np.errstate(invalid="ignore"):
+                history = np.concatenate([[self._latest[which]], values])
+            columns.append(history[np.searchsorted(at, positions, side="right")])
+            self._latest[which] = history[-1]
+        return speeds(positions, *columns)
+
+
+NO_SPEEDS = np.zeros(0, np.int64), np.zeros(0)

@@ -1,0 +1,1 @@
+"""Load spectra: the arrays of many flights, merged."""
