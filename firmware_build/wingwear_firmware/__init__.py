@@ -1,0 +1,1 @@
+"""Builds the monitor for each board, and installs it."""

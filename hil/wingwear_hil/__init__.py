@@ -1,0 +1,1 @@
+"""Hardware-in-the-loop: simulated flights, and real logs replayed through the monitor."""

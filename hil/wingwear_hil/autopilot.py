@@ -1,0 +1,79 @@
+"""Plays a trace as the autopilot that flew it: the same samples and evidence, as MAVLink frames."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from wingwear.counting.recorder import to_counts
+from wingwear.readers.trace import STANDARD_GRAVITY, Chunk, Kind, Trace
+from wingwear_spec import detector
+
+_REPLAYED = mavlink.MAV_MODE_FLAG_HIL_ENABLED  # the monitor marks its records by this
+
+
+class Autopilot:
+    def __init__(self, trace: Trace, whole: bool = False) -> None:
+        self._trace = trace
+        self._whole = whole or not trace.has_flight_state
+        self._encoder = mavlink.MAVLink(None, trace.system_id or 1, 1)
+        self._clock_ms = 0
+
+    def frames(self) -> Iterator[bytes]:
+        """The whole trace, from the autopilot's first heartbeat to its last."""
+        trace, encoder = self._trace, self._encoder
+        if self._whole:  # an autopilot whose word is taken, and which says that it flies
+            yield self._heartbeat(0, 0, 0, 0)
+            yield self._frame(encoder.extended_sys_state_encode(0, detector.IN_AIR))
+        else:
+            yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, 0)
+        as_floats = None
+        for chunk in trace.chunks:
+            milli_g = to_counts(chunk.values, 3)
+            if as_floats is None and len(milli_g):
+                # RAW_IMU has no way to say NaN or 33 g, and the kind cannot change on the way.
+                fits = trace.autopilot == detector.ARDUPILOT and (np.abs(milli_g) < 32767).all()
+                as_floats = not fits
+            yield from self._play(chunk, milli_g.tolist(), bool(as_floats))
+        yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, detector.POWER_OFF)
+
+    def _play(self, chunk: Chunk, milli_g: list[float], as_floats: bool) -> Iterator[bytes]:
+        times = (chunk.time_us % 2**55).tolist()
+        played = 0
+        for after, kind, *numbers in [*chunk.evidence.tolist(), (len(times), None)]:
+            for time_us, load in zip(times[played:after], milli_g[played:after], strict=True):
+                yield from self._sample(time_us, load, as_floats)
+            played = after
+            if kind == Kind.BOOT_UTC:
+                utc_us = 1000 * (numbers[0] + self._clock_ms)
+                yield self._frame(self._encoder.system_time_encode(utc_us, self._clock_ms))
+            elif kind is not None and not self._whole:
+                yield self._evidence(kind, *numbers)
+
+    def _sample(self, time_us: int, milli_g: float, as_floats: bool) -> Iterator[bytes]:
+        self._clock_ms = time_us // 1000 % 2**32
+        if as_floats:
+            z = -milli_g * STANDARD_GRAVITY / 1000
+            others = [0.0] * 9 + [25.0]
+            yield self._frame(self._encoder.highres_imu_encode(time_us, 0, 0, z, *others, 0x1007))
+        elif abs(milli_g) <= 32767:
+            yield self._frame(self._encoder.raw_imu_encode(time_us, 0, 0, -int(milli_g), *[1] * 6))
+
+    def _evidence(self, kind: int, first: int, second: int) -> bytes:
+        if kind == Kind.HEARTBEAT:
+            return self._heartbeat(*divmod(first, 256), *divmod(second, 256))
+        if kind == Kind.LANDED_STATE:
+            return self._frame(self._encoder.extended_sys_state_encode(0, first))
+        return self._frame(self._encoder.vfr_hud_encode(first / 2, second / 2, 0, 0, 0, 0))
+
+    def _heartbeat(self, vehicle_type: int, autopilot: int, mode: int, state: int) -> bytes:
+        message = self._encoder.heartbeat_encode(
+            vehicle_type, autopilot, mode | _REPLAYED, 0, state
+        )
+        return self._frame(message)
+
+    def _frame(self, message: Any) -> bytes:
+        frame: bytes = message.pack(self._encoder)
+        self._encoder.seq = (self._encoder.seq + 1) % 256
+        return frame

@@ -1,0 +1,111 @@
+"""Runs the monitor as its own process, with a port that stands for its wire to the autopilot."""
+
+import importlib.util
+import json
+import os
+import socket
+import subprocess
+import sys
+from pathlib import Path
+from typing import Self
+
+from wingwear.aircraft import Aircraft
+from wingwear.errors import InputError
+
+# The monitor must not outlive a replay that is killed: it ends when its standard input does.
+_CPYTHON_BOOT = """
+import os, runpy, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+runpy.run_module("wingwear_device.linux", run_name="__main__")
+"""
+_MICROPYTHON_BOOT = """
+import sys, machine_stand_in
+sys.modules["machine"] = machine_stand_in
+from wingwear_device import board
+board.run()
+"""
+
+
+def has_pty() -> bool:
+    return hasattr(os, "openpty")
+
+
+def micropython_command() -> list[str] | None:
+    """The command that starts MicroPython's unix port, if it is installed."""
+    if importlib.util.find_spec("micropython_unix") is None:
+        return None
+    start = "import sys, micropython_unix as m; sys.exit(m.run_main(['mpy', *sys.argv[1:]]))"
+    return [sys.executable, "-c", start]
+
+
+def source_path() -> str:
+    """A MICROPYPATH on which the monitor's source is found."""
+    folders = [str(Path(__file__).with_name("unix_board"))]
+    for package in "wingwear_spec", "wingwear_device":
+        spec = importlib.util.find_spec(package)
+        if spec and spec.origin:
+            folders.append(str(Path(spec.origin).parent.parent))
+    return ":".join(folders)
+
+
+class MonitorProcess:
+    """A monitor that keeps its records in `folder`. `port` is the far end of its link."""
+
+    def __init__(self, folder: Path, aircraft: Aircraft, runtime: str, udp: bool = False) -> None:
+        self._folder = folder
+        self._runtime = runtime
+        self._descriptors: list[int] = []
+        self._process: subprocess.Popen[bytes] | None = None
+        if udp or not has_pty():
+            with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+                probe.bind(("127.0.0.1", 0))
+                address = f"127.0.0.1:{probe.getsockname()[1]}"
+            self.port, own_port = f"udpout:{address}", f"udpin:{address}"
+        else:
+            import tty
+
+            self._descriptors = [own_end, far_end] = list(os.openpty())
+            tty.setraw(far_end)
+            os.set_blocking(own_end, False)
+            self.port, own_port = os.ttyname(far_end), f"fd:{own_end}"
+        aircraft = aircraft.changed("monitor", port=own_port, uart=0)
+        (folder / "settings.json").write_text(json.dumps(aircraft.tables))
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        died = self._process is not None and self._process.poll() is not None
+        self.kill()
+        for descriptor in self._descriptors:
+            os.close(descriptor)
+        if died and isinstance(error, InputError):
+            output = (self._folder / "console.txt").read_text(errors="replace").strip()
+            raise InputError(f"the monitor's process ended. It printed:\n{output}") from None
+
+    def start(self) -> None:
+        environment = dict(os.environ)
+        if self._runtime == "micropython":
+            command = [*(micropython_command() or []), "-c", _MICROPYTHON_BOOT]
+            environment["MICROPYPATH"] = source_path()
+            environment["WINGWEAR_UART_0"] = str(self._descriptors[0])
+        else:
+            command = [sys.executable, "-c", _CPYTHON_BOOT, "."]
+        with (self._folder / "console.txt").open("ab") as console:
+            self._process = subprocess.Popen(
+                command,
+                cwd=self._folder,
+                env=environment,
+                stdin=subprocess.PIPE,
+                stdout=console,
+                stderr=console,
+                pass_fds=self._descriptors[:1],
+            )
+
+    def kill(self) -> None:
+        """Cut its power."""
+        if self._process:
+            self._process.kill()
+            self._process.communicate()
+        self._process = None
