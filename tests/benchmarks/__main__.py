@@ -1,0 +1,7 @@
+"""`make bench`, or `make bench ONLY=counter`. Speeds are ratios to a peer in the same run."""
+
+import sys
+from importlib import import_module
+
+for name in sys.argv[1:] or ["counter", "monitor"]:
+    import_module(f"tests.benchmarks.{name}").run()

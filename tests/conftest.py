@@ -1,0 +1,58 @@
+import json
+import os
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+from tests import support
+from wingwear.cli import main
+from wingwear_hil import bench
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def logs():
+    if not support.LOGS.is_dir():
+        pytest.skip(f"the real logs are not at {support.LOGS}; set WINGWEAR_LOGS")
+    return support.LOGS
+
+
+@pytest.fixture(scope="session")
+def micropython():
+    """Runs a script of tests/on_micropython on the real interpreter."""
+    if not bench.micropython_command():
+        required = os.environ.get("WINGWEAR_REQUIRE_MICROPYTHON")
+        (pytest.fail if required else pytest.skip)("MicroPython's unix port is not installed")
+    return support.run_on_micropython
+
+
+@pytest.fixture(params=["cpython", "micropython"])
+def runtime(request):
+    if request.param == "micropython":
+        request.getfixturevalue("micropython")
+    return request.param
+
+
+class Command:
+    """The `wingwear` command, run in this process."""
+
+    def __call__(self, *arguments, status=0, stdin=None):
+        result = CliRunner().invoke(main, list(map(str, arguments)), stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    def json(self, *arguments, **options):
+        return json.loads(self(*arguments, "--json", **options).stdout)
+
+    def error(self, *arguments):
+        return self(*arguments, status=1).stderr
+
+
+@pytest.fixture
+def wingwear():
+    return Command()

@@ -1,0 +1,160 @@
+"""What many tests need: records, an autopilot's frames, and a monitor in this process."""
+
+import json
+import os
+import struct
+import subprocess
+from pathlib import Path
+
+import numpy as np
+from pymavlink.dialects.v20 import ardupilotmega as mavlink
+
+from wingwear.aircraft import Aircraft
+from wingwear.counting.flight import Flight
+from wingwear.counting.recorder import record_flights
+from wingwear.readers import trace
+from wingwear_device.monitor import Monitor
+from wingwear_device.storage import Storage
+from wingwear_hil import bench
+
+ROOT = Path(__file__).parent.parent
+SAMPLES = ROOT / "tests" / "samples"
+LOGS = Path(os.environ.get("WINGWEAR_LOGS", ROOT.parent / "shared" / "logs"))
+EXPECTED = json.loads((LOGS / "expected.json").read_text()) if LOGS.is_dir() else {}
+AUTOPILOT_LOGS = [name for name in EXPECTED if name.endswith((".bin", "tlog", ".ulg", "_log.log"))]
+
+
+def run_on_micropython(script, given=None, heap="32m", path=None, timeout=120):
+    """A script reads JSON from its standard input, and prints JSON."""
+    scripts = ROOT / "tests" / "on_micropython"
+    done = subprocess.run(
+        [*bench.micropython_command(), "-X", f"heapsize={heap}", str(scripts / f"{script}.py")],
+        input=json.dumps(given),
+        env={**os.environ, "MICROPYPATH": f"{path or bench.source_path()}:{scripts}"},
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+    )
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def aircraft(**tables):
+    return Aircraft.from_tables(tables, "test")
+
+
+def gusts(seed, samples=500, rms=0.6):
+    """Load factors in whole milli-g."""
+    return np.round(1 + rms * np.random.default_rng(seed).normal(size=samples), 3)
+
+
+def flight_of(loads, rate_hz=50, source="test", tables=None, **header):
+    """The record of some load factors, counted whole, with any header fields."""
+    time_us = (np.arange(len(loads)) * 1e6 / rate_hz).astype(np.int64)
+    chunk = trace.chunk(time_us, time_us, np.array(loads, float), [])
+    settings = aircraft(**(tables or {})).settings
+    [flight] = record_flights(trace.Trace(source, [chunk]), settings.channels[0], settings, True)
+    for name, value in header.items():
+        setattr(flight.header, name, value)
+    flight.header.date(0)
+    return Flight.encode(flight.header, [flight.channels["nz"].tally], source)
+
+
+class Pilot:
+    """Writes what a copter's autopilot sends, with pymavlink."""
+
+    def __init__(self, system=1, component=1, autopilot=3, imu="RAW_IMU", version=2, signed=False):
+        self.mav = mavlink.MAVLink(None, system, component)
+        self.time_us = 5_000_000
+        self.autopilot, self.imu, self.version = autopilot, imu, version
+        if signed:
+            self.mav.signing.secret_key = bytes(range(32))
+            self.mav.signing.sign_outgoing = True
+
+    def frame(self, message):
+        frame = message.pack(self.mav, force_mavlink1=self.version == 1)
+        self.mav.seq = (self.mav.seq + 1) % 256
+        return frame
+
+    def heartbeat(self, vehicle_type=2, state=0):
+        return self.frame(self.mav.heartbeat_encode(vehicle_type, self.autopilot, 128, 0, state))
+
+    def state(self, landed_state):
+        return self.frame(self.mav.extended_sys_state_encode(0, landed_state))
+
+    def sample(self, load, step_us=20_000):
+        self.time_us += step_us
+        if self.imu == "HIGHRES_IMU":
+            fields = self.time_us, 0, 0, -9.80665 * load, *[0] * 10, 7
+        else:
+            time = self.time_us if self.imu == "RAW_IMU" else self.time_us // 1000
+            fields = time, 0, 0, round(-1000 * load), *[0] * 6
+        return self.frame(getattr(self.mav, f"{self.imu.lower()}_encode")(*fields))
+
+    def take_off(self):
+        return [self.heartbeat(), self.state(1), self.sample(1), self.state(2)]
+
+    def land(self, touchdown=2.5):
+        """Three seconds that must be left out, then the landed signal."""
+        return [*map(self.sample, [touchdown] + [1] * 149), self.state(1)]
+
+    def flight(self, loads):
+        return [*self.take_off(), *map(self.sample, loads), *self.land()]
+
+
+class Wire:
+    """A port whose far end is the test."""
+
+    def __init__(self):
+        self.incoming = bytearray()
+        self.outgoing = bytearray()
+
+    def readinto(self, buffer):
+        count = min(len(buffer), len(self.incoming))
+        buffer[:count] = self.incoming[:count]
+        del self.incoming[:count]
+        return count
+
+    def write(self, data):
+        self.outgoing += data
+
+
+class OnBoard:
+    """A monitor in this process."""
+
+    def __init__(self, folder, **tables):
+        self.folder = folder / "records"
+        self.wire = Wire()
+        self.storage = Storage(str(self.folder), b"test")
+        self.monitor = Monitor(aircraft(**tables).settings, self.wire, self.storage)
+
+    def hear(self, frames):
+        self.wire.incoming += b"".join(frames)
+        while self.monitor.poll():
+            pass
+        return self
+
+    def said(self, kind):
+        messages = mavlink.MAVLink(None).parse_buffer(self.wire.outgoing) or []
+        self.wire.outgoing.clear()
+        return [message for message in messages if message.get_type() == kind]
+
+    def flights(self):
+        paths = sorted(self.folder.glob("*.wwr"))
+        return [Flight.decode(path.read_bytes(), path.name) for path in paths]
+
+    def ask(self, opcode, data=b"", offset=0, size=None, session=0, target=(1, 191)):
+        """An FTP request's replies, each as (opcode, data)."""
+        ground = Pilot(255, 190)
+        head = struct.pack("<HBBBBBBI", 7, session, opcode, size or len(data), 0, 0, 0, offset)
+        request = ground.mav.file_transfer_protocol_encode(
+            0, *target, (head + data).ljust(251, b"\0")
+        )
+        replies = self.hear([ground.frame(request)]).said("FILE_TRANSFER_PROTOCOL")
+        return [(r.payload[3], bytes(r.payload[12 : 12 + r.payload[4]])) for r in replies]
+
+
+def tlog_of(frames):
+    return b"".join(
+        struct.pack(">Q", 1_700_000_000_000_000 + 4 * at) + f for at, f in enumerate(frames)
+    )
