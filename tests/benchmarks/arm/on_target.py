@@ -17,21 +17,32 @@ if ON_TARGET:
     from timer import spin, ticks
 
 
+def locked(job):
+    """The ticks that a job takes with the heap locked, so that an allocation raises.
+
+    Unlocked, MicroPython borrows heap for the frames of large functions, and the search for room
+    would time the harness's own data.
+    """
+    micropython.heap_lock()
+    try:
+        began = ticks()
+        job()
+        return ticks() - began
+    finally:
+        micropython.heap_unlock()
+
+
 def spin_ticks(turns):
-    began = ticks()
-    spin(turns)
-    return ticks() - began
+    return locked(lambda: spin(turns))
 
 
 def allocates(bits):
     """Whether making the number 2**bits is caught under a locked heap."""
-    micropython.heap_lock()
     try:
-        return not 1 << bits
+        locked(lambda: 1 << bits)
     except MemoryError:
         return True
-    finally:
-        micropython.heap_unlock()
+    return False
 
 
 def accumulator_ticks(counts, tables):
@@ -39,19 +50,18 @@ def accumulator_ticks(counts, tables):
     accumulator.restore(record.Tally(settings.parse(tables).channels[0]))
     values = array("I", [count + BIAS for count in counts])
     blocks = [values[at : at + BLOCK] for at in range(0, len(values), BLOCK)]
-    began = ticks()
-    for block in blocks:
-        accumulator.feed(block, len(block))
-    return ticks() - began
+
+    def feed():
+        for block in blocks:
+            accumulator.feed(block, len(block))
+
+    return locked(feed)
 
 
 class TimedMeter(Meter):
-    counting_ticks = 0
-
     def _count(self, state, accumulator, stop):
-        count = super()._count
         began = ticks()
-        count(state, accumulator, stop)
+        Meter._count(self, state, accumulator, stop)
         self.counting_ticks += ticks() - began
 
 
@@ -61,15 +71,13 @@ def meter_ticks(counts, tables):
     meter = TimedMeter(chosen.channels[0], chosen.touchdown_ms, chosen.rate_hz)
     meter.begin(record.Tally(meter.channel), 0)
     meter.counting = True
+    meter.counting_ticks = 0
     in_all = 0
     for count in counts:
         if meter.backlog.append(count + BIAS, 1_000_000 // chosen.rate_hz):
-            began = ticks()
-            meter.make_room()
-            in_all += ticks() - began
-    began = ticks()
-    meter.end(landed=False)
-    return meter.counting_ticks, in_all + ticks() - began
+            in_all += locked(meter.make_room)
+    in_all += locked(lambda: meter.end(landed=False))
+    return meter.counting_ticks, in_all
 
 
 def chain_of(given):
@@ -83,22 +91,17 @@ def chain_of(given):
 def chain_ticks(given):
     """From frame to count; and the samples counted."""
     chain = chain_of(given)
-    began = ticks()
-    chain.run()
-    chain.meter.end(landed=False)
-    return ticks() - began, chain.meter.progress()[0]
+    in_all = locked(chain.run) + locked(lambda: chain.meter.end(landed=False))
+    return in_all, chain.meter.progress()[0]
 
 
 def outcome(given):
     """All that the fast path makes of a stream. On the target an allocation in it raises."""
     chain = chain_of(given)
     if ON_TARGET:
-        micropython.heap_lock()
-    try:
+        locked(chain.run)
+    else:
         chain.run()
-    finally:
-        if ON_TARGET:
-            micropython.heap_unlock()
     tally = chain.meter.read(Accumulator())
     result = {name: getattr(tally, name) for name in tally.FIELDS.split()}
     result["lost_frames"] = chain.link.lost_frames()
