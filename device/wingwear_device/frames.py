@@ -45,12 +45,15 @@ _LAYOUTS = (
     b"\x5e\xe8\xfc"
 )
 
+# The three parts of the inbox.
+_LIST = const(384)  # entries upwards from the start, and padded copies downwards from the end
 _CARRY = const(272)  # room before the new bytes for the longest unfinished frame
 _CHUNK = const(1024)
-_INBOX = const(1024)
+_CHUNK_AT = const(_LIST + _CARRY)
+_ENTRY = const(6)
 _WANTED = const(256)  # the table is the CRC of each byte, then the layout of each wanted id
 
-_READ = const(0)  # in the inbox
+_READ = const(0)  # in the list
 _WRITTEN = const(1)
 _AT = const(2)  # in the bytes from the port
 _END = const(3)
@@ -61,75 +64,92 @@ _LOST = const(7)
 
 
 @micropython.viper
-def _find(data: ptr8, table: ptr16, inbox: ptr8, state: ptr32) -> int:
-    """Fill the empty inbox with wanted messages, and give the bytes that they take."""
+def _find(at: int, crc: int, inbox: ptr8, table: ptr16, state: ptr32) -> int:
+    """List the wanted messages from `at` on, and give the bytes that their entries take.
+
+    `crc` is an argument only because viper keeps the first two in registers.
+    """
     written = 0
-    at = state[_AT]
-    last_start = state[_END] - 10
+    copies = _LIST
+    vehicle = state[_VEHICLE]
+    stop = state[_END]
+    last_start = stop - 10
     while at <= last_start:
-        start = data[at]
+        start = inbox[at]
         at += 1
-        if start < 0xFD:
-            continue
-        length = data[at]
-        if start == 0xFD and data[at + 1] < 2 and not data[at + 8]:
+        if start == 0xFD:
+            if inbox[at + 1] > 1 or inbox[at + 8]:
+                continue
             head = at + 3
-            message = data[at + 6] | data[at + 7] << 8
+            message = inbox[at + 7] << 8 | inbox[at + 6]
             body = at + 9
         elif start == 0xFE:
             head = at + 1
-            message = data[at + 4]
+            message = inbox[at + 4]
             body = at + 5
         else:
             continue
-        sender = data[head + 1] << 8 | data[head + 2]
-        layout = table[_WANTED + message] if message < NO_MESSAGE else 0
+        length = inbox[at]
+        system = inbox[head + 1]
+        component = inbox[head + 2]
+        sender = system << 8 | component
+        layout = table[message + _WANTED] if message < NO_MESSAGE else 0
         if not layout:
-            if sender == state[_VEHICLE]:
+            if sender == vehicle:
                 state[_UNCHECKED] = (state[_UNCHECKED] + 1) & 0xFFFF
             continue
         full_length = layout >> 8
         if start == 0xFE and length > full_length:
             continue
         end = body + length
-        if end + 2 > state[_END] or written + 5 + (length | full_length) > _INBOX:
+        if end + 2 > stop or written + _ENTRY + full_length > copies:
             at -= 1
             break
 
+        after_start = at
         crc = 0xFFFF
-        index = at
-        while index < body:
-            crc = table[(crc ^ data[index]) & 0xFF] ^ (crc >> 8)
-            index += 1
-        shift = written + 5 - body
-        while index < end:
-            byte = data[index]
-            inbox[index + shift] = byte
-            crc = table[(crc ^ byte) & 0xFF] ^ (crc >> 8)
-            index += 1
-        crc = table[(crc ^ layout) & 0xFF] ^ (crc >> 8)
-        if crc != data[end] | data[end + 1] << 8:
+        if (end - at) & 1:
+            crc = table[(crc ^ inbox[at]) & 0xFF] ^ (crc >> 8)
+            at += 1
+        while end - at:  # most of a frame's cost, so two bytes a turn and no comparison
+            crc ^= inbox[at + 1] << 8
+            crc ^= inbox[at]
+            crc = table[crc & 0xFF] ^ (crc >> 8)
+            crc = table[crc & 0xFF] ^ (crc >> 8)
+            at += 2
+        crc = table[(layout ^ crc) & 0xFF] ^ (crc >> 8)
+        if crc != inbox[at] | inbox[at + 1] << 8:
+            at = after_start
             continue
-        at = end + 2
-        while length < full_length:  # MAVLink 2 drops trailing zeros
-            inbox[written + 5 + length] = 0
-            length += 1
+        at += 2
 
-        if sender == state[_VEHICLE]:
+        if sender == vehicle:
             previous = state[_LAST_FRAME]
-            state[_LAST_FRAME] = 0x1000000 | crc << 8 | data[head]
-            if previous == state[_LAST_FRAME]:
+            latest = inbox[head] | crc << 8 | 0x1000000
+            if latest == previous:
                 continue  # the same frame again
-            lost = ((data[head] - previous - 1) & 0xFF) - state[_UNCHECKED]
-            if previous and lost > 0:
+            state[_LAST_FRAME] = latest
+            lost = ((latest - previous - 1) & 0xFF) - state[_UNCHECKED]
+            if lost > 0 and previous:
                 state[_LOST] = (state[_LOST] + lost) & 0x3FFFFFFF
             state[_UNCHECKED] = 0
+
+        # MAVLink 2 drops trailing zeros. Two fit where the checksum was; more need a copy.
+        if length + 2 < full_length:
+            copies -= full_length
+            for index in range(length):
+                inbox[copies + index] = inbox[body + index]
+            body = copies
+        while length < full_length:
+            inbox[body + length] = 0
+            length += 1
         inbox[written] = message & 0xFF
         inbox[written + 1] = message >> 8
-        inbox[written + 2] = sender >> 8
-        inbox[written + 3] = sender & 0xFF
-        inbox[written + 4] = full_length
-        written += 5 + full_length
+        inbox[written + 2] = system
+        inbox[written + 3] = component
+        inbox[written + 4] = body & 0xFF
+        inbox[written + 5] = body >> 8
+        written += _ENTRY
     state[_AT] = at
     state[_READ] = 0
     state[_WRITTEN] = written
@@ -137,17 +157,17 @@ def _find(data: ptr8, table: ptr16, inbox: ptr8, state: ptr32) -> int:
 
 
 @micropython.viper
-def _carry_over(data: ptr8, state: ptr32) -> int:
+def _carry_over(inbox: ptr8, state: ptr32) -> int:
     """Move the unread bytes to just before the chunk. Gives 0, and does not, if they are many."""
     at = state[_AT]
     end = state[_END]
-    to = _CARRY - (end - at)
-    if to < 0:
+    to = _CHUNK_AT - (end - at)
+    if to < _LIST:
         return 0
     state[_AT] = to
-    state[_END] = _CARRY
+    state[_END] = _CHUNK_AT
     while at < end:
-        data[to] = data[at]
+        inbox[to] = inbox[at]
         to += 1
         at += 1
     return 1
@@ -173,20 +193,20 @@ def _layout(message: int) -> int:
 class Link:
     """Frames in and out of one port. A sender is its system id times 256 plus its component.
 
-    Wanted messages wait in `inbox`, each as its id (two bytes), its sender, its length, and its
-    payload. `cursors` begins with where the next one starts, and where the last one ends.
+    Wanted messages are listed at the start of `inbox`, each as its id, its sender and where in
+    `inbox` its payload lies, in two bytes apiece. Most payloads stay where they arrived. `cursors`
+    begins with where the next entry starts, and where the last one ends.
     """
 
     def __init__(self, port: "Port", identity: int) -> None:
         self.identity = identity
-        self.inbox = bytearray(_INBOX)
+        self.inbox = bytearray(_CHUNK_AT + _CHUNK)
         self.cursors = words(_LOST + 1)
         self.sender = 0  # of the message that `peek` gave
         self.payload = memoryview(self.inbox)
         self._port = port
-        self._data = bytearray(_CARRY + _CHUNK)
-        self._chunk = memoryview(self._data)[_CARRY:]
-        self.cursors[_AT] = self.cursors[_END] = _CARRY
+        self._chunk = self.payload[_CHUNK_AT:]
+        self.cursors[_AT] = self.cursors[_END] = _CHUNK_AT
         self._sequence = 0
         self._table = array("H", (0 for _ in range(_WANTED + NO_MESSAGE)))
         for byte in range(256):
@@ -210,20 +230,20 @@ class Link:
         """Fill the inbox, which must be empty. Gives 0 if there was nothing at all to read."""
         cursors = self.cursors
         arrived = 0
-        if _carry_over(self._data, cursors):
+        if _carry_over(self.inbox, cursors):
             arrived = self._port.readinto(self._chunk) or 0
             cursors[_END] += arrived
-        return _find(self._data, self._table, self.inbox, cursors) or arrived
+        return _find(cursors[_AT], 0, self.inbox, self._table, cursors) or arrived
 
     def peek(self) -> int:
         """The id of the next message in the inbox. Sets `sender` and `payload` to its own."""
         inbox, at = self.inbox, self.cursors[_READ]
         self.sender = inbox[at + 2] << 8 | inbox[at + 3]
-        self.payload = memoryview(inbox)[at + 5 :]
+        self.payload = memoryview(inbox)[inbox[at + 4] | inbox[at + 5] << 8 :]
         return inbox[at] | inbox[at + 1] << 8
 
     def skip(self) -> None:
-        self.cursors[_READ] += 5 + self.inbox[self.cursors[_READ] + 4]
+        self.cursors[_READ] += _ENTRY
 
     def send(self, message: int, payload: bytes) -> None:
         payload = payload.rstrip(b"\0") or b"\0"

@@ -22,6 +22,7 @@ OTHER_MESSAGE = const(1)  # the next one in the inbox is for someone else
 ATTENTION = const(2)  # the backlog is full, the alarm is due, or the detector's mind has changed
 
 # Viper folds only its own module's constants, so these repeat those of other modules.
+_ENTRY = const(6)
 _HEARTBEAT = const(0)
 _SYSTEM_TIME = const(2)
 _RAW_IMU = const(27)
@@ -56,14 +57,16 @@ _DATE = const(17)  # the three words of the latest SYSTEM_TIME
 
 
 @micropython.viper
-def _listen(inbox: ptr8, state: ptr32, cursors: ptr32, backlog: ptr32, evidence: object) -> int:
-    at = cursors[0]
+def _listen(
+    at: int, inbox: ptr8, state: ptr32, cursors: ptr32, backlog: ptr32, evidence: object
+) -> int:
+    # The busiest two arguments come first, which viper keeps in registers.
     while at < cursors[1]:
         message = inbox[at] | inbox[at + 1] << 8
         if inbox[at + 2] << 8 | inbox[at + 3] != state[SENDER]:
             return OTHER_MESSAGE
-        following = at + 5 + inbox[at + 4]
-        at += 5
+        following = at + _ENTRY
+        at = inbox[at + 4] | inbox[at + 5] << 8
         if message != state[IMU_MESSAGE]:
             first = second = 0
             if message == _VFR_HUD:
@@ -177,8 +180,8 @@ class Listener:
         detector.reset(self.detector, self._takeoff_speed)
 
     def listen(self) -> int:
-        link = self._link
-        return _listen(link.inbox, self.state, link.cursors, self._backlog, self.detector)
+        inbox, cursors = self._link.inbox, self._link.cursors
+        return _listen(cursors[0], inbox, self.state, cursors, self._backlog, self.detector)
 
     def mark(self) -> None:
         """Note the time of the next sample, for `marked`."""
