@@ -54,6 +54,23 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
     calm_high = 0
     kept = 0
     while start < stop:
+        # A short cut for calm samples that come on time: in viper every branch is dear.
+        if not (tau | gate | carried):
+            while stop - start:
+                value = pairs[start]
+                step = pairs[start + 1]
+                if ((value - calm_low) | (calm_high - value) | (usual - step)) >> 31:
+                    break
+                if (elapsed_us + step) >> 22:
+                    break
+                elapsed_us += step
+                usual = ((step + 12_500 - usual) >> 3) + usual
+                output[kept] = value
+                kept += 1
+                start += 2
+            if start == stop:
+                break
+
         value = pairs[start]
         step = pairs[start + 1] + carried
         start += 2
