@@ -1,19 +1,46 @@
-"""Runs the monitor on a MicroPython board."""
+"""Runs the monitor on a MicroPython board. The bundle's main.py calls `run`."""
 
-import json
+import gc
 
 import machine
 
 from wingwear_device.monitor import Monitor
-from wingwear_device.storage import Storage
-from wingwear_spec.settings import parse
+from wingwear_spec.viper import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wingwear_spec.settings import Table
+
+_WATCHDOG_MS = const(8000)  # about the longest that an RP2040 allows
 
 
-def run(folder: str = ".") -> None:
-    with open(folder + "/settings.json") as stream:
-        settings = parse(json.load(stream))
-    uart = machine.UART(max(settings.link["uart"], 0), settings.link["baud"], rxbuf=4096, timeout=0)
-    monitor = Monitor(settings, uart, Storage(folder + "/records", machine.unique_id()))
-    while True:
-        if not monitor.poll():
-            machine.idle()
+def run(default_link: "Table", timer: int) -> None:
+    """`default_link` is the board's usual UART and pins; `timer` is a free timer's id."""
+    # Collecting often packs what lasts at the bottom of the heap, and leaves the rest in one piece.
+    gc.threshold(256)  # type: ignore[attr-defined]
+    monitor = start(default_link)
+    gc.threshold(gc.mem_free() // 2)  # type: ignore[attr-defined]
+    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    try:
+        while True:
+            watchdog.feed()
+            if not monitor.poll():
+                machine.idle()
+    except KeyboardInterrupt:
+        # A watchdog cannot be stopped, and would reset the board under whoever is at the prompt.
+        machine.Timer(timer).init(period=1000, callback=lambda _: watchdog.feed())
+        raise
+
+
+def start(default_link: "Table") -> Monitor:
+    from wingwear_device.startup import load_settings
+
+    settings, problem = load_settings("settings.json")
+    # The collector takes any stale word on the stack for a pointer, and one often keeps this, the
+    # largest overlay, alive. Emptied, it costs nothing.
+    load_settings.__globals__.clear()
+    del load_settings
+    gc.collect()
+    from wingwear_device.wiring import assemble
+
+    return assemble(settings, problem, default_link)

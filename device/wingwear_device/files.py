@@ -5,6 +5,7 @@ import os
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
+    from typing import BinaryIO
 
 
 def names(folder: str) -> "Iterator[str]":
@@ -35,10 +36,16 @@ def space(folder: str) -> tuple[int, int]:
     return sizes[1], sizes[4]
 
 
-def write(folder: str, name: str, pieces: "Iterable[bytes]") -> None:
+def pieces(stream: "BinaryIO") -> "Iterator[bytes]":
+    stream.seek(0)
+    while piece := stream.read(256):
+        yield piece
+
+
+def write(folder: str, name: str, content: "Iterable[bytes]") -> None:
     """Write a file and return once it is on the medium. MicroPython sees to that on closing."""
     with open(folder + "/" + name, "wb") as stream:
-        for piece in pieces:
+        for piece in content:
             stream.write(piece)
         if hasattr(os, "fsync"):
             stream.flush()

@@ -5,8 +5,6 @@ that a stray start byte or a damaged length can never swallow the good frames be
 Signatures are passed over unchecked.
 """
 
-from array import array
-
 from wingwear_device.accumulator import words
 from wingwear_spec.viper import const, micropython, ptr8, ptr16, ptr32
 
@@ -208,7 +206,7 @@ class Link:
         self._chunk = self.payload[_CHUNK_AT:]
         self.cursors[_AT] = self.cursors[_END] = _CHUNK_AT
         self._sequence = 0
-        self._table = array("H", (0 for _ in range(_WANTED + NO_MESSAGE)))
+        self._table = words(_WANTED + NO_MESSAGE, "H")
         for byte in range(256):
             crc = byte
             for _ in range(8):

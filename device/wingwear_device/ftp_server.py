@@ -6,16 +6,15 @@ Every request can be repeated safely, so a lost reply needs no memory of the one
 import io
 import struct
 
-from wingwear_device import frames
+from wingwear_device import files, frames
 from wingwear_spec import ftp, record
 from wingwear_spec.viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from typing import BinaryIO
 
-    from wingwear_device.storage import Storage
+    from wingwear_device.monitor import Monitor
 
 _DATA_AT = const(15)  # after the target's network, system and component, and the head
 _BURST_PACKETS = const(4)  # few enough that samples never wait long behind them
@@ -26,21 +25,18 @@ class _Refusal(Exception):
 
 
 class FtpServer:
-    def __init__(self, link: frames.Link, storage: "Storage", status: "Callable[[], str]") -> None:
-        self._link = link
-        self._storage = storage
-        self._status = status
+    def __init__(self, monitor: "Monitor") -> None:
+        self._monitor = monitor
+        self._link = monitor.link
+        self._storage = monitor.storage
         self._snapshot = b""
         self._open_name = ""
         self._open_for = -1  # the client and its session
-        link.want(frames.FILE_TRANSFER_PROTOCOL)
 
     def serve(self) -> None:
-        """Answer the request in the link's payload, if it is addressed to this monitor."""
+        """Answer the request in the link's payload."""
         link = self._link
         payload = link.payload
-        if payload[1] not in (0, link.identity >> 8) or payload[2] != ftp.COMPONENT:
-            return
         sequence, session, opcode, size, _, _, _, offset = struct.unpack_from(ftp.HEAD, payload, 3)
         if opcode >= ftp.ACK:
             return
@@ -87,12 +83,16 @@ class FtpServer:
             return self._list(offset)
         if opcode == ftp.OPEN:
             self._open_name, self._open_for = self._name(path), client
-            self._snapshot = self._status().encode() if self._open_name == ftp.STATUS_FILE else b""
+            self._snapshot = b""
+            if self._open_name == ftp.STATUS_FILE:
+                from wingwear_device.status import status_json
+
+                self._snapshot = status_json(self._monitor)
             return struct.pack("<I", self._size(self._open_name))
         if opcode == ftp.CHECKSUM:
             checksum = 0
             with self._open(self._name(path)) as stream:
-                while piece := stream.read(256):
+                for piece in files.pieces(stream):
                     checksum = ftp.checksum(piece, checksum)
             return struct.pack("<I", checksum)
         # Opcodes 6 to 13 create, write, truncate, rename or remove.
@@ -102,7 +102,7 @@ class FtpServer:
         """The only way from a path on the link to a file: it must be spelt as a record's name."""
         try:
             name = path.decode()
-            if name == ftp.STATUS_FILE or (record.parse_name(name)[0] and self._size(name) >= 0):
+            if name == ftp.STATUS_FILE or (record.number_in(name) and self._size(name) >= 0):
                 return name
         except (OSError, UnicodeError):
             pass

@@ -6,7 +6,7 @@ from wingwear_spec import conditioning
 from wingwear_spec.record import Channel, Tally
 from wingwear_spec.viper import const, ptr32
 
-_BLOCK = const(64)  # samples
+_BLOCK = const(168)  # samples: all that the default backlog releases at once
 _conditioned = words(_BLOCK)
 
 
@@ -57,23 +57,24 @@ class Meter:
 
     def progress(self) -> tuple[int, int]:
         """The samples and the milliseconds so far, held samples included."""
-        state = self._look_ahead(None)
-        return conditioning.samples(state), conditioning.elapsed_ms(state)
-
-    def read(self, spare: Accumulator) -> Tally:
-        """The tally so far, held samples included. The count itself goes on undisturbed."""
-        tally = conditioning.tally(self._look_ahead(spare), self.channel)
-        tally.faults = self.faults
-        spare.add_cycles_to(tally)
-        return tally
-
-    def _look_ahead(self, spare: Accumulator | None) -> ptr32:
         self.make_room()
         state = self._state[:]
-        if spare:
-            spare.copy_from(self._accumulator)
-        self._count(state, spare, self.backlog.end())
-        return state
+        self._count(state, None, self.backlog.end())
+        return conditioning.samples(state), conditioning.elapsed_ms(state)
+
+    def read(self) -> Tally:
+        """The tally so far. Held samples are counted for it, and then taken out again."""
+        self.make_room()
+        state, same_state = self._state[:], self._state[:]
+        ahead, back = self._accumulator.fork(False), self._accumulator.fork(True)
+        self._count(state, ahead, self.backlog.end())
+        try:
+            tally = conditioning.tally(state, self.channel)
+            ahead.add_cycles_to(tally)
+        finally:
+            self._count(same_state, back, self.backlog.end())
+        tally.faults = self.faults
+        return tally
 
     def _count(self, state: ptr32, accumulator: Accumulator | None, stop: int) -> None:
         start = START

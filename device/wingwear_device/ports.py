@@ -83,13 +83,17 @@ class UdpPort:
         self._called = [(host, int(port))] if scheme == "udpout" else []
         self._peers: list[tuple[str, int]] = []
         self._unread = b""
-        if not self._called:
-            self._socket.bind((host, int(port)))
+        self._unbound = None if self._called else (host, int(port))
+        self._next_try = 0.0
 
     def fileno(self) -> int:
         return self._socket.fileno()
 
     def readinto(self, buffer: memoryview) -> int | None:
+        if self._unbound and time.monotonic() >= self._next_try:  # the network may come up late
+            self._next_try = time.monotonic() + _REOPEN_SECONDS
+            self._socket.bind(self._unbound)
+            self._unbound = None
         if not self._unread:
             try:
                 self._unread, peer = self._socket.recvfrom(_LONGEST_DATAGRAM)

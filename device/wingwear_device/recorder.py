@@ -1,6 +1,5 @@
 """A flight from take-off to its record: opens it, checkpoints it, resumes it and closes it."""
 
-from wingwear_device.accumulator import Accumulator
 from wingwear_device.listener import ALARM_US
 from wingwear_device.meter import Meter
 from wingwear_spec import record
@@ -18,6 +17,7 @@ if TYPE_CHECKING:
     from wingwear_spec.settings import Settings
 
 _RESUME_SECONDS = const(20)  # after a restart, how long the aircraft has to say that it flies
+_SILENT_MS = const(3000)  # of a flight that a strain channel may leave uncovered
 _GIVE_UP_SECONDS = const(300)  # of silence in the air, before the flight is closed
 
 
@@ -31,15 +31,15 @@ class Recorder:
         storage: "Storage",
     ) -> None:
         self.flying = False
+        self.takeoffs = 0
         self.header: Header | None = None  # of the flight that is not yet safely stored
-        self.zeros: list[int] = []  # of the strain sensors, which keep it up to date
-        self._aircraft = settings.aircraft
+        self.zeros: list[int | None] = [None] * len(settings.sensors)  # the sensors keep these
+        self.aircraft = settings.aircraft
         self._checkpoint_ms = settings.checkpoint_ms
         self._meters = meters
         self._autopilot = autopilot
         self._link = link
         self._storage = storage
-        self._spare = Accumulator()
         self._lost_frames = self._seconds = self._unsaved_seconds = 0
 
     def attend(self) -> None:
@@ -47,12 +47,12 @@ class Recorder:
         autopilot = self._autopilot
         self._meters[0].make_room()
         if autopilot.is_airborne() != self.flying:
-            if self.flying:
-                self._land(bool(autopilot.system_id))
+            if self.flying and self.header:
+                self._land(self.header, bool(autopilot.system_id))
             else:
                 self._take_off()
         elif self._storage.interrupted and autopilot.says_on_ground():
-            self._storage.keep_interrupted()
+            self.settle()
         elif not autopilot.listener.state[ALARM_US]:
             self.checkpoint()
 
@@ -68,22 +68,30 @@ class Recorder:
                 self.checkpoint()
         elif self._seconds >= _RESUME_SECONDS:
             self._seconds = 0
-            if self._storage.interrupted:
-                self._storage.keep_interrupted()
-            if self.header:
-                self._store(self.header)
+            self.settle()
+
+    def settle(self) -> None:
+        """On the ground: do the next thing that a restart or a failed write has left undone."""
+        storage = self._storage
+        if self.header:
+            self._store(self.header)
+        elif storage.interrupted or not storage.recovered:
+            from wingwear_device.recovery import keep_interrupted, recover
+
+            (keep_interrupted if storage.recovered else recover)(storage)
 
     def checkpoint(self) -> None:
         self._set_alarm()
         header = self.header
         if header and self.flying and self._update(header):
             header.flags |= record.CUT_SHORT
-            self._storage.checkpoint(record.encode(header, self._tallies()))
+            self._storage.checkpoint(record.encode(header, self._tallies(header)))
 
     def _take_off(self) -> None:
         # A flight that could not be stored stays open, and this one is counted on to it.
-        header = self.header or self._resume() or self._begin()
+        header = self.header or self._begin()
         header.flags &= ~record.LANDED
+        self.takeoffs += 1
         self.header = header
         for meter in self._meters:
             meter.make_room()
@@ -98,50 +106,27 @@ class Recorder:
         self._unsaved_seconds = 0
 
     def _begin(self) -> Header:
+        storage = self._storage
         header = Header()
-        header.origin = self._storage.origin
-        header.number = self._storage.next_number
-        header.aircraft = self._aircraft
+        header.aircraft = self.aircraft
         header.system_id = self._autopilot.system_id
         header.flags = record.REPLAYED if self._autopilot.is_replayed() else 0
         header.channels = len(self._meters)
+        header.zeros = [0] * len(self.zeros)
         header.clock_ms = -1
-        header.zeros = self.zeros[:]
+        if storage.interrupted:
+            from wingwear_device.recovery import resume
+
+            if resumed := resume(storage, header, self._meters):
+                self.zeros[:] = resumed.zeros
+                return resumed
+        header.origin, header.number = storage.origin, storage.next_number
         for meter in self._meters:
             meter.begin(Tally(meter.channel), 0)
         return header
 
-    def _resume(self) -> Header | None:
-        """Go on with the flight that a restart interrupted, unless the settings have changed."""
-        storage = self._storage
-        if not storage.interrupted:
-            return None
-        with storage.open(storage.interrupted) as stream:
-            header = record.read_header(stream)
-            same = (
-                header.aircraft == self._aircraft
-                and header.channels == len(self._meters)
-                and len(header.zeros) == len(self.zeros)
-                and bool(header.flags & record.REPLAYED) == self._autopilot.is_replayed()
-            )
-            for meter in self._meters:
-                if same:
-                    tally = record.read_tally(stream)
-                    same = tally.channel == meter.channel
-                    tally.gaps += 1
-                    meter.begin(tally, header.duration_ms)
-        if not same:
-            storage.keep_interrupted()
-            return None
-        storage.interrupted = ""
-        header.flags |= record.RESUMED
-        self.zeros[:] = header.zeros
-        return header
-
-    def _land(self, landed: bool) -> None:
+    def _land(self, header: Header, landed: bool) -> None:
         self.flying = False
-        header = self.header
-        assert header
         peak = self._meters[0].end(landed)
         for meter in self._meters[1:]:
             meter.end(False)
@@ -153,7 +138,7 @@ class Recorder:
     def _store(self, header: Header) -> None:
         if self._update(header):
             header.flags &= ~record.CUT_SHORT
-            self._storage.finish(header, lambda: record.encode(header, self._tallies()))
+            self._storage.finish(header, lambda: record.encode(header, self._tallies(header)))
         else:
             self._storage.drop_checkpoints()  # a hop, all of it touchdown
         self.header = None
@@ -167,12 +152,17 @@ class Recorder:
         lost_frames = self._link.lost_frames()
         header.lost_frames += (lost_frames - self._lost_frames) & JUMP
         self._lost_frames = lost_frames
+        header.zeros = [zero or 0 for zero in self.zeros]
         clock_ms, boot_utc_ms = self._autopilot.listener.marked()
         if header.clock_ms < 0:
             header.clock_ms = clock_ms
         header.date(boot_utc_ms if header.clock_ms == clock_ms else 0)
         return samples > 0
 
-    def _tallies(self) -> "Iterator[Tally]":
+    def _tallies(self, header: Header) -> "Iterator[Tally]":
         for meter in self._meters:
-            yield meter.read(self._spare)
+            tally = meter.read()
+            uncovered_ms = header.duration_ms - tally.covered_ms
+            if meter is not self._meters[0] and (uncovered_ms > _SILENT_MS or not tally.samples):
+                tally.faults |= record.SILENT
+            yield tally

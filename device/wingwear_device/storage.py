@@ -20,29 +20,34 @@ if TYPE_CHECKING:
 
 class Storage:
     def __init__(self, folder: str, hardware_id: bytes) -> None:
+        """Touches no file: `recovery.recover` does, and may fail."""
         self.folder = folder
+        self.recovered = False
         self.interrupted = ""  # the checkpoint of a flight that a restart left unfinished
         self.untidy = True  # a record has been added since room was last made
         self.next_number = 1
-        self._slot = 0
-        self._checkpointed = False
-        if not files.exists(folder):
-            os.mkdir(folder)
-
+        self.slot = 0  # of the next checkpoint
+        self.checkpointed = False
         # Flights are numbered within an origin. It is drawn afresh if the records are wiped, and
-        # if they are cloned to other hardware, so that no two flights can ever share a name.
-        hardware = "%04x" % (crc32(hardware_id) & 0xFFFF)
-        self.origin = hardware + hexlify(os.urandom(4)).decode()
-        for name in self.names():
-            origin, _, last = record.parse_name(name)
-            if origin.startswith(hardware) and last >= self.next_number:
-                self.origin, self.next_number = origin, last + 1
-        self._find_interrupted(hardware)
+        # if they are cloned to other hardware, so that no two flights can ever be confused.
+        self.origin = "%04x" % (crc32(hardware_id) & 0xFFFF) + hexlify(os.urandom(4)).decode()
+
+    def settle_fold(self, number: int) -> None:
+        """Remove what a new total replaces, or the total itself if it is torn.
+
+        Its last flight's own record goes last, so while that is there the fold is unsettled.
+        """
+        folded, total = record.file_name(number), record.file_name(number, True)
+        if files.exists(self.folder + "/" + folded):
+            header = self.header(total)
+            if header and header.flights > 1:
+                self.remove(record.file_name(number - 1, True))
+            self.remove(folded if header else total)
 
     def names(self) -> "Iterator[str]":
         """The finished records."""
         for name in files.names(self.folder):
-            if record.parse_name(name)[0]:
+            if record.number_in(name):
                 yield name
 
     def open(self, name: str) -> "BinaryIO":
@@ -69,54 +74,19 @@ class Storage:
                 return None
 
     def checkpoint(self, pieces: "Iterable[bytes]") -> None:
-        files.write(self.folder, record.CHECKPOINTS[self._slot], pieces)
-        self._slot ^= 1
-        self._checkpointed = True
+        files.write(self.folder, record.CHECKPOINTS[self.slot], pieces)
+        self.slot ^= 1
+        self.checkpointed = True
 
     def finish(self, header: Header, pieces: "Callable[[], Iterable[bytes]]") -> None:
-        if not self._checkpointed:
+        if not self.checkpointed:
             self.checkpoint(pieces())  # so that a torn record can always be written again
         files.write(self.folder, header.file_name(), pieces())
-        if header.origin == self.origin:
-            self.next_number = header.number + 1
+        self.next_number = max(self.next_number, header.number + 1)
         self.untidy = True
         self.drop_checkpoints()
 
-    def keep_interrupted(self) -> None:
-        """Make the interrupted flight's last checkpoint its record."""
-        header = self.header(self.interrupted)
-        if header:
-            self.finish(header, self._interrupted_pieces)
-        self.interrupted = ""
-
     def drop_checkpoints(self) -> None:
-        for slot in self._slot, self._slot ^ 1:  # the older first
+        for slot in self.slot, self.slot ^ 1:  # the older first
             self.remove(record.CHECKPOINTS[slot])
-        self._checkpointed = False
-
-    def _interrupted_pieces(self) -> "Iterator[bytes]":
-        with self.open(self.interrupted) as stream:
-            while piece := stream.read(256):
-                yield piece
-
-    def _find_interrupted(self, hardware: str) -> None:
-        latest = None
-        for slot, name in enumerate(record.CHECKPOINTS):
-            header = self.header(name)
-            if header and (
-                not latest
-                or (header.number, header.duration_ms) > (latest.number, latest.duration_ms)
-            ):
-                latest = header
-                self.interrupted = name
-                self._slot = slot ^ 1
-        if not latest or self.header(latest.file_name()):
-            self.interrupted = ""
-            self.drop_checkpoints()
-            return
-        self._checkpointed = True
-        self.remove(latest.file_name())  # torn, if it is there at all
-        if latest.origin.startswith(hardware):
-            self.origin = latest.origin
-        if latest.origin != self.origin or not latest.flags & record.CUT_SHORT:
-            self.keep_interrupted()
+        self.checkpointed = False

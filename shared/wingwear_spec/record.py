@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 MAGIC = b"WWFR"
 VERSION = const(1)
-CHECKPOINTS = ("checkpoint-a.wwc", "checkpoint-b.wwc")  # records of the flight in progress
+CHECKPOINTS = ("flying-a.wwc", "flying-b.wwc")  # records of the flight in progress
 
 # Header.flags
 FROM_LOG = const(1)
@@ -98,20 +98,20 @@ class Header:
             self.end_utc_ms = self.utc_ms + self.duration_ms
 
     def file_name(self) -> str:
-        if self.flags & TOTAL:
-            return "%s-%06d-%06d.wwr" % (self.origin, self.number, self.number + self.flights - 1)
-        return "%s-%06d.wwr" % (self.origin, self.number)
+        """By the number of its last flight."""
+        return file_name(self.number + self.flights - 1, bool(self.flags & TOTAL))
 
 
-def parse_name(name: str) -> tuple[str, int, int]:
-    """The origin, first flight and last flight in a record's file name; no origin if it is none."""
-    parts = name[:-4].split("-")
-    if name.endswith(".wwr") and 2 <= len(parts) <= 3 and len(name) <= 40:
-        numbers = parts[1] + parts[-1]
-        spelt_right = not parts[0].strip("0123456789abcdef") and not numbers.strip("0123456789")
-        if spelt_right and parts[1] and parts[-1]:
-            return parts[0], int(parts[1]), int(parts[-1])
-    return "", 0, 0
+def file_name(number: int, is_total: bool = False) -> str:
+    """Names are 8.3, because FAT spreads a longer one over entries that a power cut can part."""
+    return "%06d.ww%s" % (number, "t" if is_total else "r")
+
+
+def number_in(name: str) -> int:
+    """The number in the file name of a record or a total; 0 if it is no such name."""
+    stem = name[:-4]
+    is_ours = name[-4:] in (".wwr", ".wwt") and 6 <= len(stem) <= 8 and not stem.strip("0123456789")
+    return int(stem) if is_ours else 0
 
 
 def encode(header: Header, tallies: "Iterable[Tally]") -> "Iterator[bytes]":

@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 
 VERSION = 1
 LARGEST_SCALE_COUNT = 1_000_000
+CHIPS = "hx711", "ads1220"
+SOURCES = ("text", "named-value", "debug-array") + CHIPS
+_BRIDGES = "none", "quarter", "half", "full"
+_CHIP_FULL_SCALE = 0x7FFFFF
+_MOST_STRAIN_CHANNELS = 8
+_MOST_SENSORS = 24
 
 
 class SettingsError(ValueError):
@@ -32,6 +38,8 @@ class Settings:
     checkpoint_ms: int
     keep_flights: int
     link: "Table"  # the autopilot's port
+    text_port: "Table"
+    time_column: int
     channels: list[Channel]  # nz first
     weights: list[dict[str, float]]  # for each channel after nz, by sensor
     sensors: "list[Table]"  # in order of name
@@ -80,6 +88,12 @@ class _Reader:
             raise self.error(key, "text of at most %d bytes" % longest)
         return value
 
+    def pin(self, key: str, default: "int | None") -> "int | str":
+        """A number, or on a pyboard a name such as "X1"."""
+        if isinstance(self.table.get(key), str):
+            return self.text(key, "", 16)
+        return self.whole(key, default, 0, 63)
+
     def choice(self, key: str, default: "Any", choices: "tuple[Any, ...]") -> "Any":
         value = self.take(key, default, choices[0])
         if value not in choices:
@@ -115,26 +129,84 @@ def parse(document: "Any") -> Settings:
     settings.link = _port(monitor)
     monitor.finish()
 
-    channels = top.child("channels")
+    text_port = top.child("text_port")
+    settings.text_port = _port(text_port)
+    settings.time_column = text_port.whole("time_column", 0, 1, 64)
+    text_port.finish()
+
+    channels, sensors = top.child("channels"), top.child("sensors")
     top.finish()
     nz = channels.child("nz")
     settings.imu = nz.whole("imu", 1, 1, 3)
     settings.channels = [_channel(nz, "nz", "g", 3, -3, 5)]
-    settings.sensors = []
+    settings.sensors = [_sensor(sensors.child(name), name) for name in sorted(sensors.table)]
     settings.weights = []
-    channels.finish()
+    names = sorted(name for name in channels.table if name != "nz")
+    if len(names) > _MOST_STRAIN_CHANNELS or len(settings.sensors) > _MOST_SENSORS:
+        raise SettingsError("there is room for 8 channels beside nz, and for 24 sensors")
+    for name in names:
+        table = channels.child(name)
+        if not 0 < len(name.encode()) <= 32:
+            raise channels.error(name, "a name of 1 to 32 bytes")
+        settings.weights.append(_weights(table.child("sensors"), name, list(sensors.table)))
+        unit, decimals = table.text("unit", "microstrain", 16), table.whole("decimals", 0, 0, 6)
+        settings.channels.append(_channel(table, name, unit, decimals, None, None))
     return settings
 
 
 def _port(table: _Reader) -> "Table":
-    """A serial port: `port` on Linux, `uart` and its pins on a board; -1 is the board's default."""
+    """A serial port: `port` on Linux; `uart` and its pins on a board, where -1 is its default."""
+    port = table.text("port", "", 200)
+    parts = port.split(":")
+    is_address = len(parts) == 3 and parts[2].isdigit() and int(parts[2]) < 65536
+    if parts[0] in ("udp", "udpin", "udpout") and not is_address:
+        raise table.error("port", "a device, udpin:HOST:PORT or udpout:HOST:PORT")
     return {
-        "port": table.text("port", "", 200),
+        "port": port,
         "baud": table.whole("baud", 115_200, 1200, 4_000_000),
         "uart": table.whole("uart", -1, 0, 10),
-        "tx_pin": table.whole("tx_pin", -1, 0, 63),
-        "rx_pin": table.whole("rx_pin", -1, 0, 63),
+        "tx_pin": table.pin("tx_pin", -1),
+        "rx_pin": table.pin("rx_pin", -1),
     }
+
+
+def _sensor(table: _Reader, name: str) -> "Table":
+    source = table.choice("source", "", SOURCES)
+    is_chip = source in CHIPS
+    sensor = {
+        "source": source,
+        "bridge": table.choice("bridge", None if is_chip else "none", _BRIDGES),
+        "gain": table.number("gain", 1, -1e9, 1e9),
+        "zero": table.choice("zero", True, (True, False)),
+        "saturates_at": _CHIP_FULL_SCALE if is_chip else table.number("saturates_at", 0, 0, 1e12),
+    }
+    is_bridge = sensor["bridge"] != "none"
+    sensor["gauge_factor"] = table.number("gauge_factor", None if is_bridge else 0, 0.1, 500)
+    if source in ("named-value", "debug-array"):
+        sensor["name"] = table.text("name", name, 10)
+    if source in ("text", "debug-array"):
+        sensor["column"] = table.whole("column", 1, 1, 58)
+    if is_chip:
+        sensor["data_pin"] = table.pin("data_pin", None)
+        sensor["clock_pin"] = table.pin("clock_pin", None)
+    if source == "ads1220":
+        for key in "command_pin", "select_pin", "ready_pin":
+            sensor[key] = table.pin(key, None)
+        sensor["rate_hz"] = table.choice("rate_hz", 90, (20, 45, 90, 175, 330, 600, 1000))
+    table.finish()
+    if not sensor["gain"]:
+        raise table.error("gain", "other than 0")
+    sensor["label"] = name
+    return sensor
+
+
+def _weights(table: _Reader, channel: str, sensors: list[str]) -> dict[str, float]:
+    """A channel is a weighted sum of sensors; by default, the sensor of its own name."""
+    for name in table.table or [channel]:
+        if name not in sensors:
+            message = "channels.%s needs a [sensors.%s] table" % (channel, name)
+            raise SettingsError(message, name, sensors) if sensors else SettingsError(message)
+    return {name: table.number(name, 1, -1e6, 1e6) for name in table.table or [channel]}
 
 
 def _channel(

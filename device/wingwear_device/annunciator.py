@@ -1,0 +1,105 @@
+"""What the monitor tells people: its heartbeat, the peak load, warnings and errors."""
+
+import struct
+
+from wingwear_device import frames, ticks
+from wingwear_spec.viper import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wingwear_device.meter import Meter
+    from wingwear_device.recorder import Recorder
+
+_ERROR = const(3)  # MAV_SEVERITY
+_WARNING = const(4)
+_REPEAT_SECONDS = const(10)  # between warnings about one channel
+_ERROR_SECONDS = const(30)
+_LOST_SECONDS = const(3)
+_TEXT_BYTES = const(50)
+
+
+class _Watch:
+    """One channel, as the last seconds showed it."""
+
+    def __init__(self, meter: "Meter") -> None:
+        self.meter = meter
+        self.latest: int | None = None
+        self.worst: int | None = None  # the furthest past a limit since the last warning
+        self.silent_seconds = self.quiet_seconds = self.arrivals = self.rate_hz = 0
+
+
+class Annunciator:
+    def __init__(self, link: frames.Link, meters: "list[Meter]", recorder: "Recorder") -> None:
+        self._link = link
+        self.watches = [_Watch(meter) for meter in meters]
+        self._recorder = recorder
+        self.last_error = self._standing_error = ""
+        self._error_is_new = False
+        self.seconds = self._error_due = self._peak = self._takeoffs = 0
+
+    def error(self, text: str, standing: bool = False) -> None:
+        """Tell of an error once; of a standing one, for as long as the monitor runs."""
+        if text != self.last_error:
+            print("wingwear:", text)
+        self.last_error = text
+        self._error_is_new = True
+        if standing:
+            self._standing_error = text
+
+    def each_second(self) -> int:
+        """Speak, and give the number of load factor samples since the last call."""
+        self.seconds += 1
+        state = 5 if self._standing_error else 4  # MAV_STATE critical or active
+        self._link.send(frames.HEARTBEAT, struct.pack("<IBBBBB", 0, 18, 8, 0, state, 3))
+        if self._takeoffs != self._recorder.takeoffs:
+            self._takeoffs, self._peak = self._recorder.takeoffs, 0
+        arrivals = [self._watch(watch) for watch in self.watches]
+        self.send_value(b"NZ_PEAK", self._peak / 1000)
+        if (self._error_is_new or self._standing_error) and self.seconds >= self._error_due:
+            self._error_due = self.seconds + _ERROR_SECONDS
+            self._say(_ERROR, self.last_error if self._error_is_new else self._standing_error)
+            self._error_is_new = False
+        return arrivals[0]
+
+    def send_value(self, name: bytes, value: float) -> None:
+        payload = struct.pack("<If10s", ticks.ms() & 0x3FFFFFFF, value, name)
+        self._link.send(frames.NAMED_VALUE_FLOAT, payload)
+
+    def _watch(self, watch: _Watch) -> int:
+        channel = watch.meter.channel
+        arrivals, watch.latest, lowest, highest = watch.meter.backlog.news()
+        watch.arrivals += arrivals
+        if self.seconds % 5 == 0:
+            watch.rate_hz, watch.arrivals = (watch.arrivals + 2) // 5, 0
+        elif not watch.rate_hz and self.seconds > 1:
+            watch.rate_hz = arrivals
+        watch.silent_seconds = watch.silent_seconds + 1 if lowest is None else 0
+        if self._recorder.flying and lowest is not None and highest is not None:
+            if watch is self.watches[0]:
+                self._peak = max(self._peak, highest)
+            for load in lowest, highest:
+                worst_excess = 0 if watch.worst is None else channel.excess(watch.worst)
+                if channel.excess(load) > worst_excess:
+                    watch.worst = load
+        watch.quiet_seconds = max(watch.quiet_seconds - 1, 0)
+        if not watch.quiet_seconds:
+            if watch.worst is not None:
+                load_in_units = watch.worst / 10**channel.decimals
+                self._say(
+                    _WARNING, "%s past limit: %g %s" % (channel.name, load_in_units, channel.unit)
+                )
+                watch.worst, watch.quiet_seconds = None, _REPEAT_SECONDS
+            elif watch.silent_seconds >= _LOST_SECONDS and self.seconds > _REPEAT_SECONDS:
+                self._say(_WARNING, "%s input lost" % channel.name)
+                watch.quiet_seconds = _REPEAT_SECONDS if self._recorder.flying else _ERROR_SECONDS
+        return arrivals
+
+    def _say(self, severity: int, text: str) -> None:
+        """A long text goes in chunks, which ground stations join by their id."""
+        data = ("wingwear: " + text).encode()[: 4 * _TEXT_BYTES - 1]
+        text_id = self.seconds % 0xFFFF + 1 if len(data) > _TEXT_BYTES else 0
+        for chunk in range(len(data) // _TEXT_BYTES + 1 if text_id else 1):
+            part = data[chunk * _TEXT_BYTES :][:_TEXT_BYTES]
+            self._link.send(
+                frames.STATUSTEXT, struct.pack("<B50sHB", severity, part, text_id, chunk)
+            )

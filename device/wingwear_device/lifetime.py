@@ -1,0 +1,144 @@
+"""Makes room by folding the oldest flights into a lifetime total, so that no cycle is dropped.
+
+A total is the plain sum of consecutive flights with the same settings. That lets the ground take
+away the flights that it has seen, exactly, and count the rest.
+"""
+
+from wingwear_device import files
+from wingwear_spec import levels, record, varint
+from wingwear_spec.record import Header, Tally
+from wingwear_spec.viper import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import BinaryIO
+
+    from wingwear_device.storage import Storage
+
+_TALLY_BYTES = const(2048)  # a generous size for one channel's block
+_FILES_TO_COME = const(4)  # two checkpoints, a record and a total
+_SPARE_BLOCKS = const(4)  # for the file system's own use
+_KEPT_EXCEEDANCES = const(8)
+_END = const(9999)  # beyond every cell
+
+
+def fold_one(storage: "Storage", keep_flights: int, channels: int) -> bool:
+    """Fold the oldest flight if there are too many or space is short, and say whether it did."""
+    block_bytes, free_blocks = files.space(storage.folder)
+    needed = _FILES_TO_COME * (channels * _TALLY_BYTES // block_bytes + 1) + _SPARE_BLOCKS
+    keep = keep_flights if free_blocks >= needed else 1
+    flight = _oldest(storage, keep)
+    if not flight:
+        return False
+    name = flight.file_name()
+    earlier = record.file_name(flight.number - 1, True)
+    if not (storage.header(earlier) and _alike(storage, earlier, name)):
+        earlier = ""
+    with storage.open(name) as stream, storage.open(earlier or name) as total_stream:
+        record.read_header(stream)
+        total = record.read_header(total_stream)
+        if earlier:
+            total.flights += 1
+            total.duration_ms += flight.duration_ms
+            total.lost_frames += flight.lost_frames
+            total.touchdown = max(total.touchdown, flight.touchdown)
+            total.end_utc_ms = flight.end_utc_ms or total.end_utc_ms
+            total.utc_ms = total.utc_ms or flight.utc_ms
+        total.flags = (total.flags | flight.flags | record.TOTAL) & ~record.LANDED
+        total.zeros = []
+        tallies = _sums(total, flight, total_stream if earlier else None, stream)
+        try:
+            files.write(storage.folder, total.file_name(), record.encode(total, tallies))
+        except Exception:
+            storage.remove(total.file_name())
+            raise
+    storage.settle_fold(flight.number)
+    return True
+
+
+def _oldest(storage: "Storage", keep: int) -> Header | None:
+    """The oldest whole flight, if there are more than `keep`. A damaged one is left alone."""
+    damaged = 0
+    while True:
+        oldest = flights = 0
+        for name in storage.names():
+            number = record.number_in(name)
+            if name.endswith("r") and number > damaged:
+                flights += 1
+                oldest = min(oldest or number, number)
+        if flights <= keep:
+            return None
+        header = storage.header(record.file_name(oldest))
+        if header and header.number == oldest:
+            return header
+        damaged = oldest
+
+
+def _alike(storage: "Storage", one_name: str, other_name: str) -> bool:
+    with storage.open(one_name) as one, storage.open(other_name) as other:
+        a, b = record.read_header(one), record.read_header(other)
+        if (a.origin, a.aircraft, a.channels) != (b.origin, b.aircraft, b.channels):
+            return False
+        return not (a.flags ^ b.flags) & record.REPLAYED and all(
+            record.read_tally(one).channel == record.read_tally(other).channel
+            for _ in range(a.channels)
+        )
+
+
+def _sums(
+    header: Header, flight: Header, earlier: "BinaryIO | None", stream: "BinaryIO"
+) -> "Iterator[Tally]":
+    for _ in range(header.channels):
+        tally = record.read_tally(stream)
+        total = record.read_tally(earlier) if earlier else Tally(tally.channel)
+        if tally.samples:
+            total.lowest = min(total.lowest, tally.lowest) if total.samples else tally.lowest
+            total.highest = max(total.highest, tally.highest) if total.samples else tally.highest
+        total.faults |= tally.faults
+        for name in "samples", "missing", "gaps", "clipped", "covered_ms":
+            setattr(total, name, getattr(total, name) + getattr(tally, name))
+        total.closed_cycles = _add(total.closed_cycles, varint.unpack_cells(tally.closed_cycles))
+        steps = zip(tally.residue, tally.residue[1:])
+        cells = [levels.half_cycle_cell(start, end) for start, end in steps]
+        counts = ((cell, cells.count(cell)) for cell in sorted(set(cells)))  # a step may recur
+        total.half_cycles = _add(total.half_cycles, counts)
+        _keep_largest(total, tally, header.duration_ms - flight.duration_ms)
+        yield total
+
+
+def _add(packed: bytes, more: "Iterator[tuple[int, int]]") -> bytes:
+    return varint.pack_cells(_merged(varint.unpack_cells(packed), more))
+
+
+def _merged(
+    one: "Iterator[tuple[int, int]]", other: "Iterator[tuple[int, int]]"
+) -> "Iterator[tuple[int, int]]":
+    ahead = _next(other)
+    for cell, count in one:
+        while ahead[0] < cell:
+            yield ahead
+            ahead = _next(other)
+        if ahead[0] == cell:
+            count += ahead[1]
+            ahead = _next(other)
+        yield cell, count
+    while ahead[0] < _END:
+        yield ahead
+        ahead = _next(other)
+
+
+def _next(cells: "Iterator[tuple[int, int]]") -> tuple[int, int]:
+    for pair in cells:  # boards are built without the second argument of next()
+        return pair
+    return _END, 0
+
+
+def _keep_largest(total: Tally, tally: Tally, flown_ms: int) -> None:
+    """A total's exceedances are timed in flying time since its first take-off."""
+    found = []
+    for numbers, offset in (total.exceedances, 0), (tally.exceedances, flown_ms):
+        for at in range(0, len(numbers), 2):
+            found.append((numbers[at] + offset, numbers[at + 1]))
+    found.sort(key=lambda exceedance: -total.channel.excess(exceedance[1]))
+    total.exceedances = [number for pair in sorted(found[:_KEPT_EXCEEDANCES]) for number in pair]

@@ -1,0 +1,85 @@
+"""After a restart: takes stock of the records, and finishes or undoes what was interrupted."""
+
+import os
+
+from wingwear_device import files
+from wingwear_spec import record
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wingwear_device.meter import Meter
+    from wingwear_device.storage import Storage
+
+
+def recover(storage: "Storage") -> None:
+    if not files.exists(storage.folder):
+        os.mkdir(storage.folder)
+    for total in [name for name in storage.names() if name.endswith("t")]:
+        storage.settle_fold(record.number_in(total))
+    newest = 0
+    for name in storage.names():
+        newest = max(newest, record.number_in(name))
+    storage.next_number = newest + 1
+    _adopt_origin(storage, storage.header(record.file_name(newest)))
+    _find_interrupted(storage)
+    storage.recovered = True
+
+
+def _adopt_origin(storage: "Storage", header: record.Header | None) -> None:
+    if header and header.origin[:4] == storage.origin[:4]:  # so written by this hardware
+        storage.origin = header.origin
+
+
+def _find_interrupted(storage: "Storage") -> None:
+    latest = None
+    for slot, name in enumerate(record.CHECKPOINTS):
+        header = storage.header(name)
+        if header and (
+            not latest or (header.number, header.duration_ms) > (latest.number, latest.duration_ms)
+        ):
+            latest = header
+            storage.interrupted = name
+            storage.slot = slot ^ 1
+    folded = latest and latest.number + 1 < storage.next_number
+    if not latest or folded or storage.header(latest.file_name()):
+        storage.interrupted = ""
+        storage.drop_checkpoints()
+        return
+    storage.checkpointed = True
+    storage.remove(latest.file_name())  # torn, if it is there at all
+    _adopt_origin(storage, latest)
+    if latest.origin != storage.origin or not latest.flags & record.CUT_SHORT:
+        keep_interrupted(storage)
+
+
+def keep_interrupted(storage: "Storage") -> None:
+    """Make the interrupted flight's last checkpoint its record."""
+    header = storage.header(storage.interrupted)
+    if header:
+        with storage.open(storage.interrupted) as stream:
+            storage.finish(header, lambda: files.pieces(stream))
+    storage.interrupted = ""
+
+
+def resume(storage: "Storage", fresh: record.Header, meters: "list[Meter]") -> record.Header | None:
+    """Go on with the interrupted flight, unless its settings differ from a `fresh` flight's."""
+    with storage.open(storage.interrupted) as stream:
+        header = record.read_header(stream)
+        same = (
+            (header.aircraft, header.channels) == (fresh.aircraft, fresh.channels)
+            and len(header.zeros) == len(fresh.zeros)
+            and not (header.flags ^ fresh.flags) & record.REPLAYED
+        )
+        for meter in meters:
+            if same:
+                tally = record.read_tally(stream)
+                same = tally.channel == meter.channel
+                tally.gaps += 1
+                meter.begin(tally, header.duration_ms)
+    try:
+        if not same:
+            keep_interrupted(storage)
+    finally:
+        storage.interrupted = ""  # the flight in hand must be counted whatever happens
+    header.flags |= record.RESUMED
+    return header if same else None

@@ -1,0 +1,34 @@
+"""The bench check that `wingwear status` reads."""
+
+import json
+
+from wingwear_device import files
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wingwear_device.monitor import Monitor
+
+
+def status_json(monitor: "Monitor") -> bytes:
+    channels = []
+    for watch in monitor.annunciator.watches:
+        channel = watch.meter.channel
+        value = None if watch.latest is None else watch.latest / 10**channel.decimals
+        channels.append([channel.name, channel.unit, value, watch.rate_hz])
+    try:
+        block_bytes, free_blocks = files.space(monitor.storage.folder)
+    except OSError:
+        block_bytes = free_blocks = 0
+    told = [
+        monitor.recorder.aircraft,
+        monitor.storage.origin,
+        monitor.annunciator.seconds,
+        monitor.autopilot.system_id or None,
+        monitor.recorder.flying,
+        monitor.link.lost_frames(),
+        monitor.storage.next_number - 1,
+        block_bytes * free_blocks,
+        monitor.annunciator.last_error or None,
+        channels,
+    ]
+    return json.dumps(told).encode()  # a list, because every key would stay in the heap for good

@@ -1,0 +1,40 @@
+"""Puts the monitor together on a board: its UARTs, its storage and its sensors."""
+
+import machine
+
+from wingwear_device.monitor import Monitor
+from wingwear_device.storage import Storage
+from wingwear_spec.viper import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from wingwear_device.frames import Port
+    from wingwear_spec.settings import Settings, Table
+
+_RECEIVE_BYTES = const(4096)  # a third of a second at 115200 baud
+
+
+def assemble(settings: "Settings", problem: str, default_link: "Table") -> Monitor:
+    link = dict(default_link if settings.link["uart"] < 0 else settings.link)
+    link.update({key: value for key, value in settings.link.items() if value != -1})
+    try:
+        port = _open_uart(link)
+    except (ValueError, TypeError, OSError) as error:
+        problem = "bad settings.json: [monitor] %s" % error
+        port = _open_uart(default_link)
+    monitor = Monitor(settings, port, Storage("records", machine.unique_id()))
+    if settings.sensors:
+        from wingwear_device.sources import connect
+
+        connect(monitor, settings, _open_uart)
+    if problem:
+        monitor.annunciator.error(problem, standing=True)
+    return monitor
+
+
+def _open_uart(link: "Table") -> "Port":
+    pins = {
+        end: machine.Pin(link[end + "_pin"]) for end in ("tx", "rx") if link[end + "_pin"] != -1
+    }
+    port: Port = machine.UART(link["uart"], link["baud"], rxbuf=_RECEIVE_BYTES, timeout=0, **pins)
+    return port
