@@ -1,0 +1,194 @@
+"""Builds a bundle: the monitor for one board, with its checked settings. Equal in, equal out."""
+
+import hashlib
+import importlib.util
+import io
+import json
+import subprocess
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from wingwear.aircraft import Aircraft
+from wingwear.errors import InputError, missing_extra
+from wingwear_firmware import linker
+from wingwear_firmware.boards import BOARDS, LINUX, Board
+from wingwear_spec.settings import CHIPS
+
+MANIFEST = "manifest.json"
+PREFIX = "wingwear_"  # of every module on the board
+PACKAGES = "wingwear_spec", "wingwear_device"
+_ONLY_ON_LINUX = {"linux.py", "ports.py"}
+_ONLY_ON_BOARDS = {"board.py", "wiring.py", "hx711.py", "ads1220.py"}
+
+_MAIN = """\
+from {module} import run
+
+run({link}, {timer})
+"""
+_UNIT = """\
+[Unit]
+Description=wingwear fatigue monitor
+
+[Service]
+ExecStart=/usr/bin/python3 -u /opt/wingwear/wingwear-monitor.pyz /opt/wingwear/settings.json \\
+    /var/lib/wingwear/records
+StateDirectory=wingwear
+DynamicUser=yes
+SupplementaryGroups=dialout
+Restart=always
+RestartSec=1
+WatchdogSec=30
+
+[Install]
+WantedBy=multi-user.target
+"""
+
+
+def build(board: str, aircraft: Aircraft) -> dict[str, bytes]:
+    """The content of each file, by its path in the bundle."""
+    _check(board, aircraft)
+    if board == LINUX:
+        files = {"wingwear-monitor.pyz": _zipapp(), "wingwear.service": _UNIT.encode()}
+    else:
+        files = {**_compiled(BOARDS[board].architecture), "main.py": main_script(BOARDS[board])}
+    files["settings.json"] = settings_json(aircraft)
+    manifest = {
+        "board": board,
+        "wingwear": metadata.version("wingwear"),
+        "sha256": {path: hashlib.sha256(data).hexdigest() for path, data in sorted(files.items())},
+    }
+    return {**files, MANIFEST: json.dumps(manifest, indent=2).encode() + b"\n"}
+
+
+def write(files: dict[str, bytes], folder: Path) -> None:
+    """Replace any bundle in the folder. Nothing else there is touched."""
+    earlier = read_manifest(folder)["sha256"] if (folder / MANIFEST).exists() else {}
+    if strangers := [p for p in files if p not in {*earlier, MANIFEST} and (folder / p).exists()]:
+        raise InputError(f"{folder}: it has a {strangers[0]} of its own. Name a new folder.")
+    for path in earlier.keys() - files.keys():
+        (folder / path).unlink(missing_ok=True)
+    for path, data in files.items():
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (folder / path).write_bytes(data)
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    try:
+        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+        inside = all(folder.resolve() in (folder / p).resolve().parents for p in manifest["sha256"])
+        if inside and manifest["board"] in (*BOARDS, LINUX):
+            return manifest
+    except (OSError, ValueError, KeyError, TypeError):
+        pass
+    raise InputError(
+        f"{folder}: it is not a wingwear bundle. `firmware build` makes one in a new folder."
+    )
+
+
+def settings_json(aircraft: Aircraft) -> bytes:
+    # Not escaped, because MicroPython does not join the halves of an escaped surrogate pair.
+    return (
+        json.dumps(aircraft.tables, indent=1, sort_keys=True, ensure_ascii=False).encode() + b"\n"
+    )
+
+
+def main_script(board: Board, module: str = PREFIX + linker.CORE) -> bytes:
+    link = {"uart": board.uart, "baud": 115_200, "tx_pin": board.tx_pin, "rx_pin": board.rx_pin}
+    return _MAIN.format(module=module, link=json.dumps(link), timer=board.timer).encode()
+
+
+def can_compile() -> bool:
+    return importlib.util.find_spec("mpy_cross") is not None
+
+
+def package_folder(package: str) -> Path:
+    spec = importlib.util.find_spec(package)
+    return Path(spec.origin if spec and spec.origin else package).parent
+
+
+def _check(board: str, aircraft: Aircraft) -> None:
+    """What the settings alone cannot know: whether they suit this board."""
+    settings = aircraft.settings
+    sources = {sensor["source"] for sensor in settings.sensors}
+    if board == LINUX:
+        problem = ""
+        if sources & set(CHIPS):
+            problem = "Linux cannot keep a converter's timing. Send its readings as text or MAVLink"
+        elif "text" in sources and not settings.text_port["port"]:
+            problem = "text sensors need [text_port] port"
+    else:
+        problem = _board_problem(BOARDS[board], aircraft, "text" in sources)
+    if problem:
+        raise InputError(f"{aircraft.source}: {problem}.")
+
+
+def _board_problem(board: Board, aircraft: Aircraft, has_text: bool) -> str:
+    settings = aircraft.settings
+    link = dict(settings.link)
+    if link["uart"] < 0:
+        usual = {"uart": board.uart, "tx_pin": board.tx_pin, "rx_pin": board.rx_pin}
+        link.update({key: value for key, value in usual.items() if link[key] == -1})
+    if has_text and settings.text_port["uart"] in (-1, link["uart"]):
+        return "text sensors need [text_port] uart, other than the autopilot's"
+    tables = {"monitor": link, "text_port": settings.text_port if has_text else {}}
+    tables |= {f"sensors.{sensor['label']}": sensor for sensor in settings.sensors}
+    users: dict[int | str, tuple[str, str, str]] = {}
+    for name, table in tables.items():
+        for key in (key for key in table if key.endswith("_pin") and table[key] != -1):
+            use = name, key, table.get("source", "")
+            other = users.setdefault(table[key], use)
+            on_one_bus = use[1:] == other[1:] and use[2] == "ads1220"
+            if other != use and not (on_one_bus and key not in ("select_pin", "ready_pin")):
+                return f"pin {table[key]} is both {other[0]}.{other[1]} and {name}.{key}"
+    return ""
+
+
+def _sources(without: set[str]) -> Iterator[tuple[str, bytes]]:
+    for package in PACKAGES:
+        folder = package_folder(package)
+        for path in sorted(folder.rglob("*.py"), key=Path.as_posix):
+            if path.name not in without:
+                source = path.read_bytes().replace(b"\r\n", b"\n")
+                yield path.relative_to(folder.parent).as_posix(), source
+
+
+@cache
+def _compiled(architecture: str) -> dict[str, bytes]:
+    if not can_compile():
+        raise missing_extra("Building for a board", "micropython")
+    sources = {
+        path.removesuffix(".py").removesuffix("/__init__").replace("/", "."): source.decode()
+        for path, source in _sources(_ONLY_ON_LINUX)
+    }
+    units = linker.link(sources, ("wingwear_device.board", "run"), PREFIX)
+    return {f"lib/{PREFIX}{unit}.mpy": _mpy(source, architecture) for unit, source in units.items()}
+
+
+def _mpy(source: str, architecture: str) -> bytes:
+    import mpy_cross
+
+    with tempfile.TemporaryDirectory() as folder:
+        source_file, output = Path(folder, "unit.py"), Path(folder, "unit.mpy")
+        source_file.write_text(source, encoding="utf-8")
+        options = [f"-march={architecture}", "-O3", "-s", "wingwear", "-o", str(output)]
+        subprocess.run([mpy_cross.mpy_cross, *options, str(source_file)], check=True)
+        return output.read_bytes()
+
+
+def _zipapp() -> bytes:
+    """As the zipapp module would make it, but without the times that would make builds differ."""
+    output = io.BytesIO()
+    output.write(b"#!/usr/bin/env python3\n")
+    main = "__main__.py", b"from wingwear_device.linux import main\n\nmain()\n"
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, source in [main, *_sources(_ONLY_ON_BOARDS)]:
+            entry = zipfile.ZipInfo(name)
+            entry.create_system = 3
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, source)
+    return output.getvalue()

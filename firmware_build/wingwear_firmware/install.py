@@ -1,0 +1,81 @@
+"""Copies a bundle to a board with mpremote. The board's records are not touched."""
+
+import hashlib
+import importlib.util
+import subprocess
+import sys
+from pathlib import Path
+
+from wingwear.errors import InputError, missing_extra
+from wingwear_firmware import bundle
+from wingwear_firmware.boards import BOARDS, LINUX
+
+_SECONDS = 300
+_MPY_VERSION = 6, 3  # MicroPython 1.23 and later
+# The native architectures, by their number in sys.implementation._mpy, and what each can run.
+_RUNS = {
+    2: ["x64"],
+    **{number: ["armv6m"] for number in (4, 5, 6)},
+    **{number: ["armv6m", "armv7emsp"] for number in (7, 8)},
+    10: ["xtensawin"],
+}
+
+# main.py goes first and comes back last, so that a board never runs half of an installation.
+_CLEAR = f"""
+import os
+if "main.py" in os.listdir():
+    os.remove("main.py")
+if "lib" not in os.listdir():
+    os.mkdir("lib")
+for name in os.listdir("lib"):
+    if name.startswith("{bundle.PREFIX}"):
+        os.remove("lib/" + name)
+"""
+
+
+def install(folder: Path, port: str) -> None:
+    manifest = bundle.read_manifest(folder)
+    board = str(manifest["board"])
+    if board == LINUX:
+        raise InputError(
+            f"{folder}: it is a Linux bundle. Copy it to /opt/wingwear there, and run "
+            "`sudo systemctl enable --now /opt/wingwear/wingwear.service`."
+        )
+    for path, digest in manifest["sha256"].items():
+        if hashlib.sha256((folder / path).read_bytes()).hexdigest() != digest:
+            raise InputError(
+                f"{folder / path}: it has changed since the build, so it is unchecked. "
+                "Change the aircraft file instead, and build again."
+            )
+    answer = _mpremote(folder, port, "exec", "import sys; print(sys.implementation._mpy)").split()
+    mpy = int(answer[-1]) if answer and answer[-1].isdigit() else 0
+    if (mpy & 0xFF, mpy >> 8 & 3) != _MPY_VERSION:
+        raise InputError(f"{port}: its MicroPython cannot load this code. Install 1.23 to 1.29.")
+    if BOARDS[board].architecture not in _RUNS.get(mpy >> 10 & 0xF, []):
+        raise InputError(
+            f"{port}: the bundle is for a {board}, and this is not one. Check --board."
+        )
+    _mpremote(folder, port, "exec", _CLEAR)
+    modules = [path for path in manifest["sha256"] if path.startswith("lib/")]
+    _mpremote(folder, port, "cp", *modules, ":lib/")
+    _mpremote(folder, port, "cp", "settings.json", "main.py", ":")
+    _mpremote(folder, port, "reset")
+
+
+def _mpremote(folder: Path, port: str, *commands: str) -> str:
+    if importlib.util.find_spec("mpremote") is None:
+        raise missing_extra("Installing on a board", "micropython")
+    # Without `resume`, a soft reset would stop the timer that feeds the monitor's watchdog.
+    command = [sys.executable, "-m", "mpremote", "connect", port, "resume", *commands]
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=_SECONDS)
+    except subprocess.TimeoutExpired:
+        cause = f"no answer in {_SECONDS} s"
+    else:
+        if not done.returncode:
+            return done.stdout
+        cause = (done.stderr.strip() or done.stdout.strip() or "it failed").splitlines()[-1]
+    raise InputError(
+        f"{port}: mpremote says: {cause}. Check that the board is on USB, runs MicroPython and is "
+        "not open in another program; then install again. Its records are untouched."
+    )
