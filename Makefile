@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 NUMBA_NUM_THREADS=1
 
-.PHONY: demo test bench
+.PHONY: demo test test-long bench bench-arm
 
 demo: .venv/for-demo
 	$(BIN)/wingwear demo
@@ -14,8 +14,14 @@ test: .venv/for-tests
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n auto
 
+test-long: .venv/for-tests
+	$(BIN)/pytest -q -s -m long $(ONLY)
+
 bench: .venv/for-tests
 	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(ONLY)
+
+bench-arm: .venv/for-tests
+	$(BIN)/python -m tests.benchmarks arm
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "wingwear needs Python 3.11 or later: make PYTHON=python3.11")'

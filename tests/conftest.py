@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from tests import support
 from wingwear.cli import main
+from wingwear_device import ticks
 from wingwear_hil import bench
 
 settings.register_profile(
@@ -56,3 +57,23 @@ class Command:
 @pytest.fixture
 def wingwear():
     return Command()
+
+
+class Clock:
+    """The monitor's own clock, in the test's hands. It starts just before it wraps."""
+
+    def __init__(self):
+        self.us = 1000 * 2**30 - 3_000_000
+
+    def run(self, board, seconds, frames=list):
+        for _ in range(seconds):
+            self.us += 1_000_000
+            board.hear(frames())
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = Clock()
+    monkeypatch.setattr(ticks, "us", lambda: clock.us % 2**30)
+    monkeypatch.setattr(ticks, "ms", lambda: clock.us // 1000 % 2**30)
+    return clock

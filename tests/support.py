@@ -13,9 +13,11 @@ from wingwear.aircraft import Aircraft
 from wingwear.counting.flight import Flight
 from wingwear.counting.recorder import record_flights
 from wingwear.readers import trace
+from wingwear_device import sources
 from wingwear_device.monitor import Monitor
 from wingwear_device.storage import Storage
 from wingwear_hil import bench
+from wingwear_hil.strain_bus import StrainBus
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
@@ -126,7 +128,10 @@ class OnBoard:
         self.folder = folder / "records"
         self.wire = Wire()
         self.storage = Storage(str(self.folder), b"test")
-        self.monitor = Monitor(aircraft(**tables).settings, self.wire, self.storage)
+        self.text_wire = Wire()
+        settings = aircraft(**tables).settings
+        self.monitor = Monitor(settings, self.wire, self.storage)
+        sources.connect(self.monitor, settings, lambda _: self.text_wire)
 
     def hear(self, frames):
         self.wire.incoming += b"".join(frames)
@@ -140,7 +145,7 @@ class OnBoard:
         return [message for message in messages if message.get_type() == kind]
 
     def flights(self):
-        paths = sorted(self.folder.glob("*.wwr"))
+        paths = sorted(self.folder.glob("*.ww[rt]"))
         return [Flight.decode(path.read_bytes(), path.name) for path in paths]
 
     def ask(self, opcode, data=b"", offset=0, size=None, session=0, target=(1, 191)):
@@ -158,3 +163,26 @@ def tlog_of(frames):
     return b"".join(
         struct.pack(">Q", 1_700_000_000_000_000 + 4 * at) + f for at, f in enumerate(frames)
     )
+
+
+def gauges(count):
+    """The tables of an aircraft with this many strain channels, on the simulated strain bus."""
+    names = [f"gauge-{at + 1}" for at in range(count)]
+    source = {"source": "debug-array", "name": "strain"}
+    return {
+        "name": "survey-1",
+        "sensors": {name: {**source, "column": at + 1} for at, name in enumerate(names)},
+        "channels": {name: {"min": -1500, "max": 2000} for name in names},
+    }
+
+
+def gauged_flight(pilot, loads, count, every=1):
+    """Frames of a flight in which gauge k reads 77 + 100 (k + 2) microstrain for each g above 1."""
+    bus = StrainBus(lambda load: [77 + 100 * (k + 3) * (load - 1) for k in range(count)])
+    frames = [pilot.heartbeat(), pilot.state(1)]
+    for phase in [1] * 150, loads:
+        for at, load in enumerate(phase):
+            frames.append(pilot.sample(load))
+            frames += bus.frames(pilot.time_us, load) if at % every == 0 else []
+        frames += pilot.land() if phase is loads else [pilot.state(2)]
+    return frames

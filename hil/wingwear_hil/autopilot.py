@@ -8,26 +8,28 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from wingwear.counting.recorder import to_counts
 from wingwear.readers.trace import STANDARD_GRAVITY, Chunk, Kind, Trace
+from wingwear_hil.strain_bus import StrainBus
 from wingwear_spec import detector
 
 _REPLAYED = mavlink.MAV_MODE_FLAG_HIL_ENABLED  # the monitor marks its records by this
 
 
 class Autopilot:
-    def __init__(self, trace: Trace, whole: bool = False) -> None:
+    def __init__(
+        self, trace: Trace, whole: bool = False, strain_bus: StrainBus | None = None
+    ) -> None:
+        self.repeats_state = False  # as a real one does; it matters only if frames get lost
+        self._strain_bus = strain_bus
         self._trace = trace
         self._whole = whole or not trace.has_flight_state
         self._encoder = mavlink.MAVLink(None, trace.system_id or 1, 1)
-        self._clock_ms = 0
+        self.clock_ms = 0
+        self._latest: dict[int, tuple[int, int]] = {}  # of each kind of evidence
 
     def frames(self) -> Iterator[bytes]:
         """The whole trace, from the autopilot's first heartbeat to its last."""
-        trace, encoder = self._trace, self._encoder
-        if self._whole:  # an autopilot whose word is taken, and which says that it flies
-            yield self._heartbeat(0, 0, 0, 0)
-            yield self._frame(encoder.extended_sys_state_encode(0, detector.IN_AIR))
-        else:
-            yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, 0)
+        trace = self._trace
+        yield from self.greeting()
         as_floats = None
         for chunk in trace.chunks:
             milli_g = to_counts(chunk.values, 3)
@@ -38,6 +40,23 @@ class Autopilot:
             yield from self._play(chunk, milli_g.tolist(), bool(as_floats))
         yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, detector.POWER_OFF)
 
+    def greeting(self, after_landing: bool = False) -> Iterator[bytes]:
+        """What a monitor that has just started needs to hear. A log may say each thing only once.
+
+        `after_landing` first tells it that the flight before is over.
+        """
+        if after_landing:
+            yield self._heartbeat(0, 0, 0, 0)
+            yield self._evidence(Kind.LANDED_STATE, detector.ON_GROUND, 0)
+            yield self._heartbeat(0, 0, 0, detector.POWER_OFF)
+        if self._whole:  # an autopilot whose word is taken, and which says that it flies
+            yield self._heartbeat(0, 0, 0, 0)
+            yield self._evidence(Kind.LANDED_STATE, detector.IN_AIR, 0)
+            return
+        yield self._heartbeat(self._trace.vehicle_type, self._trace.autopilot, 0, 0)
+        for kind, numbers in sorted(self._latest.items()):
+            yield self._evidence(kind, *numbers)
+
     def _play(self, chunk: Chunk, milli_g: list[float], as_floats: bool) -> Iterator[bytes]:
         times = (chunk.time_us % 2**55).tolist()
         played = 0
@@ -46,13 +65,22 @@ class Autopilot:
                 yield from self._sample(time_us, load, as_floats)
             played = after
             if kind == Kind.BOOT_UTC:
-                utc_us = 1000 * (numbers[0] + self._clock_ms)
-                yield self._frame(self._encoder.system_time_encode(utc_us, self._clock_ms))
+                utc_us = 1000 * (numbers[0] + self.clock_ms)
+                yield self._frame(self._encoder.system_time_encode(utc_us, self.clock_ms))
             elif kind is not None and not self._whole:
+                self._latest[kind] = numbers[0], numbers[1]
                 yield self._evidence(kind, *numbers)
 
     def _sample(self, time_us: int, milli_g: float, as_floats: bool) -> Iterator[bytes]:
-        self._clock_ms = time_us // 1000 % 2**32
+        second, self.clock_ms = self.clock_ms // 1000, time_us // 1000 % 2**32
+        if (
+            self.repeats_state
+            and second != self.clock_ms // 1000
+            and Kind.LANDED_STATE in self._latest
+        ):
+            yield self._evidence(Kind.LANDED_STATE, *self._latest[Kind.LANDED_STATE])
+        if self._strain_bus:
+            yield from self._strain_bus.frames(time_us, milli_g / 1000)
         if as_floats:
             z = -milli_g * STANDARD_GRAVITY / 1000
             others = [0.0] * 9 + [25.0]

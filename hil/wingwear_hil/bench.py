@@ -1,8 +1,8 @@
 """Runs the monitor as its own process, with a port that stands for its wire to the autopilot."""
 
 import importlib.util
-import json
 import os
+import platform
 import socket
 import subprocess
 import sys
@@ -11,18 +11,19 @@ from typing import Self
 
 from wingwear.aircraft import Aircraft
 from wingwear.errors import InputError
+from wingwear_firmware import bundle
+from wingwear_firmware.boards import BOARDS, LINUX, UNIX_PORT
 
 # The monitor must not outlive a replay that is killed: it ends when its standard input does.
 _CPYTHON_BOOT = """
 import os, runpy, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-runpy.run_module("wingwear_device.linux", run_name="__main__")
+runpy.run_path("wingwear-monitor.pyz", run_name="__main__")
 """
 _MICROPYTHON_BOOT = """
 import sys, machine_stand_in
 sys.modules["machine"] = machine_stand_in
-from wingwear_device import board
-board.run()
+import main
 """
 
 
@@ -41,17 +42,35 @@ def micropython_command() -> list[str] | None:
 def source_path() -> str:
     """A MICROPYPATH on which the monitor's source is found."""
     folders = [str(Path(__file__).with_name("unix_board"))]
-    for package in "wingwear_spec", "wingwear_device":
-        spec = importlib.util.find_spec(package)
-        if spec and spec.origin:
-            folders.append(str(Path(spec.origin).parent.parent))
-    return ":".join(folders)
+    return ":".join(folders + [str(bundle.package_folder(name).parent) for name in bundle.PACKAGES])
+
+
+def firmware(aircraft: Aircraft, runtime: str) -> dict[str, bytes]:
+    """The built bundle. Where none can be compiled for this processor, the sources stand in."""
+    # A replay has no strain hardware, so the checks that suit sensors to a board do not apply.
+    plain = Aircraft.load(None)
+    if runtime == "cpython":
+        files = bundle.build(LINUX, plain)
+    elif bundle.can_compile() and platform.machine() == "x86_64":
+        files = bundle.build(UNIX_PORT, plain)
+    else:
+        files = {"main.py": bundle.main_script(BOARDS[UNIX_PORT], "wingwear_device.board")}
+    files.pop(bundle.MANIFEST, None)
+    return {**files, "settings.json": bundle.settings_json(aircraft)}
 
 
 class MonitorProcess:
     """A monitor that keeps its records in `folder`. `port` is the far end of its link."""
 
-    def __init__(self, folder: Path, aircraft: Aircraft, runtime: str, udp: bool = False) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        aircraft: Aircraft,
+        runtime: str,
+        udp: bool = False,
+        heap: str | None = None,
+    ) -> None:
+        self._heap = heap or "1m"
         self._folder = folder
         self._runtime = runtime
         self._descriptors: list[int] = []
@@ -69,29 +88,50 @@ class MonitorProcess:
             os.set_blocking(own_end, False)
             self.port, own_port = os.ttyname(far_end), f"fd:{own_end}"
         aircraft = aircraft.changed("monitor", port=own_port, uart=0)
-        (folder / "settings.json").write_text(json.dumps(aircraft.tables))
+        for path, data in firmware(aircraft, runtime).items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            (folder / path).write_bytes(data)
 
     def __enter__(self) -> Self:
         self.start()
         return self
 
     def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
-        died = self._process is not None and self._process.poll() is not None
+        died = self.has_ended()
         self.kill()
         for descriptor in self._descriptors:
             os.close(descriptor)
         if died and isinstance(error, InputError):
             output = (self._folder / "console.txt").read_text(errors="replace").strip()
-            raise InputError(f"the monitor's process ended. It printed:\n{output}") from None
+            last_words = output.splitlines()[-1] if output else "nothing"
+            remedy = "Raise --heap" if "MemoryError" in output else "Please report this"
+            raise InputError(
+                f"the monitor's process ended, saying {last_words}. {remedy}."
+            ) from None
 
     def start(self) -> None:
         environment = dict(os.environ)
         if self._runtime == "micropython":
-            command = [*(micropython_command() or []), "-c", _MICROPYTHON_BOOT]
-            environment["MICROPYPATH"] = source_path()
+            command = [
+                *(micropython_command() or []),
+                "-X",
+                f"heapsize={self._heap}",
+                "-c",
+                _MICROPYTHON_BOOT,
+            ]
+            environment["MICROPYPATH"] = f".:lib:{source_path()}"
             environment["WINGWEAR_UART_0"] = str(self._descriptors[0])
         else:
-            command = [sys.executable, "-c", _CPYTHON_BOOT, "."]
+            command = [
+                sys.executable,
+                "-I",
+                "-S",
+                "-u",
+                "-c",
+                _CPYTHON_BOOT,
+                "settings.json",
+                "records",
+            ]
         with (self._folder / "console.txt").open("ab") as console:
             self._process = subprocess.Popen(
                 command,
@@ -102,6 +142,9 @@ class MonitorProcess:
                 stderr=console,
                 pass_fds=self._descriptors[:1],
             )
+
+    def has_ended(self) -> bool:
+        return self._process is not None and self._process.poll() is not None
 
     def kill(self) -> None:
         """Cut its power."""

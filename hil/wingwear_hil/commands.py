@@ -1,11 +1,15 @@
 """`wingwear replay` and `wingwear demo`."""
 
+import re
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from wingwear.cli import options, output
+from wingwear_hil.faults import FAULTS
 
 if TYPE_CHECKING:
     from wingwear.fleet.sources import Request
@@ -17,11 +21,22 @@ _runtime = click.option(
 )
 
 
+def _heap(_context: click.Context, _option: click.Parameter, size: str | None) -> str | None:
+    if size is None:
+        return None
+    if not (match := re.fullmatch(r"([1-9]\d{0,8}) ?([km]?)i?b?", size.lower())):
+        raise click.BadParameter("give a size such as 64k or 1m.")
+    return match[1] + match[2]
+
+
 @click.command()
 @click.argument("logs", metavar="LOG...", nargs=-1, required=True, type=options.PATH)
 @_runtime
 @click.option("--port", metavar="PORT", help="Play to a real board here, with its own settings.")
 @options.baud
+@click.option("--fault", type=click.Choice(FAULTS), help="Do this to the monitor on the way.")
+@options.seed
+@click.option("--heap", metavar="SIZE", callback=_heap, help="MicroPython's heap, such as 64k.")
 @options.store
 @options.counting
 @options.as_json
@@ -30,6 +45,9 @@ def replay(
     runtime: str | None,
     port: str | None,
     baud: int,
+    fault: str | None,
+    seed: int,
+    heap: str | None,
     store: Path | None,
     request: "Request",
     as_json: bool,
@@ -44,15 +62,20 @@ def replay(
     """
     from wingwear.cli import views
     from wingwear.readers import formats
-    from wingwear_hil.rig import Rig
+    from wingwear_hil.rig import Rig, Setup
 
-    if port and runtime:
-        raise click.UsageError("--port plays to a board, which has its own runtime.")
-    rig = Rig(request.aircraft, runtime, port, baud)
+    setup = Setup(runtime, port, baud, heap, fault, seed)
+    if port and (runtime or heap or setup.restarts):
+        raise click.UsageError(
+            "--port plays to a board, whose runtime, heap and power are its own."
+        )
+    if heap and runtime == "cpython":
+        raise click.UsageError("--heap is for --runtime micropython.")
+    rig = Rig(request.aircraft, setup)
     output.say(rig.description)
     imu = request.aircraft.settings.imu
     for log in output.progress(logs, "Replaying"):
-        rig.replay(lambda log=log: formats.read(log, imu), request.whole)  # type: ignore[misc]
+        rig.replay(partial(formats.read, log, imu), request.whole)
     rig.keep(store)
     summary = f"{views.total(rig.flights)}. {rig.verdict}"
     views.show_flights(as_json, rig.flights, summary, rig.doubts, rig.errors)
@@ -60,7 +83,7 @@ def replay(
 
 @click.command()
 @click.option("--flights", default=8, type=click.IntRange(1, 1000), show_default=True, metavar="N")
-@click.option("--seed", default=1, type=click.IntRange(min=0), show_default=True, metavar="N")
+@options.seed
 @_runtime
 @options.store
 @options.as_json
@@ -75,12 +98,12 @@ def demo(flights: int, seed: int, runtime: str | None, store: Path | None, as_js
     from wingwear.cli import views
     from wingwear.spectra.merge import incremental_spectrum, merge
     from wingwear_hil import survey
-    from wingwear_hil.rig import Rig
+    from wingwear_hil.rig import Rig, Setup
 
-    rig = Rig(Aircraft.from_tables({"name": "simulated-survey"}, "the demo"), runtime)
+    rig = Rig(Aircraft.from_tables({"name": "simulated-survey"}, "the demo"), Setup(runtime))
     output.say(f"Simulating {flights} survey flights. {rig.description}")
     for trace in output.progress(survey.session(flights, seed), "Flying", flights):
-        rig.replay(lambda trace=trace: trace)  # type: ignore[misc]
+        rig.replay(partial(replace, trace))
     rig.keep(store)
     merged = merge(rig.flights, "nz", linked=True)
     result = {

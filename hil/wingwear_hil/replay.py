@@ -44,5 +44,7 @@ def fitted_to(trace: Trace, aircraft: Aircraft) -> tuple[Trace, Aircraft]:
         if (steps > 0).any():
             rate_hz = min(math.ceil(1e6 / np.median(steps[steps > 0])), 2000)
             break
-    fitted = aircraft.changed("monitor", rate_hz=rate_hz, system_id=0)
+    # The reader has chosen the accelerometer already, and it is played as the first.
+    fitted = aircraft.changed("channels", "nz", imu=1)
+    fitted = fitted.changed("monitor", rate_hz=rate_hz, system_id=0, keep_flights=100_000)
     return replace(trace, chunks=chain(seen, chunks)), fitted

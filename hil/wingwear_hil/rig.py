@@ -1,9 +1,11 @@
 """The rig: replays traces one after another, and holds the monitor's count against the ground's."""
 
+import random
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,31 +14,49 @@ from wingwear.aircraft import Aircraft
 from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt
 from wingwear.counting.recorder import record_flights
+from wingwear.errors import InputError, missing_extra
 from wingwear.fleet.download import download
 from wingwear.fleet.store import Store
 from wingwear.link.connection import Connection
 from wingwear.link.ftp_client import FtpClient
+from wingwear.link.status import read_status
+from wingwear.readers import tlog
 from wingwear.readers.trace import Trace
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, faults, replay
 from wingwear_hil.autopilot import Autopilot
+
+_REDETECTION_SECONDS = 3  # that a restart may cost beside the checkpoint, at a slow sample rate
+
+
+@dataclass(frozen=True)
+class Setup:
+    runtime: str | None = None
+    port: str | None = None  # of a real board
+    baud: int = 115_200
+    heap: str | None = None
+    fault: str | None = None
+    seed: int = 1
+
+    @property
+    def restarts(self) -> bool:
+        return self.fault in ("power-cut", "reboot")
 
 
 class Rig:
-    def __init__(
-        self, aircraft: Aircraft, runtime: str | None, port: str | None = None, baud: int = 115_200
-    ) -> None:
+    def __init__(self, aircraft: Aircraft, setup: Setup) -> None:
         self.flights: list[Flight] = []
         self.doubts: list[Doubt] = []
         self.errors: list[str] = []
         self._aircraft = aircraft
-        self._port = port
-        self._baud = baud
-        self._differing = 0
-        self._runtime = runtime or "micropython"
-        if port:
-            self.description = f"The monitor is the one at {port}."
+        self._setup = setup
+        self._lost_seconds = 0.0
+        self._runtime = setup.runtime or "micropython"
+        if setup.port:
+            self.description = f"The monitor is the one at {setup.port}."
             return
         if self._runtime == "micropython" and not (bench.micropython_command() and bench.has_pty()):
+            if setup.heap:
+                raise missing_extra("--heap, on Linux x86-64 or Apple silicon,", "micropython")
             self._runtime = "cpython"
             message = (
                 "it is not installed, so the monitor ran on CPython. On Linux x86-64 and Apple "
@@ -49,47 +69,103 @@ class Rig:
 
     @property
     def verdict(self) -> str:
-        if self._differing:
-            return "The monitor's arrays DIFFER from the ground's own count."
-        return "The monitor's arrays equal the ground's own count, cell for cell."
+        if self.errors:
+            return "The monitor FAILED its check."
+        if self._setup.restarts:
+            return f"The {self._setup.fault} lost {self._lost_seconds:.1f} s, back to a checkpoint."
+        of_what = " of the frames that arrived" if self._setup.fault == "dropout" else ""
+        return f"The monitor's arrays equal the ground's own count{of_what}, cell for cell."
 
     def replay(self, open_trace: Callable[[], Trace], whole: bool = False) -> None:
-        settings = self._aircraft.settings
         trace = open_trace()
-        expected = record_flights(trace, settings.channels[0], settings, whole)
+        expected = self._count(trace, whole)
         self.doubts += [Doubt(note, trace.source, note) for note in trace.notes]
-        with ExitStack() as stack:
-            trace, aircraft = replay.fitted_to(open_trace(), self._aircraft)
-            port = self._port
-            if not port:
-                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wingwear-")))
-                port = stack.enter_context(
-                    bench.MonitorProcess(folder, aircraft, self._runtime)
-                ).port
-            connection = stack.enter_context(Connection(port, self._baud))
-            earlier = FtpClient(connection, replay.PATIENCE_SECONDS).list()
-            window = replay.WIRE_WINDOW if self._port or not bench.has_pty() else replay.PTY_WINDOW
-            replay.play(Autopilot(trace, whole).frames(), connection, window)
-            client = FtpClient(connection, replay.PATIENCE_SECONDS)
-            got = download(client, port, None, ignore=earlier)
-        flights = [replace(flight, source=trace.source) for flight in got.flights]
-        self.flights += flights
-        self.errors += got.errors
-        if not _equal(flights, expected):
-            self._differing += 1
-            cause = "Give --aircraft the board's file" if self._port else "Please report this"
-            self.errors.append(
-                f"{trace.source}: the monitor's arrays differ from count's. {cause}."
-            )
+        trace, aircraft = replay.fitted_to(open_trace(), self._aircraft)
+        autopilot = Autopilot(trace, whole)
+        frames: Iterable[bytes] = autopilot.frames()
+        if self._setup.fault == "noise":
+            frames = faults.with_noise(frames, self._setup.seed)
+        elif self._setup.fault == "dropout":
+            autopilot.repeats_state = True
+            frames = list(faults.with_dropouts(frames, self._setup.seed))
+            expected = self._count_frames(frames)
+        flights = self._fly(aircraft, autopilot, iter(frames), expected)
+        self.flights += [replace(flight, source=trace.source) for flight in flights]
+        if problem := self._disagreement(flights, expected):
+            cause = "Give --aircraft the board's file" if self._setup.port else "Please report this"
+            self.errors.append(f"{trace.source}: {problem}. {cause}.")
 
     def keep(self, path: Path | None) -> None:
         if path:
             with Store(path, create=True) as store:
                 store.add(self.flights)
 
+    def _count(self, trace: Trace, whole: bool) -> list[Flight]:
+        settings = self._aircraft.settings
+        return record_flights(trace, settings.channels[0], settings, whole)
 
-def _equal(flights: list[Flight], others: list[Flight]) -> bool:
-    return len(flights) == len(others) and all(
-        np.array_equal(one.channels["nz"].cycles.hca, other.channels["nz"].cycles.hca)
-        for one, other in zip(flights, others, strict=True)
-    )
+    def _count_frames(self, frames: list[bytes]) -> list[Flight]:
+        log = np.frombuffer(b"".join(bytes(8) + frame for frame in frames), np.uint8)
+        return self._count(tlog.read("the frames that arrived", log, 1), whole=False)
+
+    def _fly(
+        self,
+        aircraft: Aircraft,
+        autopilot: Autopilot,
+        frames: Iterator[bytes],
+        expected: list[Flight],
+    ) -> list[Flight]:
+        setup = self._setup
+        with ExitStack() as stack:
+            port, window, monitor = setup.port, replay.WIRE_WINDOW, None
+            if not port:
+                folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="wingwear-")))
+                monitor = bench.MonitorProcess(folder, aircraft, self._runtime, heap=setup.heap)
+                port = stack.enter_context(monitor).port
+                window = replay.PTY_WINDOW if bench.has_pty() else window
+            connection = stack.enter_context(Connection(port, setup.baud))
+            if monitor:
+                connection.is_dead = monitor.has_ended
+            earlier = FtpClient(connection, replay.PATIENCE_SECONDS).list()
+            if monitor and setup.restarts and expected:
+                replay.play(self._until_the_cut(autopilot, frames, expected), connection, window)
+                monitor.kill()
+                monitor.start()
+                replay.wait_for(connection)
+                frames = chain(autopilot.greeting(after_landing=setup.fault == "power-cut"), frames)
+            replay.play(frames, connection, window)
+            client = FtpClient(connection, replay.PATIENCE_SECONDS)
+            got = download(client, port, None, ignore=earlier)
+            if monitor and (error := read_status(client, port).last_error):
+                if error.startswith("MemoryError"):
+                    raise InputError(f"the monitor ran out of memory: {error}. Raise --heap.")
+                self.doubts.append(Doubt("monitor", "the monitor reports", error))
+        self.errors += got.errors
+        return got.flights
+
+    def _until_the_cut(
+        self, autopilot: Autopilot, frames: Iterator[bytes], expected: list[Flight]
+    ) -> Iterator[bytes]:
+        """The frames up to a seeded instant of the longest flight."""
+        header = max(expected, key=lambda flight: flight.seconds).header
+        share = random.Random(self._setup.seed).uniform(0.1, 0.9)
+        instant_ms = header.clock_ms + share * header.duration_ms
+        for frame in frames:
+            yield frame
+            if instant_ms <= autopilot.clock_ms <= header.clock_ms + header.duration_ms:
+                return
+
+    def _disagreement(self, flights: list[Flight], expected: list[Flight]) -> str:
+        ours, theirs = ([flight.channels["nz"] for flight in side] for side in (flights, expected))
+        if self._setup.restarts:
+            lost = sum(nz.seconds for nz in theirs) - sum(nz.seconds for nz in ours)
+            self._lost_seconds += lost
+            allowed = self._aircraft.settings.checkpoint_ms / 1000 + _REDETECTION_SECONDS
+            return (
+                f"the monitor lost {lost:.1f} s, more than a checkpoint" if lost > allowed else ""
+            )
+        equal = len(ours) == len(theirs) and all(
+            np.array_equal(one.cycles.hca, other.cycles.hca)
+            for one, other in zip(ours, theirs, strict=True)
+        )
+        return "" if equal else "the monitor's arrays differ from count's"

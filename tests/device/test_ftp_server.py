@@ -44,11 +44,11 @@ def test_pymavlinks_client_lists_reads_and_checksums(tmp_path, runtime, caplog, 
 
 @pytest.mark.parametrize(
     "path",
-    [b"../settings.json", b"/../settings.json", b"..", b"checkpoint-a.wwc", b"\xff", b"ab-1.wwr"],
+    [b"../settings.json", b"/../settings.json", b"..", b"flying-a.wwc", b"\xff", b"000009.wwr"],
 )
 @pytest.mark.parametrize("opcode", [3, 4, 14])
 def test_paths_outside_the_records_are_refused(board, opcode, path):
-    (board.folder / "checkpoint-a.wwc").write_text("x")
+    (board.folder / "flying-a.wwc").write_text("x")
     assert board.ask(opcode, path) == [(NAK, bytes([10]))]
 
 

@@ -28,7 +28,7 @@ def test_only_what_is_new_is_fetched(wingwear, board, tmp_path, udp, monkeypatch
         assert [f["channels"]["nz"]["hca"] for f in got["flights"]] == [
             flight.channels["nz"].cycles.hca.tolist() for flight in board.flights()
         ]
-        monkeypatch.delattr(FtpClient, "read")
+        monkeypatch.delattr(FtpClient, "_checksum")  # so no record can be fetched
         assert numbers(wingwear.json("download", monitor.port, "--store", store)) == []
     assert numbers(wingwear.json("download", tmp_path, "--store", store)) == []
 

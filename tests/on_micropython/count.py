@@ -3,7 +3,6 @@
 import json
 import sys
 
-from wingwear_device.accumulator import Accumulator
 from wingwear_device.meter import Meter
 from wingwear_spec import record, settings
 from wingwear_spec.conditioning import BIAS
@@ -12,18 +11,18 @@ from wingwear_spec.conditioning import BIAS
 def count(case):
     """Gives the record, as a list of bytes. A count of None is a missing sample."""
     channel = settings.parse({"channels": {"nz": case["nz"]}}).channels[0]
-    meter, spare = Meter(channel, 1000, 50), Accumulator()
+    meter = Meter(channel, 1000, 50)
     meter.begin(record.Tally(channel), 0)
     meter.counting = True
     for at, (value, step_us) in enumerate(zip(case["counts"], case["steps"])):
         if meter.backlog.append(0 if value is None else value + BIAS, step_us):
             meter.make_room()
         if at in case["reads"]:
-            meter.read(spare)
+            meter.read()
     meter.end(False)
     header = record.Header()
     header.channels, header.duration_ms = 1, meter.progress()[1]
-    return list(b"".join(record.encode(header, [meter.read(spare)])))
+    return list(b"".join(record.encode(header, [meter.read()])))
 
 
 if __name__ == "__main__":

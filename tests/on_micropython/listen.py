@@ -5,7 +5,6 @@ import json
 import sys
 
 from wingwear_device import frames, listener
-from wingwear_device.accumulator import Accumulator
 from wingwear_device.meter import Meter
 from wingwear_spec import record, settings
 
@@ -51,7 +50,7 @@ def locked(given):
     except MemoryError:
         was_locked = True
     micropython.heap_unlock()
-    return {"locked": was_locked, "samples": chain.meter.read(Accumulator()).samples}
+    return {"locked": was_locked, "samples": chain.meter.read().samples}
 
 
 if __name__ == "__main__":

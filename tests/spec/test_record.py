@@ -83,11 +83,9 @@ def test_cells_round_trip(cells):
     assert dict(varint.unpack_cells(varint.pack_cells(sorted(cells.items())))) == cells
 
 
-@pytest.mark.parametrize(
-    "name", ["../ab-000001.wwr", "ab-1/../x.wwr", "ab-.wwr", "-1.wwr", "a/b-1.wwr", "ab-1.wwc", ""]
-)
+@pytest.mark.parametrize("name", ["../000001.wwr", "a/0001.wwr", "-00001.wwr", "000001.wwc", ""])
 def test_other_names_are_not_records(name):
-    assert not record.parse_name(name)[0]
+    assert not record.number_in(name)
 
 
 def test_mavlink_checksum_has_its_published_check_value():

@@ -14,6 +14,7 @@ _JOBS = {
         "count": "wingwear.cli.count:count",
         "download": "wingwear.cli.monitor:download",
         "flights": "wingwear.cli.count:flights",
+        "status": "wingwear.cli.monitor:status",
     },
     "Assess them": {"spectrum": "wingwear.cli.spectrum:spectrum"},
 }

@@ -1,11 +1,13 @@
 """The commands that talk to a monitor."""
 
 from contextlib import ExitStack
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 import click
 
+from wingwear import text
 from wingwear.cli import options, output
 
 
@@ -32,18 +34,56 @@ def download(
     from wingwear.fleet.store import Store
     from wingwear.link.connection import Connection
     from wingwear.link.ftp_client import FtpClient
+    from wingwear.link.status import read_status
 
     with ExitStack() as stack:
         shelf: fetching.Shelf
+        origin = ""
         if Path(port).is_dir():
             shelf = fetching.Folder(Path(port))
             if not shelf.list():
                 raise InputError(f"{port}: it holds no records (*.wwr). For logs, use `count`.")
         else:
             shelf = FtpClient(stack.enter_context(Connection(port, baud)), timeout, system_id)
-            shelf.ping()
+            origin = read_status(shelf, port).origin
         opened = stack.enter_context(Store(store, create=True))
         bar = partial(output.progress, description="Downloading")
-        got = fetching.download(shelf, port.rstrip("/\\"), opened, bar)
+        got = fetching.download(shelf, port.rstrip("/\\"), opened, bar, origin=origin)
     summary = f"New in {store}: {views.total(got.flights)}. It had {got.known} already."
     views.show_flights(as_json, got.flights, summary, [], got.errors)
+
+
+@click.command()
+@click.argument("port")
+@options.link
+@options.as_json
+def status(port: str, baud: int, timeout: float, system_id: int, as_json: bool) -> None:
+    """Check a monitor on the bench: its link, rates, values and storage.
+
+    \b
+    Example:
+      wingwear status udpin:0.0.0.0:14550
+    """
+    from wingwear.link.connection import Connection
+    from wingwear.link.ftp_client import FtpClient
+    from wingwear.link.status import read_status
+
+    with Connection(port, baud) as connection:
+        found = read_status(FtpClient(connection, timeout, system_id), port)
+    link = "NOT HEARD: check the wiring, the baud rate and its serial protocol"
+    if found.autopilot:
+        state = "in the air" if found.airborne else "on the ground"
+        link = f"system {found.autopilot}, {state}; {text.plural(found.lost_frames, 'frame')} lost"
+    rows = [
+        ["Monitor", f"{found.origin} on {found.aircraft or 'an unnamed aircraft'}"],
+        ["Running for", text.duration(found.uptime_seconds)],
+        ["Autopilot", link],
+    ]
+    for name, channel in found.channels.items():
+        reading = f"{channel.value:g} {channel.unit}" if channel.value is not None else "NO INPUT"
+        rows.append([name, f"{reading}, {channel.rate_hz} samples a second"])
+    stored = (
+        f"{text.plural(found.flights, 'flight')} recorded, {found.free_bytes // 1000:,} kB free"
+    )
+    rows += [["Storage", stored], ["Last error", found.last_error or "none"]]
+    output.finish(as_json, asdict(found), output.table(rows, "<"))

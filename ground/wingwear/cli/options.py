@@ -25,6 +25,10 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
 store = click.option("--store", type=PATH, metavar="FILE", help="Add the flights to this store.")
 aircraft = click.option("--aircraft", type=PATH, metavar="FILE", help="The aircraft file.")
+seed = click.option(
+    "--seed", default=1, type=click.IntRange(min=0), show_default=True, metavar="N",
+    help="The same seed gives the same result.",
+)  # fmt: skip
 baud = click.option(
     "--baud", default=115_200, type=click.IntRange(min=1), show_default=True, metavar="N",
     help="Of a serial port.",

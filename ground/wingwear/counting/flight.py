@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from wingwear import text
 from wingwear.arrays import Integers
 from wingwear.counting.cycles import Cycles
 from wingwear.counting.scale import Scale
@@ -110,11 +111,16 @@ class Flight:
         return bool(self.header.flags & flag)
 
     @property
+    def is_checkpoint(self) -> bool:
+        """Taken from a monitor's card before the monitor closed the flight, which may go on."""
+        return self.source.endswith(record.CHECKPOINTS)
+
+    @property
     def label(self) -> str:
         """Names the flight in a message."""
         number = self.header.number
         if self.has(record.TOTAL):
-            return f"{self.source} (folded flights)"
+            return f"{self.source}, {text.plural(self.header.flights, 'folded flight')}"
         return self.source if self.has(record.WHOLE) else f"{self.source}, flight {number}"
 
     @property

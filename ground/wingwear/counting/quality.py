@@ -15,6 +15,7 @@ VIBRATION_HZ = 4  # cycles a second; manoeuvres and gusts stay well below this
 _FLAGS = {
     record.CUT_SHORT: "power was lost before a landing was seen; it ends at its last checkpoint",
     record.RESUMED: "the monitor restarted in the air; loads while it was down are not counted",
+    record.TOTAL: "they were summed on board to save space, so they cannot be linked or told apart",
     record.OVERRUN: "samples came at over twice rate_hz, so part of the touchdown may be counted",
 }
 _FAULTS = {

@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 
 from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt, is_slow
+from wingwear.fleet.folded import unfold
 from wingwear_spec import record
 
 _TOLERANCE_MS = 2000
 _LANDING_TOLERANCE_MS = 3000  # a telemetry link learns of a landing later than the log does
+_LONGEST_TOUCHDOWN_SECONDS = 25
 _MONITOR_HEAD_START = 1.1
 
 
@@ -24,13 +26,62 @@ class Distinct:
 
 def distinct(flights: list[Flight]) -> Distinct:
     flights = list({flight.data: flight for flight in flights}.values())
+    totals = [flight for flight in flights if flight.has(record.TOTAL)]
+    if not totals:
+        return _without_twins(flights)
+    # A total is reduced by its own monitor's records, even by those that a log would displace.
+    own = _without_twins(
+        [f for f in flights if not f.has(record.TOTAL | record.FROM_LOG)], same_origin=True
+    )
+    usable = {id(flight) for flight in own.flights}
+    flights = unfold(
+        [f for f in flights if f.has(record.TOTAL | record.FROM_LOG) or id(f) in usable]
+    )
+    found = _without_twins(flights)
+    return _without_folded_logs(found.flights, own.doubts + found.doubts, flights)
+
+
+def _without_folded_logs(
+    flights: list[Flight], doubts: list[Doubt], known: list[Flight]
+) -> Distinct:
+    """Leave out a log's flight that falls within folded flights, and is none of the known ones."""
+    totals = [flight for flight in flights if flight.has(record.TOTAL) and flight.header.utc_ms]
+    singles = [flight for flight in known if not flight.has(record.TOTAL | record.FROM_LOG)]
+    kept = []
+    for flight in flights:
+        covering = [
+            total for total in totals if flight.has(record.FROM_LOG) and _covers(total, flight)
+        ]
+        if covering and not any(_same_flight(flight, single) for single in singles):
+            doubts.append(_left_out(flight, covering[0]))
+        else:
+            kept.append(flight)
+    return Distinct(kept, doubts)
+
+
+def _covers(total: Flight, flight: Flight) -> bool:
+    a, b = total.header, flight.header
+    middle_ms = b.utc_ms + b.duration_ms // 2
+    return (
+        a.utc_ms <= middle_ms <= a.end_utc_ms
+        and not (_differ(a.aircraft, b.aircraft) or _differ(a.system_id, b.system_id))
+        and flight.channels.keys() <= total.channels.keys()
+    )
+
+
+def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct:
     kept: dict[int, Flight] = {}
     doubts = []
     index: dict[Hashable, list[Flight]] = defaultdict(list)
     for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
         flight = flights[position]
+        if flight.has(record.TOTAL):
+            kept[position] = flight
+            continue
         candidates = (other for key in _keys_to_try(flight) for other in index.get(key, ()))
         twins = [other for other in candidates if _same_flight(flight, other)]
+        if same_origin:
+            twins = [twin for twin in twins if twin.header.origin == flight.header.origin]
         if twins:
             counted = {name for twin in twins for name in twin.channels}
             channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
@@ -51,6 +102,8 @@ def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
     coverage = channel.seconds * (0.5 if is_slow(channel) else 1)
     if not flight.has(record.FROM_LOG):
         coverage *= _MONITOR_HEAD_START
+    if flight.is_checkpoint:
+        coverage -= _LONGEST_TOUCHDOWN_SECONDS  # which it may hold, and its finished record not
     airborne_only, flown = not flight.has(record.WHOLE), not flight.has(record.REPLAYED)
     return airborne_only, flown, coverage, bool(flight.header.aircraft)
 

@@ -7,6 +7,7 @@ from typing import Protocol
 
 from wingwear.counting.flight import LARGEST_RECORD, Flight
 from wingwear.errors import InputError
+from wingwear.fleet import folded
 from wingwear.fleet.store import Store
 from wingwear.link.ftp_client import Refused
 from wingwear_spec import record
@@ -27,7 +28,11 @@ class Folder:
 
     def list(self) -> dict[str, int]:
         files = sorted(path for path in self._path.iterdir() if not path.name.startswith("."))
-        sizes = {path.name: path.stat().st_size for path in files if path.suffix.lower() == ".wwr"}
+        ours = (path for path in files if path.suffix.lower() in (".wwr", ".wwt"))
+        sizes = {path.name: path.stat().st_size for path in ours}
+        for total in [name for name in sizes if name.endswith("t")]:
+            if record.file_name(record.number_in(total)) in sizes and not self._decoded(total):
+                del sizes[total]  # the power went during a fold, and its sources are still here
         if checkpoint := self._latest_checkpoint():
             name, flight = checkpoint
             # The flight's own record is missing or torn if the power went as it was written.
@@ -64,16 +69,19 @@ def download(
     store: Store | None,
     progress: Callable[[Collection[str]], Iterable[str]] = iter,
     ignore: Collection[str] = (),
+    origin: str = "",
 ) -> Download:
-    """Each record is checked and stored by itself, so a download that is cut keeps what it got."""
+    """Each record is checked and stored by itself, so a download that is cut keeps what it got.
+
+    A file's name tells that the store has it only beside the `origin` of the monitor that has it.
+    """
     result = Download()
     receipts = {
-        # Only a name that the monitor gave is sure to mean one flight.
-        name: f"{name} {size}" if record.parse_name(name)[0] else None
+        name: origin and f"{origin} {name} {size}"
         for name, size in sorted(shelf.list().items())
         if name not in ignore
     }
-    new = [n for n, receipt in receipts.items() if not (store and store.has_receipt(receipt or ""))]
+    new = [n for n, receipt in receipts.items() if not (store and store.has_receipt(receipt))]
     result.known = len(receipts) - len(new)
     for name in progress(new):
         try:
@@ -93,4 +101,15 @@ def download(
             result.known += 1
         else:
             result.flights.append(flight)
+    if store and any(flight.has(record.TOTAL) for flight in result.flights):
+        result.flights = _unseen(result.flights, store)
     return result
+
+
+def _unseen(fetched: list[Flight], store: Store) -> list[Flight]:
+    """Replace each new total by those of its flights that the store had in no other form."""
+    unseen = [flight for flight in fetched if not flight.has(record.TOTAL)]
+    stored = store.flights()
+    for total in reversed([flight for flight in fetched if flight.has(record.TOTAL)]):
+        unseen[:0] = filter(None, [folded.news(total, stored)])
+    return unseen

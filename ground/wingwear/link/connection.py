@@ -5,6 +5,7 @@ import select
 import socket
 import time
 from collections import deque
+from collections.abc import Callable
 from typing import Any, Protocol, Self
 
 import serial
@@ -91,6 +92,7 @@ class Connection:
                 f"{name}: the port cannot be opened: {error}. Check its name and its cable, and "
                 "close any other program that has it open."
             ) from None
+        self.is_dead: Callable[[], bool] = lambda: False  # for a caller who can tell at once
         self.encoder = mavlink.MAVLink(self, _GROUND_SYSTEM, _GROUND_COMPONENT)
         self._messages: deque[Any] = deque()
         self.resynchronise()

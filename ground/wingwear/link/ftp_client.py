@@ -96,7 +96,7 @@ class FtpClient:
         began = time.monotonic()
         wait = max(3 * self._round_trip, _SHORTEST_WAIT)
         padding = b"\0"
-        while time.monotonic() - began < self._patience_seconds:
+        while time.monotonic() - began < self._patience_seconds and not self._connection.is_dead():
             self._send((head + data).ljust(_PAYLOAD_BYTES, padding))
             sent = time.monotonic()
             if reply := self._await(opcode, sent + min(wait, _LONGEST_WAIT)):

@@ -102,7 +102,7 @@ def outcome(given):
         locked(chain.run)
     else:
         chain.run()
-    tally = chain.meter.read(Accumulator())
+    tally = chain.meter.read()
     result = {name: getattr(tally, name) for name in tally.FIELDS.split()}
     result["lost_frames"] = chain.link.lost_frames()
     result["detector"] = list(chain.listener.detector)

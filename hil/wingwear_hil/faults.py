@@ -1,0 +1,54 @@
+"""Faults of the wire, applied to the autopilot's frames. The rig applies those of power."""
+
+import random
+from collections.abc import Iterable, Iterator
+
+FAULTS = "power-cut", "noise", "dropout", "reboot"
+_NOISY_SHARE = 0.1  # of frames
+_FRAMES_BETWEEN_DROPOUTS = 1500
+_LONGEST_DROPOUT = 150  # frames
+_START_BYTES = b"\xfd\xfe"
+
+
+def with_noise(frames: Iterable[bytes], seed: int) -> Iterator[bytes]:
+    """Stray bytes, and damaged copies of frames. Every frame itself arrives whole."""
+    dice = random.Random(seed)
+    for frame in frames:
+        if dice.random() < _NOISY_SHARE:
+            yield dice.choice([_stray, _flipped, _cut])(frame, dice)
+        yield frame
+        if dice.random() < _NOISY_SHARE:
+            yield dice.choice([_stray, _flipped, _cut])(frame, dice)
+    yield bytes(300)  # so that no false start is left waiting for its end
+
+
+def with_dropouts(frames: Iterable[bytes], seed: int) -> Iterator[bytes]:
+    """Runs of frames are lost. The autopilot's first two and its last always arrive."""
+    dice = random.Random(seed)
+    begins = dice.randrange(10, _FRAMES_BETWEEN_DROPOUTS // 3)
+    ends = begins + dice.randrange(1, _LONGEST_DROPOUT)
+    lost = b""
+    for at, frame in enumerate(frames):
+        if at == ends:
+            begins = at + dice.randrange(1, 2 * _FRAMES_BETWEEN_DROPOUTS)
+            ends = begins + dice.randrange(1, _LONGEST_DROPOUT)
+        lost = frame if at >= begins else b""
+        if not lost:
+            yield frame
+    yield lost
+
+
+def _stray(_frame: bytes, dice: random.Random) -> bytes:
+    start = bytes([dice.choice(_START_BYTES)]) if dice.random() < 0.5 else b""
+    return start + dice.randbytes(dice.randrange(12))
+
+
+def _flipped(frame: bytes, dice: random.Random) -> bytes:
+    """One bit, which a checksum always catches; but not of the length, which moves the checksum."""
+    damaged = bytearray(frame)
+    damaged[dice.randrange(2, len(frame))] ^= 1 << dice.randrange(8)
+    return bytes(damaged)
+
+
+def _cut(frame: bytes, dice: random.Random) -> bytes:
+    return frame[: dice.randrange(1, len(frame) - 2)]

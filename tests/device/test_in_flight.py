@@ -1,0 +1,149 @@
+"""What the monitor says, and that nothing on the link can stop it."""
+
+import json
+import random
+
+import pytest
+
+from tests import support
+from tests.support import OnBoard, Pilot
+from wingwear.link.connection import Connection
+from wingwear_hil import bench, replay
+from wingwear_spec import record
+
+
+def a_second(pilot, *loads, rate=50):
+    def frames():
+        state = [pilot.state(2) for _ in range(5)]
+        state += [pilot.frame(pilot.mav.vfr_hud_encode(0, 0, 0, 0, 0, 0)) for _ in range(4)]
+        state += [pilot.frame(pilot.mav.system_time_encode(0, 1))]
+        return state + [
+            pilot.sample(x, 10**6 // rate) for x in (*loads, *[1] * (rate - len(loads)))
+        ]
+
+    return frames
+
+
+@pytest.fixture
+def flying(tmp_path, clock):
+    pilot = Pilot()
+    return pilot, OnBoard(tmp_path, channels={"nz": {"upper_limit": 3.8}}).hear(pilot.take_off())
+
+
+def test_a_heartbeat_and_the_peak_each_second(flying, clock):
+    pilot, board = flying
+    clock.run(board, 1, a_second(pilot, 2.75))
+    board.said("")
+    clock.run(board, 3, a_second(pilot))
+    said = bytes(board.wire.outgoing)
+    assert [(m.type, m.autopilot) for m in board.said("HEARTBEAT")] == [(18, 8)] * 3
+    board.wire.outgoing += said
+    assert [(m.name, m.value) for m in board.said("NAMED_VALUE_FLOAT")] == [("NZ_PEAK", 2.75)] * 3
+
+
+def test_warnings_of_a_limit_are_few_and_tell_the_worst(flying, clock):
+    pilot, board = flying
+    for peak in 3.9, 4.0, 4.6, 4.1, *[1] * 25:
+        clock.run(board, 1, a_second(pilot, peak))
+    assert [(m.severity, m.text) for m in board.said("STATUSTEXT")] == [
+        (4, "wingwear: nz past limit: 3.9 g"),
+        (4, "wingwear: nz past limit: 4.6 g"),
+    ]
+
+
+def test_a_lost_input_is_told_checkpointed_and_at_last_closed(flying, clock):
+    pilot, board = flying
+    clock.run(board, 12, a_second(pilot))
+    clock.run(board, 25)
+    assert [m.text for m in board.said("STATUSTEXT")] == ["wingwear: nz input lost"] * 3
+    clock.run(board, 280)
+    [flight] = board.flights()
+    assert (flight.channels["nz"].tally.samples, flight.has(record.LANDED)) == (600, False)
+
+
+def test_it_asks_again_only_when_the_rate_falls(flying, clock):
+    pilot, board = flying
+    clock.run(board, 6, a_second(pilot))
+    board.said("")
+    clock.run(board, 10, a_second(pilot))
+    assert board.said("COMMAND_LONG") == []
+    clock.run(board, 5, a_second(pilot, rate=4))
+    assert (27, 20_000) in [(m.param1, m.param2) for m in board.said("COMMAND_LONG")]
+
+
+def test_status(wingwear, tmp_path, runtime):
+    pilot = Pilot(4)
+    with bench.MonitorProcess(tmp_path, support.aircraft(**support.gauges(1)), runtime) as monitor:
+        assert "NOT HEARD" in wingwear("status", monitor.port).stdout
+        with Connection(monitor.port) as connection:
+            replay.play(pilot.flight([2, 0]), connection)
+            for _ in range(2):  # until the monitor has closed a second that held these samples
+                replay.play([pilot.sample(1.25)], connection)
+                while connection.receive(float("inf")).get_type() != "HEARTBEAT":
+                    pass
+        status = wingwear.json("status", monitor.port)
+    assert (status["aircraft"], status["autopilot"], status["flights"]) == ("survey-1", 4, 1)
+    assert [channel["value"] for channel in status["channels"].values()] == [1.25, None]
+    assert status["free_bytes"] > 0
+    assert status["last_error"] is None
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda t: json.dumps({**t, "channels": {"nz": {"mx": 5}}}), "nz.mx is not a known"),
+        (lambda t: json.dumps({**t, "flight": {"takeoff_speed": -4}}), "takeoff_speed must be"),
+        (lambda t: json.dumps(t)[:-9], "bad settings.json"),
+        (lambda t: "[1]", "must be a table"),
+        (lambda t: json.dumps({"monitor": {"uart": 7}}), "UART(7) doesn't exist"),
+    ],
+)
+def test_bad_settings_are_told_and_flights_still_count(
+    wingwear, tmp_path, micropython, change, words
+):
+    monitor = bench.MonitorProcess(tmp_path, support.aircraft(), "micropython")
+    settings = tmp_path / "settings.json"
+    settings.write_text(change(json.loads(settings.read_text())))
+    with Connection(monitor.port) as connection, monitor:
+        while (message := connection.receive(float("inf"))).get_type() != "STATUSTEXT":
+            pass
+        assert (message.severity, message.text[:27]) == (3, "wingwear: bad settings.json")
+        replay.play(Pilot().flight([2, 0]), connection)
+        status = wingwear.json("status", monitor.port)
+    assert words in status["last_error"]
+    assert status["flights"] == 1
+
+
+def hostile_bytes(seed):
+    """Random bytes, and sound frames around random payloads, which get past the checksum."""
+    dice, pilot = random.Random(seed), Pilot()
+    yield pilot.heartbeat()
+    for _ in range(1500):
+        message = dice.choice([0, 2, 27, 27, 27, 74, 105, 110, 110, 245, 251, 350])
+        payload = bytearray(dice.randbytes(dice.choice([1, 9, 30, 70, 255])))
+        if message == 110 and len(payload) > 8:
+            payload[1:3], payload[6] = b"\1\xbf", dice.randrange(18)
+        head = bytes([len(payload), 0, 0, dice.randrange(256), 1, 1]) + message.to_bytes(
+            3, "little"
+        )
+        crc = support.mavlink.x25crc(
+            head + payload + bytes([support.mavlink.mavlink_map[message].crc_extra])
+        )
+        yield b"\xfd" + head + payload + crc.crc.to_bytes(2, "little")
+        yield bytes(
+            dice.choices([0xFD, 0xFE, 0, 1, 27, dice.randrange(256)], k=dice.randrange(1, 40))
+        )
+    yield bytes(300) + pilot.heartbeat(state=7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_random_bytes_neither_crash_nor_hang_it(wingwear, tmp_path, runtime, seed):
+    loads = support.gusts(1)
+    with bench.MonitorProcess(tmp_path, support.aircraft(**support.gauges(2)), runtime) as monitor:
+        with Connection(monitor.port) as connection:
+            replay.play([*hostile_bytes(seed), *Pilot().flight(loads)], connection)
+        assert wingwear.json("status", monitor.port)["last_error"] is None
+        last = wingwear.json("download", monitor.port, "--store", tmp_path / "a.db")["flights"][-1]
+    assert (
+        last["channels"]["nz"]["hca"] == support.flight_of(loads).channels["nz"].cycles.hca.tolist()
+    )

@@ -1,0 +1,173 @@
+import contextlib
+import os
+import select
+import socket
+import subprocess
+import sys
+import threading
+import tty
+
+import pytest
+
+from tests import support
+from wingwear_firmware import bundle, linker
+from wingwear_hil import bench
+
+CHIP = '[sensors.root]\nsource = "hx711"\nbridge = "none"\ndata_pin = {pin}\nclock_pin = 3\n'
+
+
+def content(folder):
+    return {
+        p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()
+    }
+
+
+@pytest.mark.parametrize(
+    ("board", "architecture"), [("pico", 4), ("esp32", 10), ("pyboard", 7), ("linux", 0)]
+)
+def test_a_build_is_reproducible_and_for_its_processor(wingwear, tmp_path, board, architecture):
+    wingwear("firmware", "build", "--board", board, "-o", tmp_path / "one")
+    command = [sys.executable, "-m", "wingwear", "firmware", "build", "--board", board, "-o", "two"]
+    subprocess.run(command, cwd=tmp_path, check=True, env={**os.environ, "PYTHONHASHSEED": "7"})
+    files = content(tmp_path / "one")
+    assert files == content(tmp_path / "two")
+    if architecture:
+        assert files["lib/wingwear_core.mpy"][:3] == bytes([77, 6, architecture << 2 | 3])
+    else:
+        assert b"WatchdogSec" in files["wingwear.service"]
+
+
+@pytest.mark.parametrize(
+    ("board", "tables", "words"),
+    [
+        ("pico", CHIP.format(pin=1), "pin 1 is both monitor.rx_pin and sensors.root.data_pin"),
+        ("linux", CHIP.format(pin=2), "Send its readings as text"),
+        ("pico", '[sensors.a]\nsource = "text"', "[text_port] uart"),
+        (
+            "pico",
+            '[sensors.a]\nsource = "hx711"\ndata_pin = 2\nclock_pin = 3',
+            "sensors.a.bridge must be given",
+        ),
+        ("pico", "[channels.root]\nmin = 0\nmax = 900", "needs a [sensors.root]"),
+    ],
+)
+def test_settings_are_checked_against_the_board(wingwear, tmp_path, board, tables, words):
+    (tmp_path / "a.toml").write_text(tables)
+    options = "--board", board, "--aircraft", tmp_path / "a.toml", "-o", tmp_path / "out"
+    assert words in wingwear.error("firmware", "build", *options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_build_replaces_a_bundle_and_nothing_else(wingwear, tmp_path):
+    (tmp_path / "main.py").write_text("mine")
+    assert "main.py of its own" in wingwear.error(
+        "firmware", "build", "--board", "pico", "-o", tmp_path
+    )
+    (tmp_path / "main.py").rename(tmp_path / "notes.txt")
+    for board in "pico", "linux":
+        wingwear("firmware", "build", "--board", board, "-o", tmp_path)
+    assert sorted(content(tmp_path)) == [
+        "manifest.json", "notes.txt", "settings.json", "wingwear-monitor.pyz", "wingwear.service",
+    ]  # fmt: skip
+
+
+def test_the_linux_monitor_feeds_systemds_watchdog(tmp_path, monkeypatch):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(str(tmp_path / "n"))
+        systemd.settimeout(20)
+        monkeypatch.setenv("NOTIFY_SOCKET", str(tmp_path / "n"))
+        with bench.MonitorProcess(tmp_path, support.aircraft(), "cpython"):
+            assert systemd.recv(100) == b"WATCHDOG=1"
+
+
+def test_the_bundle_drives_both_chips_and_a_watchdog(tmp_path, micropython):
+    """The linker renames attributes, so the calls on hardware are tried on its output too."""
+    hx711 = {"source": "hx711", "data_pin": 2, "clock_pin": 3, "bridge": "none"}
+    ads1220 = {**hx711, "source": "ads1220", "command_pin": 4, "select_pin": 5, "ready_pin": 6}
+    sensors = {"a": hx711, "b": ads1220, "c": {"source": "text"}}
+    aircraft = support.aircraft(sensors=sensors, text_port={"uart": 1})
+    bundle.write(bench.firmware(aircraft, "micropython"), tmp_path)
+    calls = micropython("board_calls", str(tmp_path), path=str(tmp_path / "lib"))
+    assert " ".join(calls) == (
+        "Pin() SoftSPI.read SoftSPI.write Timer.init UART.readinto UART.write WDT.feed"
+    )
+
+
+@contextlib.contextmanager
+def board_on_usb(folder):
+    """MicroPython's prompt behind a serial port: two raw ptys, bridged."""
+    (inner, prompt), (outer, port) = os.openpty(), os.openpty()
+    tty.setraw(prompt)
+    tty.setraw(port)
+    ends = {"stdin": prompt, "stdout": prompt, "stderr": prompt}
+    process = subprocess.Popen(bench.micropython_command(), cwd=folder, **ends)
+    stop = threading.Event()
+
+    def bridge():
+        while not stop.is_set():
+            for end in select.select([inner, outer], [], [], 0.02)[0]:
+                os.write(outer if end == inner else inner, os.read(end, 4096))
+
+    thread = threading.Thread(target=bridge)
+    thread.start()
+    try:
+        yield os.ttyname(port)
+    finally:
+        stop.set()
+        thread.join()
+        process.kill()
+        process.wait()
+        for descriptor in inner, prompt, outer, port:
+            os.close(descriptor)
+
+
+def test_install_copies_the_bundle_and_keeps_the_records(wingwear, tmp_path, micropython):
+    board = tmp_path / "board"
+    (board / "lib").mkdir(parents=True)
+    (board / "lib" / "wingwear_old.mpy").write_text("stale")
+    (board / "lib" / "other.py").write_text("mine")
+    support.OnBoard(board).hear(support.Pilot().flight([2, 0]))
+    kept = {path: data for path, data in content(board).items() if "old" not in path}
+    files = bundle.build("unix", support.aircraft(name="survey-1"))
+    bundle.write(files, tmp_path / "unix")
+    wingwear("firmware", "build", "--board", "pico", "-o", tmp_path / "pico")
+    with board_on_usb(board) as port:
+        assert "is for a pico" in wingwear.error(
+            "firmware", "install", tmp_path / "pico", "--port", port
+        )
+        wingwear("firmware", "install", tmp_path / "unix", "--port", port)
+    del files["manifest.json"]
+    assert content(board) == kept | files
+
+
+def test_install_refuses_a_changed_bundle_and_a_dead_port(wingwear, tmp_path):
+    wingwear("firmware", "build", "--board", "pico", "-o", tmp_path)
+    assert "mpremote says" in wingwear.error(
+        "firmware", "install", tmp_path, "--port", tmp_path / "none"
+    )
+    (tmp_path / "settings.json").write_text("{ }")
+    assert "has changed" in wingwear.error(
+        "firmware", "install", tmp_path, "--port", tmp_path / "none"
+    )
+
+
+def test_the_linker_keeps_scopes_apart(tmp_path):
+    sources = {
+        "p": "",
+        "p.a": "SIZE = const(3)\nTWICE = const(2 * SIZE)\ndef scale(x): return x * TWICE",
+        "p.b": "from p import a\nclass Box:\n def __init__(self, a): self._a = a\n"
+        " def get(self): return self._a\n"
+        "def scale(x): return a.scale(x) + 1",
+        "p.c": "from p.b import Box\ndef boxed(x, extra=0): return Box(x + extra)",
+        "p.main": "from p import a, b\ndef run(x):\n from p.c import boxed\n"
+        " return [a.scale(x), b.scale(x), (lambda a: a + x)(1), boxed(x, extra=5).get()]",
+    }  # fmt: skip
+    units = linker.link(sources, ("p.main", "run"), "linked_")
+    assert sorted(units) == ["c", "core"]
+    for unit, source in units.items():  # CPython will not let a module remove itself
+        (tmp_path / f"linked_{unit}.py").write_text(source.replace(linker._LEAVE, ""))
+    program = "import linked_core; print(linked_core.run(2))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path)
+        == b"[12, 13, 3, 7]\n"
+    )
