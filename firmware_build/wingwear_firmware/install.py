@@ -58,7 +58,8 @@ def install(folder: Path, port: str) -> None:
     _mpremote(folder, port, "exec", _CLEAR)
     modules = [path for path in manifest["sha256"] if path.startswith("lib/")]
     _mpremote(folder, port, "cp", *modules, ":lib/")
-    _mpremote(folder, port, "cp", "settings.json", "main.py", ":")
+    for name in "settings.json", "main.py":
+        _mpremote(folder, port, "cp", name, f":{name}")
     _mpremote(folder, port, "reset")
 
 
