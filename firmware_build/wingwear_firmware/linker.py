@@ -7,7 +7,8 @@ good, and together they cost more than the code does. So the linker:
 - makes each module that is imported inside a function an *overlay*, which leaves the heap again
   when nothing refers to it;
 - writes constants in place, and drops docstrings and annotations;
-- spells globals, parameters and attributes from one small stock of names.
+- spells globals, parameters and attributes from one small stock of names, most of them words that
+  MicroPython has in flash already.
 
 It handles the plain Python that the monitor is written in. Replays run its output.
 """
@@ -21,11 +22,32 @@ from typing import Any
 
 CORE = "core"
 _SHIM = "wingwear_spec.viper"  # the compiler knows its names by their spelling
+_ON_MICROPYTHON = "sys.implementation.name == 'micropython'"
 _OWN_NAMES = 32  # the first of the stock serve as parameters and private attributes
 # Deleting alone would not do: MicroPython leaves the value in the dictionary's table.
 _LEAVE = "import sys; sys.modules[__name__] = None; del sys.modules[__name__]"
 # Attributes that the monitor defines, and that built-in or hardware objects have too.
 _FOREIGN = {"feed", "remove", *dir(io.BytesIO), *dir(str), *dir(list), *dir(dict), *dir(bytearray)}
+# Identifiers of MicroPython's own. One that a port lacks costs no more than any other name.
+_IN_FLASH = """
+    all any bin bool builtins bytecode callable chr classmethod complex copy count delattr dir
+    enumerate eval exec filter find format frozenset globals hash hex id insert isalpha islower
+    isspace issubclass isupper iter keys locals lower map oct ord popitem pow property readline
+    readlines repr reverse reversed rfind rindex rsplit sep slice startswith staticmethod throw
+    upper add difference difference_update discard intersection intersection_update isdisjoint
+    issubset issuperset symmetric_difference symmetric_difference_update union fromkeys center
+    rpartition splitlines fromhex acos acosh asin asinh atan atan2 atanh ceil copysign cos cosh
+    degrees erf erfc exp expm1 fabs floor fmod frexp gamma isclose isfinite isinf isnan ldexp lgamma
+    log log10 log2 modf pi radians sin sinh sqrt tan tanh trunc math imag real calcsize pack_into
+    unpack disable enable isenabled mem_alloc heap_lock heap_unlock kbd_intr mem_info opt_level
+    qstr_info stack_use schedule argv byteorder exit maxsize platform print_exception stderr stdin
+    stdout version_info getvalue tell StringIO IOBase OrderedDict namedtuple deque popleft
+    collections errno errorcode EACCES EADDRINUSE EAGAIN EALREADY EBADF ECONNABORTED ECONNREFUSED
+    ECONNRESET EEXIST EHOSTUNREACH EINPROGRESS EINVAL EIO EISDIR ENOBUFS ENODEV ENOENT ENOMEM
+    ENOTCONN EOPNOTSUPP EPERM ETIMEDOUT chdir getcwd rename rmdir mount umount sleep_ms sleep_us
+    ticks_add ticks_cpu ticks_diff time_ns gmtime localtime mktime dump load a2b_base64 b2a_base64
+    unhexlify heapq heapify heappop heappush getrandbits randint randrange seed uniform
+"""
 
 Symbol = tuple[str, str]  # a module, and a name in it; the empty name is the module itself
 
@@ -46,7 +68,9 @@ class _Program:
         self._spellings = {entry: entry[1]}
         nodes = [n for name, tree in self.trees.items() if name != _SHIM for n in ast.walk(tree)]
         self.keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
-        self.attributes = _public_attributes(nodes)
+        self.stock = _stock(self.trees.values())
+        ours = _public_attributes(nodes)
+        self.attributes = dict(zip(ours, self.stock[_OWN_NAMES:], strict=False))
         waiting = [entry[0]]
         while waiting:
             module = waiting.pop(0)
@@ -68,7 +92,7 @@ class _Program:
     def spelling(self, symbol: Symbol) -> str:
         if symbol[1].endswith("Error"):
             return symbol[1]  # people see it
-        return self._spellings.setdefault(symbol, f"_{_OWN_NAMES + len(self._spellings)}")
+        return self._spellings.setdefault(symbol, self.stock[_OWN_NAMES + len(self._spellings)])
 
     def source_of(self, unit: str) -> str:
         lines: list[str] = []
@@ -111,7 +135,7 @@ class _Rewriter(ast.NodeTransformer):
         self._globals = program.symbols[module]
         self._needed = needed
         self._scopes: list[dict[str, str]] = []
-        stock = [f"_{at}" for at in range(_OWN_NAMES)]
+        stock = program.stock[:_OWN_NAMES]
         self._attributes: dict[str, str] = defaultdict(lambda: stock.pop(0))
         self._in_class = False
 
@@ -162,7 +186,7 @@ class _Rewriter(ast.NodeTransformer):
         parameters = [each for each in ast.walk(arguments) if isinstance(each, ast.arg)]
         for at, parameter in enumerate(parameters, start=taken):
             keeps = parameter.arg in self._program.keywords or at >= _OWN_NAMES
-            scope[parameter.arg] = parameter.arg if keeps else f"_{at}"
+            scope[parameter.arg] = parameter.arg if keeps else self._program.stock[at]
             parameter.arg = scope[parameter.arg]
         in_class, self._in_class = self._in_class, False
         self._scopes.append(scope)
@@ -182,8 +206,15 @@ class _Rewriter(ast.NodeTransformer):
         return ast.Name(self._program.spelling(symbol))
 
 
-def _public_attributes(nodes: list[ast.AST]) -> dict[str, str]:
-    """Spellings for the attributes that only the monitor has, and that no text names."""
+def _stock(trees: Iterable[ast.Module]) -> list[str]:
+    """Names that the program does not use, the free ones first."""
+    words = set(re.findall(r"\w+", " ".join(map(ast.unparse, trees))))
+    names = [*_IN_FLASH.split(), *(f"_{at}" for at in range(10_000))]
+    return [name for name in names if name not in words]
+
+
+def _public_attributes(nodes: list[ast.AST]) -> list[str]:
+    """The attributes that only the monitor has, and that no text names."""
     names = set()
     texts = ""
     for node in nodes:
@@ -193,10 +224,9 @@ def _public_attributes(nodes: list[ast.AST]) -> dict[str, str]:
             names.update(_bound(node.body))
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
             texts += f" {node.value}"
-    ours = sorted(
+    return sorted(
         name for name in names - _FOREIGN - set(re.findall(r"\w+", texts)) if name[0] != "_"
     )
-    return {name: f"_{at}" for at, name in enumerate(ours, start=_OWN_NAMES)}
 
 
 def _bound(nodes: Iterable[ast.AST], imports: bool = False) -> Iterator[str]:
@@ -223,11 +253,13 @@ def _constant(statement: ast.stmt) -> str:
 
 
 def _without_types(tree: ast.Module) -> ast.Module:
-    """Drop what only people and type checkers read. A viper kernel's annotations are code."""
+    """Drop what only people, type checkers and CPython read. Viper's annotations are code."""
 
     class Stripper(ast.NodeTransformer):
         def visit_If(self, node: ast.If) -> Any:
-            return None if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
+            self.generic_visit(node)
+            known = {"TYPE_CHECKING": node.orelse, _ON_MICROPYTHON: node.body}
+            return known.get(ast.unparse(node.test), node)
 
         def visit_Assign(self, node: ast.Assign) -> Any:
             return None if ast.unparse(node.targets[0]) == "TYPE_CHECKING" else node
