@@ -6,6 +6,7 @@ import platform
 import socket
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -20,11 +21,7 @@ import os, runpy, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
 runpy.run_path("wingwear-monitor.pyz", run_name="__main__")
 """
-_MICROPYTHON_BOOT = """
-import sys, machine_stand_in
-sys.modules["machine"] = machine_stand_in
-import main
-"""
+_UNIX_BOARD = Path(__file__).with_name("unix_board")
 
 
 def has_pty() -> bool:
@@ -41,8 +38,7 @@ def micropython_command() -> list[str] | None:
 
 def source_path() -> str:
     """A MICROPYPATH on which the monitor's source is found."""
-    folders = [str(Path(__file__).with_name("unix_board"))]
-    return ":".join(folders + [str(bundle.package_folder(name).parent) for name in bundle.PACKAGES])
+    return ":".join(str(bundle.package_folder(name).parent) for name in bundle.PACKAGES)
 
 
 def firmware(aircraft: Aircraft, runtime: str) -> dict[str, bytes]:
@@ -57,6 +53,15 @@ def firmware(aircraft: Aircraft, runtime: str) -> dict[str, bytes]:
         files = {"main.py": bundle.main_script(BOARDS[UNIX_PORT], "wingwear_device.board")}
     files.pop(bundle.MANIFEST, None)
     return {**files, "settings.json": bundle.settings_json(aircraft)}
+
+
+@cache
+def _machine() -> dict[str, bytes]:
+    """A board has `machine` in flash. Compiled, its stand-in takes the least of the heap."""
+    source = (_UNIX_BOARD / "machine_stand_in.py").read_text(encoding="utf-8")
+    if bundle.can_compile():
+        return {"lib/machine.mpy": bundle._mpy(source, BOARDS[UNIX_PORT].architecture)}
+    return {"lib/machine.py": source.encode()}
 
 
 class MonitorProcess:
@@ -88,7 +93,9 @@ class MonitorProcess:
             os.set_blocking(own_end, False)
             self.port, own_port = os.ttyname(far_end), f"fd:{own_end}"
         aircraft = aircraft.changed("monitor", port=own_port, uart=0)
-        for path, data in firmware(aircraft, runtime).items():
+        files = firmware(aircraft, runtime) | (_machine() if runtime == "micropython" else {})
+        self._is_linked = any(path.startswith(f"lib/{bundle.PREFIX}") for path in files)
+        for path, data in files.items():
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
             (folder / path).write_bytes(data)
 
@@ -116,10 +123,9 @@ class MonitorProcess:
                 *(micropython_command() or []),
                 "-X",
                 f"heapsize={self._heap}",
-                "-c",
-                _MICROPYTHON_BOOT,
+                "main.py",
             ]
-            environment["MICROPYPATH"] = f".:lib:{source_path()}"
+            environment["MICROPYPATH"] = "lib" if self._is_linked else f"lib:{source_path()}"
             environment["WINGWEAR_UART_0"] = str(self._descriptors[0])
         else:
             command = [

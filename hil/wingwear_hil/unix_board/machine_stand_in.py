@@ -1,46 +1,44 @@
 """Plays `machine` for MicroPython's unix port, so that a board's own code runs there unchanged.
 
 A UART is a descriptor that this process inherited: WINGWEAR_UART_n gives the one for UART n.
+Every class and name here takes heap that a board's `machine` does not, so there are few.
 """
 
 import os
 import select
 import sys
 
-_poller = select.poll()
+poll = select.poll()
 
 
-class UART:
-    def __init__(self, number: int, baudrate: int, **options: object) -> None:
-        descriptor = os.getenv("WINGWEAR_UART_%d" % number)
-        if not descriptor:
-            raise ValueError("UART(%d) doesn't exist" % number)
-        self._stream = open(int(descriptor), "r+b")  # noqa: SIM115
-        self.readinto = self._stream.readinto
-        self.write = self._stream.write
-        _poller.register(self._stream, select.POLLIN)
+def UART(number: int, *args: int, **_: object) -> object:
+    descriptor = os.getenv("WINGWEAR_UART_%d" % number)
+    if not descriptor:
+        raise ValueError("UART(%d) doesn't exist" % number)
+    stream = open(int(descriptor), "r+b")  # noqa: SIM115
+    poll.register(stream, select.POLLIN)
+    return stream
 
 
 class Pin:
+    """Wired to nothing, so it reads high."""
+
     IN = OUT = PULL_UP = 0
 
-    def __init__(self, number: int, *mode: int, **options: int) -> None:
-        """Wired to nothing, so it reads high."""
+    def __init__(self, *args: int, **_: int) -> None:
+        pass
 
-    def __call__(self, level: int = 0) -> int:
+    def __call__(self, *args: int) -> int:
         return 1
 
+    feed = __call__
 
-class WDT:
-    def __init__(self, timeout: int) -> None:
-        """A replay that hangs is ended by its own time limit instead."""
 
-    def feed(self) -> None:
-        pass
+WDT = Pin  # which does nothing: a replay that hangs is ended by its own time limit instead
 
 
 def idle() -> None:
-    for _, event in _poller.poll(20):
+    for _, event in poll.poll(20):
         if event & (select.POLLHUP | select.POLLERR):
             sys.exit()  # whoever started this has gone
 
