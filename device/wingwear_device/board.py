@@ -4,14 +4,32 @@ import gc
 
 import machine
 
+from wingwear_device import ticks
 from wingwear_device.monitor import Monitor
 from wingwear_spec.viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from wingwear_spec.settings import Table
 
 _WATCHDOG_MS = const(8000)  # about the longest that an RP2040 allows
+_STALL_MS = const(50)  # a UART at 9600 baud takes in more within this
+
+
+class Uart:
+    """A UART that does not wait to read does not wait to write either, and so cuts frames short."""
+
+    def __init__(self, uart: "Any") -> None:
+        self.readinto = uart.readinto
+        self._write = uart.write
+
+    def write(self, data: bytearray) -> None:
+        left, moved_at = memoryview(data), ticks.ms()
+        while left and ticks.between(moved_at, ticks.ms()) < _STALL_MS:
+            if written := self._write(left):
+                left, moved_at = left[written:], ticks.ms()
 
 
 def run(default_link: "Table", timer: int) -> None:

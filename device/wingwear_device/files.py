@@ -47,6 +47,7 @@ def write(folder: str, name: str, content: "Iterable[bytes]") -> None:
     with open(folder + "/" + name, "wb") as stream:
         for piece in content:
             stream.write(piece)
+            del piece  # to make room for the next
         if hasattr(os, "fsync"):
             stream.flush()
             os.fsync(stream.fileno())

@@ -47,7 +47,9 @@ def fold_one(storage: "Storage", keep_flights: int, channels: int) -> bool:
             total.utc_ms = total.utc_ms or flight.utc_ms
         total.flags = (total.flags | flight.flags | record.TOTAL) & ~record.LANDED
         total.zeros = []
-        tallies = _sums(total, flight, total_stream if earlier else None, stream)
+        flown_ms = total.duration_ms - flight.duration_ms
+        source = total_stream if earlier else None
+        tallies = (_sum(source, stream, flown_ms) for _ in range(total.channels))
         try:
             files.write(storage.folder, total.file_name(), record.encode(total, tallies))
         except Exception:
@@ -86,25 +88,23 @@ def _alike(storage: "Storage", one_name: str, other_name: str) -> bool:
         )
 
 
-def _sums(
-    header: Header, flight: Header, earlier: "BinaryIO | None", stream: "BinaryIO"
-) -> "Iterator[Tally]":
-    for _ in range(header.channels):
-        tally = record.read_tally(stream)
-        total = record.read_tally(earlier) if earlier else Tally(tally.channel)
-        if tally.samples:
-            total.lowest = min(total.lowest, tally.lowest) if total.samples else tally.lowest
-            total.highest = max(total.highest, tally.highest) if total.samples else tally.highest
-        total.faults |= tally.faults
-        for name in "samples", "missing", "gaps", "clipped", "covered_ms":
-            setattr(total, name, getattr(total, name) + getattr(tally, name))
-        total.closed_cycles = _add(total.closed_cycles, varint.unpack_cells(tally.closed_cycles))
-        steps = zip(tally.residue, tally.residue[1:])
-        cells = [levels.half_cycle_cell(start, end) for start, end in steps]
-        counts = ((cell, cells.count(cell)) for cell in sorted(set(cells)))  # a step may recur
-        total.half_cycles = _add(total.half_cycles, counts)
-        _keep_largest(total, tally, header.duration_ms - flight.duration_ms)
-        yield total
+def _sum(earlier: "BinaryIO | None", stream: "BinaryIO", flown_ms: int) -> Tally:
+    """The next tally of a flight, added to the next of an earlier total."""
+    tally = record.read_tally(stream)
+    total = record.read_tally(earlier) if earlier else Tally(tally.channel)
+    if tally.samples:
+        total.lowest = min(total.lowest, tally.lowest) if total.samples else tally.lowest
+        total.highest = max(total.highest, tally.highest) if total.samples else tally.highest
+    total.faults |= tally.faults
+    for name in "samples", "missing", "gaps", "clipped", "covered_ms":
+        setattr(total, name, getattr(total, name) + getattr(tally, name))
+    total.closed_cycles = _add(total.closed_cycles, varint.unpack_cells(tally.closed_cycles))
+    steps = zip(tally.residue, tally.residue[1:])
+    cells = [levels.half_cycle_cell(start, end) for start, end in steps]
+    counts = ((cell, cells.count(cell)) for cell in sorted(set(cells)))  # a step may recur
+    total.half_cycles = _add(total.half_cycles, counts)
+    _keep_largest(total, tally, flown_ms)
+    return total
 
 
 def _add(packed: bytes, more: "Iterator[tuple[int, int]]") -> bytes:

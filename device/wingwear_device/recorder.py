@@ -51,7 +51,7 @@ class Recorder:
                 self._land(self.header, bool(autopilot.system_id))
             else:
                 self._take_off()
-        elif self._storage.interrupted and autopilot.says_on_ground():
+        elif self._storage.interrupted and not self.flying and autopilot.says_on_ground():
             self.settle()
         elif not autopilot.listener.state[ALARM_US]:
             self.checkpoint()
@@ -76,9 +76,7 @@ class Recorder:
         if self.header:
             self._store(self.header)
         elif storage.interrupted or not storage.recovered:
-            from wingwear_device.recovery import keep_interrupted, recover
-
-            (keep_interrupted if storage.recovered else recover)(storage)
+            self._recover()
 
     def checkpoint(self) -> None:
         self._set_alarm()
@@ -86,6 +84,23 @@ class Recorder:
         if header and self.flying and self._update(header):
             header.flags |= record.CUT_SHORT
             self._storage.checkpoint(record.encode(header, self._tallies(header)))
+
+    def _recover(self) -> None:
+        from wingwear_device.recovery import keep_interrupted, recover
+
+        (keep_interrupted if self._storage.recovered else recover)(self._storage)
+
+    def _number(self, header: Header) -> None:
+        """Only once the records are known, or the flight would be written over one of them."""
+        storage = self._storage
+        try:
+            while storage.interrupted or not storage.recovered:
+                self._recover()
+        except OSError:
+            if not storage.next_number:
+                raise
+            storage.interrupted = ""  # one file that cannot be read must not cost this flight too
+        header.origin, header.number = storage.origin, storage.next_number
 
     def _take_off(self) -> None:
         # A flight that could not be stored stays open, and this one is counted on to it.
@@ -120,7 +135,6 @@ class Recorder:
             if resumed := resume(storage, header, self._meters):
                 self.zeros[:] = resumed.zeros
                 return resumed
-        header.origin, header.number = storage.origin, storage.next_number
         for meter in self._meters:
             meter.begin(Tally(meter.channel), 0)
         return header
@@ -144,7 +158,9 @@ class Recorder:
         self.header = None
 
     def _update(self, header: Header) -> bool:
-        """Bring the header up to date, and say whether the flight has any samples."""
+        """Bring the header up to date for writing, and say whether the flight has any samples."""
+        if not header.number:
+            self._number(header)
         nz = self._meters[0]
         samples, header.duration_ms = nz.progress()
         if nz.overrun:
@@ -166,3 +182,4 @@ class Recorder:
             if meter is not self._meters[0] and (uncovered_ms > _SILENT_MS or not tally.samples):
                 tally.faults |= record.SILENT
             yield tally
+            del tally  # to make room for the next

@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 def recover(storage: "Storage") -> None:
     if not files.exists(storage.folder):
         os.mkdir(storage.folder)
-    for total in [name for name in storage.names() if name.endswith("t")]:
-        storage.settle_fold(record.number_in(total))
     newest = 0
     for name in storage.names():
         newest = max(newest, record.number_in(name))
     storage.next_number = newest + 1
+    for total in [name for name in storage.names() if name.endswith("t")]:
+        storage.settle_fold(record.number_in(total))
     _adopt_origin(storage, storage.header(record.file_name(newest)))
     _find_interrupted(storage)
     storage.recovered = True
@@ -62,24 +62,27 @@ def keep_interrupted(storage: "Storage") -> None:
 
 
 def resume(storage: "Storage", fresh: record.Header, meters: "list[Meter]") -> record.Header | None:
-    """Go on with the interrupted flight, unless its settings differ from a `fresh` flight's."""
-    with storage.open(storage.interrupted) as stream:
-        header = record.read_header(stream)
-        same = (
-            (header.aircraft, header.channels) == (fresh.aircraft, fresh.channels)
-            and len(header.zeros) == len(fresh.zeros)
-            and not (header.flags ^ fresh.flags) & record.REPLAYED
-        )
-        for meter in meters:
-            if same:
+    """Go on with the interrupted flight, unless its settings differ from a `fresh` flight's.
+
+    One that is not resumed is kept before the next is written.
+    """
+    try:
+        with storage.open(storage.interrupted) as stream:
+            header = record.read_header(stream)
+            if (
+                (header.aircraft, header.channels) != (fresh.aircraft, fresh.channels)
+                or len(header.zeros) != len(fresh.zeros)
+                or (header.flags ^ fresh.flags) & record.REPLAYED
+            ):
+                return None
+            for meter in meters:
                 tally = record.read_tally(stream)
-                same = tally.channel == meter.channel
+                if tally.channel != meter.channel:
+                    return None
                 tally.gaps += 1
                 meter.begin(tally, header.duration_ms)
-    try:
-        if not same:
-            keep_interrupted(storage)
-    finally:
-        storage.interrupted = ""  # the flight in hand must be counted whatever happens
+    except (OSError, record.RecordError):
+        return None  # the flight in hand must be counted whatever happens
+    storage.interrupted = ""
     header.flags |= record.RESUMED
-    return header if same else None
+    return header

@@ -26,7 +26,7 @@ def status_json(monitor: "Monitor") -> bytes:
         monitor.autopilot.system_id or None,
         monitor.recorder.flying,
         monitor.link.lost_frames(),
-        monitor.storage.next_number - 1,
+        max(monitor.storage.next_number - 1, 0),
         block_bytes * free_blocks,
         monitor.annunciator.last_error or None,
         channels,

@@ -25,7 +25,7 @@ class Storage:
         self.recovered = False
         self.interrupted = ""  # the checkpoint of a flight that a restart left unfinished
         self.untidy = True  # a record has been added since room was last made
-        self.next_number = 1
+        self.next_number = 0  # until the folder has been listed
         self.slot = 0  # of the next checkpoint
         self.checkpointed = False
         # Flights are numbered within an origin. It is drawn afresh if the records are wiped, and

@@ -2,6 +2,7 @@
 
 import machine
 
+from wingwear_device.board import Uart
 from wingwear_device.monitor import Monitor
 from wingwear_device.storage import Storage
 from wingwear_spec.viper import const
@@ -36,5 +37,4 @@ def _open_uart(link: "Table") -> "Port":
     pins = {
         end: machine.Pin(link[end + "_pin"]) for end in ("tx", "rx") if link[end + "_pin"] != -1
     }
-    port: Port = machine.UART(link["uart"], link["baud"], rxbuf=_RECEIVE_BYTES, timeout=0, **pins)
-    return port
+    return Uart(machine.UART(link["uart"], link["baud"], rxbuf=_RECEIVE_BYTES, timeout=0, **pins))

@@ -50,7 +50,7 @@ class Channel:
         self.lower_limit = self.upper_limit = 0
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Channel) and _pack(self) == _pack(other)
+        return isinstance(other, Channel) and _block(self) == _block(other)
 
     def excess(self, count: int) -> int:
         """How far a load lies past the limits; zero or less if it lies within them."""
@@ -116,13 +116,14 @@ def number_in(name: str) -> int:
 
 def encode(header: Header, tallies: "Iterable[Tally]") -> "Iterator[bytes]":
     """The bytes of a record with `header.channels` tallies, piece by piece."""
-    piece = MAGIC + bytes([VERSION]) + _block(_pack(header))
+    piece = MAGIC + bytes([VERSION]) + _block(header)
     checksum = crc32(piece)
     yield piece
     for tally in tallies:
-        piece = _block(_pack(tally.channel) + _pack(tally))
+        piece = _block(tally.channel, tally)
         checksum = crc32(piece, checksum)
         yield piece
+        del tally, piece  # or two of each would be in the heap while the next is made
     yield checksum.to_bytes(4, "little")
 
 
@@ -152,25 +153,22 @@ def read_tally(stream: "BinaryIO") -> Tally:
     return tally
 
 
-def _block(body: bytearray) -> bytes:
-    return len(body).to_bytes(2, "little") + body
-
-
-def _pack(part: "Header | Channel | Tally") -> bytearray:
+def _block(*parts: "Header | Channel | Tally") -> bytes:
     output = bytearray()
-    for name in part.FIELDS.split():
-        value = getattr(part, name)
-        if isinstance(value, int):
-            _put_signed(output, value)
-        elif isinstance(value, list):
-            varint.put(output, len(value))
-            for number in value:
-                _put_signed(output, number)
-        else:
-            data = value.encode() if isinstance(value, str) else value
-            varint.put(output, len(data))
-            output.extend(data)
-    return output
+    for part in parts:
+        for name in part.FIELDS.split():
+            value = getattr(part, name)
+            if isinstance(value, int):
+                _put_signed(output, value)
+            elif isinstance(value, list):
+                varint.put(output, len(value))
+                for number in value:
+                    _put_signed(output, number)
+            else:
+                data = value.encode() if isinstance(value, str) else value
+                varint.put(output, len(data))
+                output.extend(data)
+    return len(output).to_bytes(2, "little") + output
 
 
 def _read_block(stream: "BinaryIO", *parts: "Header | Channel | Tally") -> None:

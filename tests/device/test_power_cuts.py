@@ -12,6 +12,7 @@ from tests.support import OnBoard, Pilot
 from wingwear.counting.flight import Flight
 from wingwear.fleet.distinct import distinct
 from wingwear.link.connection import Connection
+from wingwear_device.storage import Storage
 from wingwear_hil import bench, replay
 from wingwear_spec import record
 
@@ -162,3 +163,33 @@ def test_a_flight_that_cannot_be_stored_is_not_lost(tmp_path, clock):
     clock.run(board, 21)
     [flight] = board.flights()
     assert np.array_equal(flight.channels["nz"].cycles.hca, hca_of(0, 1200))
+
+
+def fail(*_):
+    raise OSError("the card is not ready")
+
+
+def test_a_flight_that_begins_before_the_records_are_known_replaces_none(tmp_path, monkeypatch):
+    OnBoard(tmp_path).hear(Pilot().flight(loads_of(1)))
+    pilot = interrupted(tmp_path)
+    with monkeypatch.context() as patch:
+        patch.setattr(Storage, "names", fail)
+        board = OnBoard(tmp_path).hear(pilot.take_off())
+    flights = board.hear([*map(pilot.sample, loads_of(2)), *pilot.land()]).flights()
+    assert len({flight.header.origin for flight in flights}) == 1
+    for flight, expected in zip(flights, [(1, 1200), (0, 500), (2, 1200)], strict=True):
+        assert np.array_equal(flight.channels["nz"].cycles.hca, hca_of(*expected))
+
+
+@pytest.mark.parametrize(("bad_for", "kept"), [(0, [500, 1200]), (1200, [1200])])
+def test_a_checkpoint_that_cannot_be_read_does_not_stop_the_counting(
+    tmp_path, monkeypatch, bad_for, kept
+):
+    pilot = interrupted(tmp_path)
+    board = OnBoard(tmp_path)
+    takeoff, samples = [pilot.heartbeat(), pilot.state(2)], [*map(pilot.sample, loads_of(1))]
+    with monkeypatch.context() as patch:
+        patch.setattr(Storage, "open", fail)
+        board.hear(takeoff + samples[:bad_for])
+    flights = board.hear(samples[bad_for:] + pilot.land()).flights()
+    assert [flight.channels["nz"].tally.samples for flight in flights] == kept

@@ -14,7 +14,7 @@ class Hardware:
     def __getattr__(self, method):
         def call(*arguments, **options):
             calls.add(self._name + "." + method)
-            return bytes(arguments[0]) if method == "read" else None
+            return bytes(arguments[0]) if method == "read" else 1000 if method == "write" else None
 
         return call
 

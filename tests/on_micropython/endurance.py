@@ -20,6 +20,9 @@ class Simulation:
         self.now_ms += self.ms_a_kilobyte
         return self.stream.readinto(buffer)
 
+    def write(self, data):
+        return len(data)
+
     def idle(self):
         gc.collect()
         print(gc.mem_alloc())
@@ -37,7 +40,7 @@ class Simulation:
     def UART(self, *arguments, **options):
         return self
 
-    WDT = write = feed = ticks_us = UART
+    WDT = feed = ticks_us = UART
 
 
 sys.modules["machine"] = sys.modules["time"] = Simulation()
