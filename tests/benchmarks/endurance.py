@@ -1,8 +1,13 @@
 """The built bundle over a long life: its heap in 100 hours, the least heap, and flash wear."""
 
+import bisect
 import os
+import select
 import subprocess
 import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -20,16 +25,33 @@ from wingwear_hil import bench, survey
 
 FLIGHT_HOURS = 1.25  # the vehicle's microseconds pass 2**32 in each
 FLIGHTS = 80
+MOST_GROWTH = 256  # bytes
+HEADROOM_KB = 6  # a long life runs out of memory in the least heap that four short flights need
 
 
 def loads(hours):
     return survey.load_factor(np.random.default_rng(1), round(hours * 3600 * 50)).round(3)
 
 
+@cache
+def short_flights(gauges):
+    pilot = support.Pilot()
+    flights = (support.gauged_flight(pilot, support.gusts(seed, 1500), gauges) for seed in range(4))
+    return [b"".join(frames) for frames in flights]
+
+
+def pour(stream, monitor):
+    """Unlike a connection's write, this gives up as soon as the monitor has died."""
+    with open(os.open(monitor.port, os.O_WRONLY | os.O_NONBLOCK | os.O_NOCTTY), "wb", 0) as port:
+        left, deadline = memoryview(stream), time.monotonic() + 20
+        while left and not monitor.has_ended() and time.monotonic() < deadline:
+            select.select([], [port], [], 0.05)
+            left = left[port.write(left) or 0 :]
+
+
 def survives(gauges, kilobytes):
     """Four flights, with checkpoints and folding, then a download and a bench check."""
     aircraft = support.aircraft(**support.gauges(gauges), monitor={"keep_flights": 1})
-    pilot = support.Pilot()
     with tempfile.TemporaryDirectory() as folder:
         monitor = bench.MonitorProcess(Path(folder), aircraft, "micropython", heap=f"{kilobytes}k")
         try:
@@ -37,9 +59,8 @@ def survives(gauges, kilobytes):
                 connection.is_dead = monitor.has_ended
                 client = FtpClient(connection, 2)
                 client.ping()
-                for seed in range(4):
-                    frames = support.gauged_flight(pilot, support.gusts(seed, 1500), gauges)
-                    connection.write(b"".join(frames))
+                for stream in short_flights(gauges):
+                    pour(stream, monitor)
                     client.ping()
                 flights = download(client, "", None).flights
                 error = read_status(client, "").last_error
@@ -48,12 +69,19 @@ def survives(gauges, kilobytes):
     return not error and sum(flight.header.flights for flight in flights) == 4
 
 
-def least_heap(gauges):
-    return next(kb for kb in range(48 + 4 * gauges, 200, 2) if survives(gauges, kb))
+def least_heap(survives_in):
+    """Fragmentation makes the edge ragged, so a size counts only if the next two serve too."""
+    serves = cache(survives_in)
+    least = bisect.bisect_left(range(128), True, lo=32, key=serves)
+    while not all(serves(least + more) for more in range(3)):
+        least += 1
+        assert least < 128, "no heap serves"
+    return least
 
 
-def heap_growth(kilobytes):
-    frames = support.gauged_flight(support.Pilot(), loads(FLIGHT_HOURS), 3, every=10)
+def heap_growth(kilobytes, every):
+    """The growth, and the bytes in use after each flight. Gauges read `every` so many samples."""
+    frames = support.gauged_flight(support.Pilot(), loads(FLIGHT_HOURS), 3, every)
     stream = b"".join(frames)
     aircraft = support.aircraft(**support.gauges(3), monitor={"keep_flights": 20})
     script = support.ROOT / "tests" / "on_micropython" / "endurance.py"
@@ -72,16 +100,7 @@ def heap_growth(kilobytes):
     used = [int(line) for line in printed.splitlines()]  # an error message would not parse
     hours = sum(flight.channels["nz"].seconds for flight in flights) / 3600
     assert round(hours) == FLIGHTS * FLIGHT_HOURS
-    detail = f"{min(used):,} to {max(used):,} bytes in use after a flight"
-    growth = np.median(used[-20:]) - np.median(used[21:41])  # both while folding
-    report(
-        f"Heap growth over {hours:.0f} simulated hours, 4 channels",
-        growth,
-        None,
-        256,
-        "bytes",
-        detail,
-    )
+    return np.median(used[-20:]) - np.median(used[21:41]), used  # both while folding
 
 
 def flash_wear(gauges):
@@ -97,10 +116,21 @@ def flash_wear(gauges):
 
 
 def run():
-    least = {gauges: least_heap(gauges) for gauges in (0, 3, 8)}
-    for gauges, kilobytes in least.items():
+    def least(gauges):
+        kilobytes = least_heap(partial(survives, gauges))
         what = f"Least heap for the bundle on 64-bit MicroPython, {gauges + 1} channel(s)"
         report(what, kilobytes, at_most=64 if gauges <= 3 else None, unit="KB")
-    heap_growth(max(least[3], 64))
-    for gauges in least:
-        flash_wear(gauges)
+        return kilobytes
+
+    kilobytes = max(least(3) + HEADROOM_KB, 64)
+    with ThreadPoolExecutor() as pool:
+        # Gauge readings take most of the time. A long test has five times as many.
+        long_life = pool.submit(heap_growth, kilobytes, every=50)
+        least(0)
+        least(8)
+        for gauges in 0, 3, 8:
+            flash_wear(gauges)
+    growth, used = long_life.result()
+    what = f"Heap growth over {FLIGHTS * FLIGHT_HOURS:.0f} simulated hours, 4 channels"
+    detail = f"{min(used):,} to {max(used):,} bytes of {kilobytes} KB in use; gauges at 1 Hz"
+    report(what, growth, None, MOST_GROWTH, "bytes", detail)

@@ -1,5 +1,6 @@
 """`make bench-arm`: the kernels as Cortex-M0+ code under qemu, checked and then counted.
 
+Then a Pico's whole bundle runs there, to find the least heap that a 32-bit board needs.
 The figures are instructions, not cycles: on a real core loads, stores and branches take longer.
 """
 
@@ -7,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.arm import on_target, streams
+from tests.benchmarks.arm import on_target, streams, whole_bundle
 from tests.benchmarks.arm.emulator import Emulator
 from tests.benchmarks.measure import report
 
@@ -80,3 +81,4 @@ def run():
         target = Emulator(Path(folder))
         check(target)
         measure(target)
+        whole_bundle.measure(target)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import threading
 from pathlib import Path
 
 from tests.support import ROOT
@@ -37,7 +38,7 @@ STAND_INS = {
 }
 QEMU = (
     "qemu-system-arm -machine mps2-an385 -nic none -display none -monitor none -serial none "
-    "-semihosting -icount shift=0 -kernel"
+    "-semihosting"
 )
 
 
@@ -47,23 +48,38 @@ class Emulator:
     def __init__(self, folder):
         _require_tools()
         self._interpreter = _build_interpreter()
-        self._folder = folder
+        self.folder = folder
         for source_root, modules in MODULES.items():
             for module in modules:
-                self._compile(module, (ROOT / source_root / f"{module}.py").read_text("utf-8"))
+                self.compile(module, (ROOT / source_root / f"{module}.py").read_text("utf-8"))
         for module, source in STAND_INS.items():
-            self._compile(module, source)
+            self.compile(module, source)
 
     def call(self, function, *arguments):
         """Arguments and result travel as Python literals."""
         job = f"from tests.benchmarks.arm.on_target import {function} as job\n"
-        self._compile("job", f"{job}print(repr(job(*{arguments!r})))")
-        return ast.literal_eval(
-            _run(*QEMU.split(), self._interpreter, cwd=self._folder, timeout=60)
-        )
+        self.compile("job", f"{job}print(repr(job(*{arguments!r})))")
+        command = *self._command(4096), "-icount", "shift=0"
+        return ast.literal_eval(_run(*command, cwd=self.folder, timeout=60))
 
-    def _compile(self, module, source):
-        output = self._folder / f"{module}.mpy"
+    def runs_silently(self, folder, kilobytes):
+        """Whether the folder's job ends well in this much heap, having printed nothing."""
+        command = self._command(kilobytes)
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, cwd=folder, **pipes) as process:
+            timer = threading.Timer(60, process.kill)
+            timer.start()
+            complaint = process.stdout.readline()
+            timer.cancel()
+            if complaint:
+                process.kill()
+        return not complaint and process.returncode == 0
+
+    def _command(self, kilobytes):
+        return *QEMU.split(), "-kernel", self._interpreter, "-append", str(kilobytes)
+
+    def compile(self, module, source):
+        output = self.folder / f"{module}.mpy"
         output.parent.mkdir(parents=True, exist_ok=True)
         compiler = Path(sys.executable).with_name("mpy-cross")
         _run(compiler, "-march=armv6m", "-s", f"{module}.py", "-o", output, "-", given=source)

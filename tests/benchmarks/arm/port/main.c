@@ -5,13 +5,11 @@
 
 #include "py/builtin.h"
 #include "py/gc.h"
-#include "py/mperrno.h"
 #include "py/mphal.h"
 #include "py/runtime.h"
 #include "py/stackctrl.h"
 
 #define HEAP ((char *)0x20000000) // a bank of RAM that the C library leaves alone
-#define HEAP_BYTES (4 << 20)
 #define FIRST_STACK 0x400000 // until the C library has chosen its own
 
 #define REGISTER(address) (*(volatile uint32_t *)(address))
@@ -68,11 +66,6 @@ mp_import_stat_t mp_import_stat(const char *path) {
     return exists(path) ? MP_IMPORT_STAT_FILE : MP_IMPORT_STAT_NO_EXIST;
 }
 
-mp_obj_t mp_builtin_open(size_t count, const mp_obj_t *arguments, mp_map_t *keywords) {
-    mp_raise_OSError(MP_ENODEV);
-}
-MP_DEFINE_CONST_FUN_OBJ_KW(mp_builtin_open_obj, 1, mp_builtin_open);
-
 void mp_hal_stdout_tx_strn_cooked(const char *text, size_t length) {
     fwrite(text, 1, length, stdout);
 }
@@ -86,14 +79,15 @@ void gc_collect(void) {
     gc_collect_end();
 }
 
-int main(void) {
+// The last argument is the heap's size in KB.
+int main(int count, char **arguments) {
     // The emulated core is a Cortex-M3, which would forgive what a Cortex-M0+ does not.
     CONFIGURATION_CONTROL |= TRAP_UNALIGNED;
     TIMER_RELOAD = TIMER_VALUE = UINT32_MAX;
     TIMER_CONTROL = 1;
 
     mp_stack_ctrl_init();
-    gc_init(HEAP, HEAP + HEAP_BYTES);
+    gc_init(HEAP, HEAP + 1024 * atoi(arguments[count - 1]));
     mp_init();
     mp_obj_t timer = mp_obj_new_module(MP_QSTR_timer);
     mp_store_attr(timer, MP_QSTR_ticks, MP_OBJ_FROM_PTR(&ticks_obj));
