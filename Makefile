@@ -15,7 +15,7 @@ test: .venv/for-tests
 	$(BIN)/pytest -q -n auto
 
 test-long: .venv/for-tests
-	$(BIN)/pytest -q -s -m long $(ONLY)
+	$(BIN)/pytest -q -s -m long --timeout 3600 $(ONLY)
 
 bench: .venv/for-tests
 	$(ONE_THREAD) $(BIN)/python -m tests.benchmarks $(ONLY)

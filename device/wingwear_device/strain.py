@@ -88,8 +88,9 @@ class Sensor:
             self._low, self._high = min(self._low, value), max(self._high, value)
             self._window_us += step_us
             if self._window_us >= _ZERO_WINDOW_US:
-                spread = self._high - self._low + 1e-9
-                self._calmest = min(self._calmest or spread, spread)
+                spread = self._high - self._low
+                if spread:  # a sensor that is starting up may repeat itself, and sets no standard
+                    self._calmest = min(self._calmest or spread, spread)
                 if spread <= 3 * self._calmest:
                     zeros[self._index] = zero = round(1000 * self._sum / self._readings)
                     self._guessed = False

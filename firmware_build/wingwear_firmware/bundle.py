@@ -166,10 +166,13 @@ def _compiled(architecture: str) -> dict[str, bytes]:
         for path, source in _sources(_ONLY_ON_LINUX)
     }
     units = linker.link(sources, ("wingwear_device.board", "run"), PREFIX)
-    return {f"lib/{PREFIX}{unit}.mpy": _mpy(source, architecture) for unit, source in units.items()}
+    return {
+        f"lib/{PREFIX}{unit}.mpy": compile_module(source, architecture)
+        for unit, source in units.items()
+    }
 
 
-def _mpy(source: str, architecture: str) -> bytes:
+def compile_module(source: str, architecture: str) -> bytes:
     import mpy_cross
 
     with tempfile.TemporaryDirectory() as folder:

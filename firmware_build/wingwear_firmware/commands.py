@@ -28,16 +28,22 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
       wingwear firmware build --board pico --aircraft survey-1.toml -o bundle
     """
     from wingwear.aircraft import Aircraft
+    from wingwear.counting.quality import Doubt
     from wingwear_firmware import bundle
 
-    files = bundle.build(board, Aircraft.load(aircraft))
+    described = Aircraft.load(aircraft)
+    files = bundle.build(board, described)
+    message = "it has no sensor, so the monitor will not count it"
+    doubts = [Doubt("no sensor", f"channels.{name}", message) for name in described.logged_channels]
     bundle.write(files, folder)
     size = sum(map(len, files.values()))
     then = f"run `wingwear firmware install {folder}`"
     if board == LINUX:
         then = "copy it to /opt/wingwear, and enable wingwear.service"
     line = f"Built {folder} for {board}: {len(files)} files, {size / 1000:.0f} kB. Next, {then}."
-    output.finish(as_json, {"folder": folder, "board": board, "files": sorted(files)}, [line])
+    output.finish(
+        as_json, {"folder": folder, "board": board, "files": sorted(files)}, [line], doubts
+    )
 
 
 @firmware.command()

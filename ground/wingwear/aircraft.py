@@ -1,7 +1,10 @@
 """The aircraft file: one TOML file that describes an aircraft to the ground and the monitor."""
 
 import copy
+import math
 import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,24 +12,51 @@ from typing import Any
 from wingwear import text
 from wingwear.errors import InputError
 from wingwear_spec import settings as spec
+from wingwear_spec.record import Channel
 
+LOAD_KEYS = "min", "max", "lower_limit", "upper_limit", "gate"  # of a [channels] table
+_WITH_OPTIONS = ", with the options given"
 _LARGEST_FILE = 1 << 20
 
 
 @dataclass(frozen=True)
 class Aircraft:
     source: str
-    tables: dict[str, Any]  # as the monitor takes them
+    document: dict[str, Any]  # the whole file
+    tables: dict[str, Any]  # the part of it that the monitor takes
     settings: spec.Settings
 
     @classmethod
-    def from_tables(cls, tables: dict[str, Any], source: str) -> "Aircraft":
-        try:
-            return cls(source, tables, spec.parse(tables))
-        except spec.SettingsError as error:
-            message, *unknown = error.args
-            hint = f" {text.suggest(*unknown)}" if unknown else ""
-            raise InputError(f"{source}: {message}.{hint}") from None
+    def from_tables(cls, document: dict[str, Any], source: str) -> "Aircraft":
+        tables = dict(document)
+        logged = _logged_channels(document)
+        if logged:
+            tables["channels"] = {n: t for n, t in document["channels"].items() if n not in logged}
+        with _explained(source):
+            aircraft = cls(source, document, tables, spec.parse(tables))
+        for name, table in logged.items():
+            loads = [abs(table[key]) for key in LOAD_KEYS if type(table.get(key)) in (int, float)]
+            aircraft.channel(name, str(table.get("unit", "")), max(loads, default=1), table)
+        return aircraft
+
+    @property
+    def logged_channels(self) -> list[str]:
+        """Those that no sensor feeds, and that are read from logs instead."""
+        return list(_logged_channels(self.document))
+
+    def channel(self, name: str, unit: str, largest: float, table: dict[str, Any]) -> Channel:
+        """The channel of a logged signal, in the finest counts that hold loads up to `largest`."""
+        largest = largest if 1e-20 < largest < 1e30 else 1
+        decimals = math.floor(math.log10(spec.LARGEST_SCALE_COUNT / largest))
+        rounded = {
+            key: round(value, decimals)
+            if key in LOAD_KEYS and type(value) in (int, float)
+            else value
+            for key, value in table.items()
+            if key not in ("unit", "decimals", "sensors")
+        }
+        with _explained(self.source):
+            return spec.parse_channel(rounded, name, unit, decimals)
 
     @classmethod
     def load(cls, path: Path | None) -> "Aircraft":
@@ -52,8 +82,29 @@ class Aircraft:
         values = {key: value for key, value in values.items() if value is not None}
         if not values:
             return self
-        table = tables = copy.deepcopy(self.tables)
+        table = tables = copy.deepcopy(self.document)
         for key in path:
             table = table.setdefault(key, {})
         table.update(values)
-        return Aircraft.from_tables(tables, f"{self.source}, with the options given")
+        source = self.source.removesuffix(_WITH_OPTIONS) + _WITH_OPTIONS
+        return Aircraft.from_tables(tables, source)
+
+
+def _logged_channels(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    channels, sensors = document.get("channels"), document.get("sensors")
+    return {
+        name: table
+        for name, table in (channels.items() if isinstance(channels, dict) else [])
+        if name != "nz" and isinstance(table, dict) and "sensors" not in table
+        if not (isinstance(sensors, dict) and name in sensors)
+    }
+
+
+@contextmanager
+def _explained(source: str) -> Iterator[None]:
+    try:
+        yield
+    except spec.SettingsError as error:
+        message, *unknown = error.args
+        hint = f" {text.suggest(*unknown)}" if unknown else ""
+        raise InputError(f"{source}: {message}.{hint}") from None

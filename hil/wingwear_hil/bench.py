@@ -60,7 +60,7 @@ def _machine() -> dict[str, bytes]:
     """A board has `machine` in flash. Compiled, its stand-in takes the least of the heap."""
     source = (_UNIX_BOARD / "machine_stand_in.py").read_text(encoding="utf-8")
     if bundle.can_compile():
-        return {"lib/machine.mpy": bundle._mpy(source, BOARDS[UNIX_PORT].architecture)}
+        return {"lib/machine.mpy": bundle.compile_module(source, BOARDS[UNIX_PORT].architecture)}
     return {"lib/machine.py": source.encode()}
 
 

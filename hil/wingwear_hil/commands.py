@@ -12,7 +12,7 @@ from wingwear.cli import options, output
 from wingwear_hil.faults import FAULTS
 
 if TYPE_CHECKING:
-    from wingwear.fleet.sources import Request
+    from wingwear.counting.request import Request
 
 _runtime = click.option(
     "--runtime",
@@ -61,7 +61,7 @@ def replay(
       wingwear replay flight.bin --runtime micropython
     """
     from wingwear.cli import views
-    from wingwear.readers import formats
+    from wingwear.readers import files
     from wingwear_hil.rig import Rig, Setup
 
     setup = Setup(runtime, port, baud, heap, fault, seed)
@@ -71,11 +71,11 @@ def replay(
         )
     if heap and runtime == "cpython":
         raise click.UsageError("--heap is for --runtime micropython.")
-    rig = Rig(request.aircraft, setup)
+    rig = Rig(request, setup)
     output.say(rig.description)
-    imu = request.aircraft.settings.imu
-    for log in output.progress(logs, "Replaying"):
-        rig.replay(partial(formats.read, log, imu), request.whole)
+    for path in output.progress(logs, "Replaying"):
+        with files.opened(path, request.selection) as log:
+            rig.replay(partial(log.trace, request.selection))
     rig.keep(store)
     summary = f"{views.total(rig.flights)}. {rig.verdict}"
     views.show_flights(as_json, rig.flights, summary, rig.doubts, rig.errors)
@@ -96,11 +96,14 @@ def demo(flights: int, seed: int, runtime: str | None, store: Path | None, as_js
     """
     from wingwear.aircraft import Aircraft
     from wingwear.cli import views
+    from wingwear.counting.request import Request
     from wingwear.spectra.merge import incremental_spectrum, merge
     from wingwear_hil import survey
     from wingwear_hil.rig import Rig, Setup
 
-    rig = Rig(Aircraft.from_tables({"name": "simulated-survey"}, "the demo"), Setup(runtime))
+    rig = Rig(
+        Request(Aircraft.from_tables({"name": "simulated-survey"}, "the demo")), Setup(runtime)
+    )
     output.say(f"Simulating {flights} survey flights. {rig.description}")
     for trace in output.progress(survey.session(flights, seed), "Flying", flights):
         rig.replay(partial(replace, trace))

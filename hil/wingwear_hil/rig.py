@@ -14,6 +14,7 @@ from wingwear.aircraft import Aircraft
 from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt
 from wingwear.counting.recorder import record_flights
+from wingwear.counting.request import Request, doubts_of
 from wingwear.errors import InputError, missing_extra
 from wingwear.fleet.download import download
 from wingwear.fleet.store import Store
@@ -21,7 +22,8 @@ from wingwear.link.connection import Connection
 from wingwear.link.ftp_client import FtpClient
 from wingwear.link.status import read_status
 from wingwear.readers import tlog
-from wingwear.readers.trace import Trace
+from wingwear.readers.log import Selection
+from wingwear.readers.trace import LOAD_FACTOR, Trace
 from wingwear_hil import bench, faults, replay
 from wingwear_hil.autopilot import Autopilot
 
@@ -43,11 +45,12 @@ class Setup:
 
 
 class Rig:
-    def __init__(self, aircraft: Aircraft, setup: Setup) -> None:
+    def __init__(self, request: Request, setup: Setup) -> None:
         self.flights: list[Flight] = []
         self.doubts: list[Doubt] = []
         self.errors: list[str] = []
-        self._aircraft = aircraft
+        self._request = request
+        self._aircraft = request.aircraft
         self._setup = setup
         self._lost_seconds = 0.0
         self._runtime = setup.runtime or "micropython"
@@ -76,10 +79,16 @@ class Rig:
         of_what = " of the frames that arrived" if self._setup.fault == "dropout" else ""
         return f"The monitor's arrays equal the ground's own count{of_what}, cell for cell."
 
-    def replay(self, open_trace: Callable[[], Trace], whole: bool = False) -> None:
-        trace = open_trace()
+    def replay(self, open_trace: Callable[[], Trace]) -> None:
+        trace, whole = open_trace(), self._request.whole
+        if trace.name != LOAD_FACTOR or not trace.is_timed:
+            raise InputError(
+                f"{trace.source}: only a load factor with times can be played as an autopilot's. "
+                "Give --unit g or --rate, or use `count`."
+            )
+        self._aircraft = self._request.aircraft_for(trace)
         expected = self._count(trace, whole)
-        self.doubts += [Doubt(note, trace.source, note) for note in trace.notes]
+        self.doubts += doubts_of(trace)
         trace, aircraft = replay.fitted_to(open_trace(), self._aircraft)
         autopilot = Autopilot(trace, whole)
         frames: Iterable[bytes] = autopilot.frames()
@@ -106,7 +115,9 @@ class Rig:
 
     def _count_frames(self, frames: list[bytes]) -> list[Flight]:
         log = np.frombuffer(b"".join(bytes(8) + frame for frame in frames), np.uint8)
-        return self._count(tlog.read("the frames that arrived", log, 1), whole=False)
+        return self._count(
+            tlog.Tlog("the frames that arrived", log).trace(Selection()), whole=False
+        )
 
     def _fly(
         self,

@@ -154,6 +154,11 @@ def parse(document: "Any") -> Settings:
     return settings
 
 
+def parse_channel(table: "Table", name: str, unit: str, decimals: int) -> Channel:
+    """One channel by itself, for a signal that is read from a log."""
+    return _channel(_Reader(table, "channels.%s." % name), name, unit, decimals, None, None)
+
+
 def _port(table: _Reader) -> "Table":
     """A serial port: `port` on Linux; `uart` and its pins on a board, where -1 is its default."""
     port = table.text("port", "", 200)

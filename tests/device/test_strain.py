@@ -161,7 +161,7 @@ def test_handling_on_the_ground_does_not_move_the_zero(tmp_path, clock):
     bus = StrainBus(lambda x: [x + 50])
     disarmed = pilot.frame(pilot.mav.heartbeat_encode(2, 3, 0, 0, 3))
     board.hear([disarmed, pilot.state(1)])
-    for value in [0, 0.2] * 150 + [300, -20] * 150:
+    for value in [-70] * 150 + [0, 0.2] * 150 + [300, -20] * 150:
         board.hear([pilot.sample(1), *bus.frames(pilot.time_us, value)])
     flight = fly(board, clock, lambda x, t: bus.frames(t, x), on_ground=90, pilot=pilot)
     assert_counts(flight.channels["root"], STRAINS)

@@ -48,7 +48,7 @@ def test_a_build_is_reproducible_and_for_its_processor(wingwear, tmp_path, board
             '[sensors.a]\nsource = "hx711"\ndata_pin = 2\nclock_pin = 3',
             "sensors.a.bridge must be given",
         ),
-        ("pico", "[channels.root]\nmin = 0\nmax = 900", "needs a [sensors.root]"),
+        ("pico", "[channels.a]\nmin = 0\nmax = 90\nsensors.b = 1", "needs a [sensors.b]"),
     ],
 )
 def test_settings_are_checked_against_the_board(wingwear, tmp_path, board, tables, words):

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from pymavlink import DFReader, mavutil
 
-from tests.support import AUTOPILOT_LOGS, EXPECTED
-from wingwear.readers import binary, formats
+from tests.support import EXPECTED
+from wingwear.readers import binary, files
+from wingwear.readers.log import Selection
 
 
-@pytest.mark.parametrize("name", AUTOPILOT_LOGS)
+@pytest.mark.parametrize("name", EXPECTED)
 def test_log_counts_as_expected(wingwear, logs, name):
     expected = EXPECTED[name]
     if expected.get("refuse"):
@@ -78,5 +79,6 @@ def test_another_accelerometer_reads_as_in_pymavlink(logs, name, imu, message, c
         expected.append(found.AccZ / -9.80665 if binary_log else found.zacc / -1000)
     log.close()
     assert expected
-    values = np.concatenate([chunk.values for chunk in formats.read(logs / name, imu).chunks])
+    with files.opened(logs / name, Selection()) as opened:
+        _, values = opened.trace(Selection(imu=imu)).series()
     assert values.tolist() == expected

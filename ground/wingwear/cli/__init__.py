@@ -1,5 +1,6 @@
 """The `wingwear` command. A command only parses, calls the library and prints."""
 
+import logging
 import sys
 from importlib import import_module, metadata
 from typing import Any
@@ -12,6 +13,7 @@ from wingwear.errors import InputError
 _JOBS = {
     "Get flights": {
         "count": "wingwear.cli.count:count",
+        "inspect": "wingwear.cli.count:inspect",
         "download": "wingwear.cli.monitor:download",
         "flights": "wingwear.cli.count:flights",
         "status": "wingwear.cli.monitor:status",
@@ -24,6 +26,11 @@ _ADDED_JOB = "Try, build and prove the monitor"
 def _jobs() -> dict[str, dict[str, str]]:
     added = {point.name: point.value for point in metadata.entry_points(group="wingwear.commands")}
     return {**_JOBS, _ADDED_JOB: dict(sorted(added.items()))}
+
+
+class _Say(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(record.getMessage(), err=True)
 
 
 class _Commands(click.Group):
@@ -64,6 +71,8 @@ def main() -> None:
 
     Start with `wingwear demo`, or `wingwear count LOG`.
     """
+    logging.getLogger("wingwear").setLevel(logging.INFO)
+    logging.getLogger("wingwear").handlers = [_Say()]
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):  # a file's name must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")

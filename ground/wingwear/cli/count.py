@@ -1,4 +1,4 @@
-"""`wingwear count` and `wingwear flights`."""
+"""`wingwear count`, `flights` and `inspect`."""
 
 from contextlib import nullcontext
 from pathlib import Path
@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from wingwear.cli import options
+from wingwear import text
+from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.fleet.sources import Request
+    from wingwear.counting.request import Request
 
 
 @click.command()
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 def count(sources: list[Path], store: Path | None, request: "Request", as_json: bool) -> None:
     """Find the flights in logs, and rainflow-count each.
 
-    A SOURCE is a log, a table, a record, a store or a folder of them.
+    A SOURCE is a log, a table, a record, a store, or a folder or archive of them; - is standard
+    input.
 
     \b
     Example:
@@ -30,14 +32,14 @@ def count(sources: list[Path], store: Path | None, request: "Request", as_json: 
     from wingwear.fleet.sources import read
     from wingwear.fleet.store import Store
 
-    readings = [read(source, request) for source in sources]
-    found = [flight for reading in readings for flight in reading.flights]
-    summary = views.total(found)
     with Store(store, create=True) if store else nullcontext() as opened:
-        if opened:
-            summary += f"; {opened.add(found)} new in {store}"
-    doubts = [doubt for reading in readings for doubt in reading.doubts]
-    views.show_flights(as_json, found, summary, doubts, [])
+        found = read(sources, request, opened, output.reading_progress)
+    summary = views.total(found.flights)
+    if store:
+        summary += f"; {found.added} new in {store}"
+    if found.skipped:
+        summary += f", which had counted {text.plural(found.skipped, 'file')} already"
+    views.show_flights(as_json, found.flights, summary, found.doubts, found.errors)
 
 
 @click.command()
@@ -55,5 +57,45 @@ def flights(sources: list[Path], request: "Request", as_json: bool) -> None:
     from wingwear.fleet.distinct import distinct
     from wingwear.fleet.sources import read
 
-    found = distinct([flight for source in sources for flight in read(source, request).flights])
-    views.show_flights(as_json, found.flights, views.total(found.flights), found.doubts, [], False)
+    reading = read(sources, request, None, output.reading_progress)
+    found = distinct(reading.flights)
+    doubts = reading.doubts + found.doubts
+    views.show_flights(
+        as_json, found.flights, views.total(found.flights), doubts, reading.errors, False
+    )
+
+
+@click.command()
+@click.argument("file", type=options.PATH)
+@options.counting
+@options.as_json
+def inspect(file: Path, request: "Request", as_json: bool) -> None:
+    """List a log's signals, units and rates, and the flights in it.
+
+    \b
+    Example:
+      wingwear inspect flight.bin
+    """
+    from wingwear.cli import views
+    from wingwear.counting.quality import Doubt
+    from wingwear.counting.request import count_log
+    from wingwear.errors import InputError
+    from wingwear.readers import files
+
+    with files.opened(file, request.selection) as log:
+        signals = log.signals(request.selection)
+        try:
+            found, doubts = count_log(log, request)
+        except InputError as error:  # the signals are what the user needs to mend it
+            found, doubts = [], [Doubt("uncounted", "Not counted", str(error).rstrip("."))]
+    result = {
+        "format": log.format,
+        "signals": [
+            {**vars(signal), "rate_hz": output.number(signal.rate_hz)} for signal in signals
+        ],
+        "flights": [views.flight_json(flight) for flight in found],
+    }
+    rows = [[s.name, s.unit, f"{s.samples:,}", views.rate(s.rate_hz)] for s in signals]
+    lines = [*output.table([["signal", "unit", "samples", "Hz"], *rows], "<<>"), ""]
+    lines += [f"{file}: {log.format}, {text.plural(len(signals), 'signal')}, {views.total(found)}"]
+    output.finish(as_json, result, [*lines, *(views.flight_table(found) if found else [])], doubts)

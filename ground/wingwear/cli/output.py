@@ -74,6 +74,10 @@ def progress(items: Iterable[Item], description: str, total: int | None = None) 
     return track(items, description, total, console=Console(stderr=True), transient=True)
 
 
+def reading_progress(readings: Iterable[Item], files: int) -> Iterable[Item]:
+    return progress(readings, "Counting", files) if files > 1 else readings
+
+
 def _condensed(doubts: Sequence["Doubt"]) -> Iterator[str]:
     by_kind = defaultdict(list)
     for doubt in doubts:

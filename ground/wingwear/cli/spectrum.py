@@ -8,7 +8,7 @@ import click
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.fleet.sources import Request
+    from wingwear.counting.request import Request
 
 
 @click.command()
@@ -32,11 +32,13 @@ def spectrum(
     from wingwear.fleet.sources import read
     from wingwear.spectra.merge import incremental_spectrum, merge
 
-    readings = [read(source, request) for source in sources]
-    found = distinct([flight for reading in readings for flight in reading.flights])
+    reading = read(sources, request)
+    found = distinct(reading.flights)
+    if reading.errors:
+        raise click.ClickException("\n".join(reading.errors))
     merged = merge(found.flights, channel, kind == "linked")
     result = {"hours": merged.hours, "hca": merged.hca, "ils": incremental_spectrum(merged.hca)}
     title = f"Half cycles of {channel}, {kind}: {views.total(found.flights)}"
-    doubts = [doubt for reading in readings for doubt in reading.doubts] + found.doubts
+    doubts = reading.doubts + found.doubts
     doubts += [doubt for flight in found.flights for doubt in quality.doubts(flight)]
     output.finish(as_json, result, [title, *views.spectrum_lines(merged)], doubts)

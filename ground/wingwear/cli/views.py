@@ -44,7 +44,8 @@ def show_flights(
                     yield f"{flight.label}: half cycles of {name}"
                     yield from active_zone(channel.cycles.hca, channel.scale, channel.unit)
                     yield ""
-        yield summary
+        if flights or not errors:
+            yield summary
 
     result = {"flights": [flight_json(flight) for flight in flights] if as_json else []}
     doubts = [*doubts, *(doubt for flight in flights for doubt in quality.doubts(flight))]
@@ -106,13 +107,16 @@ def flight_table(flights: list[Flight]) -> Iterator[str]:
         last += [", ".join(mark for flag, mark in _MARKS.items() if flight.has(flag))]
         for name, channel in flight.channels.items():
             loads = [f"{value:.5g}" for value in (channel.min, channel.max)]
-            rate = f"{channel.rate_hz:.0f}" if channel.rate_hz >= 10 else f"{channel.rate_hz:.2g}"
-            figures = [figure.replace("nan", "-") for figure in (*loads, rate)]
+            figures = [*(load.replace("nan", "-") for load in loads), rate(channel.rate_hz)]
             rows.append([*first, name, *figures, f"{channel.cycles.hca.sum():,}", *last])
             first, last = [""] * len(first), [""] * len(last)
     used = [at for at in range(len(rows[0])) if any(row[at] for row in rows[1:])]
     align = "".join("<><<><>>>>><"[at] for at in used)
     return output.table([[row[at] for at in used] for row in rows], align)
+
+
+def rate(hertz: float) -> str:
+    return f"{hertz:,.0f}" if hertz >= 10 else f"{hertz:.2g}" if hertz > 0 else "-"
 
 
 def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str]:

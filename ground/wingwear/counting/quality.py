@@ -7,6 +7,7 @@ from typing import NamedTuple
 from wingwear import text
 from wingwear.counting.flight import ChannelRecord, Flight
 from wingwear.counting.scale import Scale
+from wingwear.readers.trace import LOAD_FACTOR
 from wingwear_spec import record
 
 LOW_RATE_HZ = 5
@@ -75,7 +76,11 @@ def _channel_doubts(channel: ChannelRecord, seconds: float) -> Iterator[tuple[st
             "and damage is underestimated; log it faster"
         )
         yield "low rate", message
-    elif channel.seconds >= 1 and channel.rate_hz > 2 * VIBRATION_HZ:
+    elif (
+        tally.channel.name == LOAD_FACTOR
+        and channel.seconds >= 1
+        and channel.rate_hz > 2 * VIBRATION_HZ
+    ):
         cycle_rate = channel.cycles.hca.sum() / 2 / channel.seconds
         if cycle_rate > VIBRATION_HZ:
             message = (

@@ -12,7 +12,7 @@ from wingwear.counting.counter import Counter
 from wingwear.counting.flight import Flight, pack_closed
 from wingwear.counting.scale import Scale
 from wingwear.jit import kernel
-from wingwear.readers.trace import Chunk, Evidence, Kind, Trace
+from wingwear.readers.trace import LOAD_FACTOR, Chunk, Evidence, Kind, Trace
 from wingwear_spec import conditioning, detector, record
 from wingwear_spec.clock import JUMP
 from wingwear_spec.conditioning import BIAS, MISSING
@@ -101,7 +101,7 @@ class _Recorder:
         self._channel = channel
         self._aircraft = settings.aircraft
         self._whole = whole
-        self._hold_us = 1000 * settings.touchdown_ms if channel.name == "nz" else 0
+        self._hold_us = 1000 * settings.touchdown_ms if channel.name == LOAD_FACTOR else 0
         self._detector = np.zeros(detector.STATE_WORDS, np.int64)
         detector.reset(self._detector, settings.takeoff_speed)
         _hear(self._detector, 0, detector.HEARTBEAT, 256 * trace.vehicle_type + trace.autopilot, 0)
@@ -162,9 +162,11 @@ class _Recorder:
     def _steps(self, time_us: Integers) -> Integers:
         if not len(time_us):
             return time_us
-        last = time_us[0] - 1 + 2**31 if self._last_time_us is None else self._last_time_us
+        last = time_us[0] - JUMP if self._last_time_us is None else self._last_time_us
         self._last_time_us = int(time_us[-1])
-        return np.asarray(np.minimum(np.diff(time_us, prepend=last) & 0xFFFFFFFF, JUMP))
+        steps = np.diff(time_us, prepend=last)
+        steps[(steps < 0) & (steps > -(2**32))] += 2**32  # as the monitor, which sees 32 bits
+        return np.where((steps < 0) | (steps > JUMP), JUMP, steps)
 
     def _changes(self, chunk: Chunk, now_us: Integers, era: Integers) -> list[int]:
         """Let the detector hear the evidence. Gives the samples before each take-off or landing."""

@@ -69,6 +69,11 @@ class _Batch:
     offsets: Integers
     types: Bytes
     layouts: dict[str, tuple[int, dict[str, tuple[int, str]]]]
+    fmts: Bytes
+
+    def layout(self, kind: int) -> tuple[str, dict[str, str]]:
+        name, fields = _layout(self.fmts[int(kind) % 256].tobytes())
+        return name, {field: code for field, (_, code) in fields.items()}
 
     @property
     def messages(self) -> list[str]:
@@ -92,7 +97,7 @@ def batches(data: Bytes, notes: list[str]) -> Iterator[Batch]:
         for kind in np.flatnonzero(np.bincount(types[:found])).tolist():
             name, fields = _layout(fmts[kind].tobytes())
             layouts[name] = kind, fields
-        yield _Batch(data, offsets[:found], types[:found], layouts)
+        yield _Batch(data, offsets[:found], types[:found], layouts, fmts)
     if all_skipped:
         notes.append(f"{all_skipped:,} damaged bytes were skipped")
     if at > len(data):

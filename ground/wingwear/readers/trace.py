@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from wingwear.arrays import Floats, Integers
 from wingwear_spec import clock, detector
 
+LOAD_FACTOR = "nz"
+_ABSURD_US = 5_000_000
 STANDARD_GRAVITY = 9.80665  # m/s2
 _LARGEST_ACCELERATION = 2048  # m/s2, as on the monitor: beyond any autopilot's accelerometer
 
@@ -44,6 +46,33 @@ class Trace:
     system_id: int = 0
     has_flight_state: bool = True
     notes: list[str] = field(default_factory=list)  # complete once the chunks have been read
+    name: str = LOAD_FACTOR
+    unit: str = "g"
+    is_timed: bool = True
+    takeoff_speed: int | None = None  # m/s, where the format tells what kind of aircraft it is
+
+    def series(self) -> tuple[Floats, Floats]:
+        """The whole signal at once: its times in seconds, and its values."""
+        chunks = [(part.time_us / 1e6, part.values) for part in self.chunks]
+        times, values = zip((np.zeros(0), np.zeros(0)), *chunks, strict=True)
+        return np.concatenate(times), np.concatenate(values)
+
+
+def numbers(values: ArrayLike) -> Floats:
+    with np.errstate(invalid="ignore"):  # a damaged float may be a signalling NaN
+        return np.asarray(values).astype(np.float64)
+
+
+def mended(time_us: Integers, notes: list[str]) -> Integers:
+    """Times with each absurd one, between two that agree with each other, put half-way."""
+    before, here, after = time_us[:-2], time_us[1:-1], time_us[2:]
+    neighbours_agree = (after >= before) & (after - before < _ABSURD_US)
+    absurd = neighbours_agree & ((here < before - _ABSURD_US) | (here > after + _ABSURD_US))
+    if absurd.any():
+        time_us = time_us.copy()
+        time_us[1:-1][absurd] = before[absurd] + (after - before)[absurd] // 2
+        notes.append("a timestamp that cannot be right was replaced by its neighbours' mean")
+    return time_us
 
 
 def evidence(kind: Kind, positions: ArrayLike, first: ArrayLike, second: ArrayLike = 0) -> Evidence:
@@ -86,8 +115,7 @@ def chunk(positions: Integers, time_us: ArrayLike, values: Floats, found: list[E
 
 def load_factor(z_acceleration: ArrayLike) -> Floats:
     """n_z from the acceleration along the body's z axis, which points down, in m/s2."""
-    with np.errstate(invalid="ignore"):
-        acceleration = np.asarray(z_acceleration).astype(np.float64)
+    acceleration = numbers(z_acceleration)
     plausible = np.abs(acceleration) < _LARGEST_ACCELERATION
     return np.where(plausible, acceleration / -STANDARD_GRAVITY, np.nan)
 

@@ -1,0 +1,34 @@
+"""The lines of a text file of any size, in any encoding, with any kind of line end."""
+
+import io
+from collections.abc import Generator
+from pathlib import Path
+
+from wingwear import text
+from wingwear.errors import InputError
+
+BLOCK_CHARACTERS = 1 << 21  # also the longest line
+
+
+def decoded(start: bytes) -> str | None:
+    """The start of a file as text, or None if it is not text."""
+    content = start.decode(text.encoding_of(start), errors="replace").rstrip("\0\x1a")
+    controls = sum(character < " " and character not in "\t\n\r\f" for character in content[:4096])
+    return content if content.strip() and controls <= len(content[:4096]) // 100 else None
+
+
+def blocks(source: str, path: Path) -> Generator[list[str], None, None]:
+    """Lists of lines. The very last line is empty if the file ends with a line end."""
+    with path.open("rb") as raw:
+        encoding = text.encoding_of(raw.read(1 << 16))
+        raw.seek(0)
+        stream = io.TextIOWrapper(raw, encoding, errors="replace")
+        unfinished = ""
+        while block := stream.read(BLOCK_CHARACTERS):
+            # A logger that loses power may leave its last sectors as zeros.
+            *finished, unfinished = (unfinished + block.replace("\0", "")).split("\n")
+            if len(unfinished) > BLOCK_CHARACTERS:
+                raise InputError(f"{source}: it has a line of over 2 MB. Put each sample on a row.")
+            if finished:
+                yield finished
+        yield [unfinished.rstrip("\x1a")]

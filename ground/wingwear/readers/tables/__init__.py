@@ -1,0 +1,1 @@
+"""Tables of any kind. Each gives its columns; `table` works out which is what."""

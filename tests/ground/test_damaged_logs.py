@@ -1,0 +1,215 @@
+"""Damage is survived and reported; and no damage at all can crash or hang a reader."""
+
+import gzip
+import struct
+
+import numpy as np
+import pytest
+from pymavlink import DFReader, mavutil
+from pyulog import ULog
+
+from tests import support
+from tests.ground.test_tables import SAME, workbook
+from wingwear.counting.request import Request, count_log
+from wingwear.errors import InputError
+from wingwear.readers import files, ulog
+from wingwear.readers.log import Selection
+
+LOADS = support.gusts(1)
+HCA = support.flight_of(LOADS).channels["nz"].cycles.hca.tolist()
+
+
+def dataflash(loads, times_us=None):
+    def fmt(kind, length, name, codes, fields):
+        return b"\xa3\x95\x80" + struct.pack("BB4s16s64s", kind, length, name, codes, fields)
+
+    times_us = 20_000 * np.arange(len(loads)) if times_us is None else times_us
+    header = fmt(128, 89, b"FMT", b"BBnNZ", b"Type,Length,Name,Format,Columns")
+    header += fmt(9, 16, b"IMU", b"QBf", b"TimeUS,I,AccZ")
+    rows = zip(times_us, loads, strict=True)
+    return [header, *(b"\xa3\x95\x09" + struct.pack("<QBf", t, 0, -9.80665 * g) for t, g in rows)]
+
+
+def counted(wingwear, tmp_path, data, *options):
+    (tmp_path / "log").write_bytes(data)
+    result = wingwear.json("count", tmp_path / "log", *options)
+    return result["flights"][0], " ".join(result["warnings"])
+
+
+def test_one_absurd_timestamp(wingwear, tmp_path):
+    times_us = 20_000 * np.arange(len(LOADS))
+    times_us[100] += 600_000_000
+    flight, warnings = counted(wingwear, tmp_path, b"".join(dataflash(LOADS, times_us)))
+    assert (flight["seconds"], flight["channels"]["nz"]["gaps"]) == (9.98, 0)
+    assert "timestamp that cannot be right" in warnings
+
+
+def test_a_record_that_is_cut_or_overwritten_gives_no_sample(wingwear, tmp_path):
+    parts = dataflash(LOADS)
+    parts.insert(50, parts[50][:13])
+    parts.insert(90, parts[90][:12] + struct.pack("<f", -900) + b"rubbish")
+    flight, warnings = counted(wingwear, tmp_path, b"".join(parts) + parts[-1][:9])
+    assert flight["channels"]["nz"]["hca"] == HCA
+    assert "damaged bytes" in warnings
+    assert "is cut" in warnings
+
+
+def test_several_vehicles_are_never_mixed(wingwear, tmp_path):
+    one, other = support.Pilot(1).flight(LOADS), support.Pilot(2).flight(LOADS[:200] + 1)
+    data = support.tlog_of(
+        [f for pair in zip(one, other + [b""] * 300, strict=True) for f in pair if f]
+    )
+    flight, warnings = counted(wingwear, tmp_path, data)
+    assert flight["channels"]["nz"]["hca"] == HCA
+    assert "--system-id picks 2" in warnings
+    assert (
+        counted(wingwear, tmp_path, data, "--system-id", 2)[0]["channels"]["nz"]["samples"] == 200
+    )
+
+
+def test_a_capture_of_the_raw_link(wingwear, tmp_path):
+    flight, _ = counted(wingwear, tmp_path, b"".join(support.Pilot().flight(LOADS)))
+    assert flight["channels"]["nz"]["hca"] == HCA
+
+
+def test_a_cut_gzip_gives_what_it_has(wingwear, tmp_path):
+    data = gzip.compress(b"".join(dataflash(support.gusts(1, 5000))))
+    flight, warnings = counted(wingwear, tmp_path, data[: len(data) // 2])
+    assert 2000 < flight["channels"]["nz"]["samples"] < 3000
+    assert "archive is cut" in warnings
+
+
+@pytest.mark.parametrize(
+    "name", ["quad_v1161.ulg", "ground_appended.ulg", "sitl_2016_truncated.ulg"]
+)
+def test_a_ulog_in_parts_reads_as_it_does_whole(wingwear, logs, monkeypatch, name):
+    expected = [
+        wingwear.json("count", logs / name, *whole)["flights"] for whole in ([], ["--whole"])
+    ]
+    monkeypatch.setattr(ulog, "PART_BYTES", 400_000)
+    assert expected == [
+        wingwear.json("count", logs / name, *w)["flights"] for w in ([], ["--whole"])
+    ]
+
+
+def series(path, column):
+    with files.opened(path, Selection()) as log:
+        return log.trace(Selection(column)).series()[1].tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [
+        ("copter33_log171.bin", "ATT.Roll"),
+        ("copter462_truncated_ground.bin", "GPS.Lat"),
+        ("plane423_ground_noimu.bin", "ATT.Pitch"),
+        ("copter311_nan.log", "IMU2.GyrX"),
+        ("plane_2018_cuav.tlog", "VFR_HUD.alt"),
+        ("plane_2018_cuav.tlog", "GLOBAL_POSITION_INT.hdg"),
+        ("quad_dronekit_reboot.tlog", "RAW_IMU.xacc"),
+    ],
+)
+def test_any_signal_reads_as_in_pymavlink(logs, name, column):
+    readers = {
+        "bin": DFReader.DFReader_binary,
+        "log": DFReader.DFReader_text,
+        "tlog": mavutil.mavlogfile,
+    }
+    log, (message, field) = readers[name.split(".")[1]](str(logs / name)), column.split(".")
+    expected = [getattr(found, field) for found in iter(lambda: log.recv_match(type=message), None)]
+    log.close()
+    assert expected
+    assert series(logs / name, column.lower()) == pytest.approx(expected, rel=1e-12)
+
+
+def test_any_signal_reads_as_in_the_formats_own_library(logs):
+    import nptdms
+
+    expected = ULog(str(logs / "vtol_short_3imu.ulg")).get_dataset("sensor_accel", 2).data["z"]
+    assert series(logs / "vtol_short_3imu.ulg", "sensor_accel[2].z") == expected.tolist()
+    expected = nptdms.TdmsFile.read(logs / "nptdms_raw1.tdms")["Layer Data"]["Third Chan"][:]
+    assert series(logs / "nptdms_raw1.tdms", "Third Chan") == expected.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "signals", "signal", "unit", "rate_hz", "channel"),
+    [
+        ("glider_parabolas.csv", 4, "z", "", 50, "nz"),
+        ("wafo_sea.dat", 1, "column 2", "", 4, "signal"),
+        ("rfcnt_long_series.csv", 1, "column 1", "", None, "signal"),
+        ("munich_bridge_strain.csv.zip", 1, "DMS_CN", "microstrain", 100, "DMS_CN"),
+        ("nptdms_raw1.tdms", 7, "Third Chan", "Volts", 50_000, None),
+        ("pyrpc3_test1.rsp", 5, "D_23magLo", "mm", 250, None),
+        ("garmin_sr22_flight1.csv", None, "IAS", "kt", 1, "nz"),
+        ("copter462_truncated_ground.bin", None, "IMU[1].AccZ", "m/s/s", 25, None),
+        ("plane_2018_cuav.tlog", None, "VFR_HUD.airspeed", "m/s", 3, "nz"),
+        ("plane_f16_v1113.ulg", None, "sensor_combined.accelerometer_m_s2[2]", "m/s2", 200, "nz"),
+    ],
+)
+def test_inspect(wingwear, logs, name, signals, signal, unit, rate_hz, channel):
+    result = wingwear.json("inspect", logs / name)
+    [found] = [each for each in result["signals"] if each["name"] == signal]
+    assert (found["unit"], found["rate_hz"]) == (unit, rate_hz and pytest.approx(rate_hz, rel=0.1))
+    assert signals in (None, len(result["signals"]))
+    assert [list(flight["channels"]) for flight in result["flights"]] == (
+        [[channel]] if channel else []
+    )
+    assert wingwear.json("count", logs / name, "--column", signal, "--whole")["flights"]
+
+
+def originals():
+    yield "tlog", support.tlog_of(support.Pilot().flight(LOADS[:20]))
+    yield "bin", b"".join(dataflash(LOADS[:100]))
+    yield "gzip", gzip.compress(SAME["clean"].encode(), mtime=0)
+    yield "xlsx", workbook("data")
+    for case in "titles", "aligned", "date apart, over midnight", "thousands", "units row":
+        yield case, SAME[case].encode()[:900]
+    for name, size in (
+        ("copter462_truncated_ground.bin", None),
+        ("copter311_nan.log", 30_000),
+        ("plane_2018_cuav.tlog", 30_000),
+        ("sitl_2016_truncated.ulg", 60_000),
+        ("garmin_sr22_ground.csv", 20_000),
+    ):
+        if support.LOGS.is_dir():
+            yield name, (support.LOGS / name).read_bytes()[:size]
+
+
+def mutated(data, random):
+    data = bytearray(data)
+    for _ in range(random.choice([1, 3, 30])):
+        at, length = random.integers(len(data) + 1), random.choice([1, 1, 2, 8, 200])
+        source = random.integers(len(data) + 1)
+        filling = [
+            random.bytes(length),
+            b"",
+            data[source : source + length],
+            b"\xff" * length,
+            b"\n",
+        ]
+        data[at : at + length * random.integers(2)] = filling[random.integers(5)]
+    return data[: random.integers(len(data) + 1)] if random.random() < 0.2 else data
+
+
+def read_mutants(tmp_path, data, seeds):
+    request, results = Request(support.aircraft()), 0
+    for seed in seeds:
+        (tmp_path / "mutant").write_bytes(mutated(data, np.random.default_rng(seed)))
+        try:
+            with files.opened(tmp_path / "mutant", request.selection) as log:
+                log.signals(request.selection)
+                count_log(log, request)
+            results += 1
+        except InputError as error:
+            assert "mutant" in str(error), seed  # noqa: PT017
+    return results
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("rounds", [25, pytest.param(600, marks=pytest.mark.long)])
+@pytest.mark.parametrize("name", dict(originals()))
+def test_mutants_end_in_a_result_or_a_clear_error(tmp_path, name, rounds):
+    assert read_mutants(tmp_path, dict(originals())[name], range(rounds)) or name in (
+        "xlsx",
+        "gzip",
+    )
