@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -67,14 +68,17 @@ class Aircraft:
             data = stream.read(_LARGEST_FILE + 1)
         if len(data) > _LARGEST_FILE:
             raise InputError(f"{path}: it is over 1 MB, so it is no aircraft file. Check the path.")
+        encoding = text.encoding_of(data)
         try:
-            content = data.decode(text.encoding_of(data))
+            content = data.decode(encoding).replace("\u00a0", " ")
             tables = tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
         except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
             raise InputError(
                 f"{path}: it is not valid TOML: {error}. Write each line as key = value, with "
                 "text in straight quotes and a point in decimals."
             ) from None
+        if encoding == "cp1252" and re.search("[^\0-\x7f]{3}|Ã", str(tables)):
+            raise InputError(f"{path}: its names are in an unknown code page. Save it as UTF-8.")
         return cls.from_tables(tables, str(path))
 
     def changed(self, *path: str, **values: object) -> "Aircraft":

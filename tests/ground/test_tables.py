@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import tarfile
 import zipfile
 from datetime import datetime, timedelta
@@ -84,6 +85,10 @@ SAME = {
     "ISO with a zone": table("time,nz", "{at:%Y-%m-%dT%H:%M:%S.%f}+02:00,{g}"),
     "American": table("time,nz", "{at:%m/%d/%Y %I:%M:%S.%f %p},{g}"),
     "date apart, over midnight": table("date;time;nz", "{at:%d.%m.%Y};{at:%H:%M:%S,%f};{g}"),
+    "month names": table("time;nz", "{at:%B %d, %Y %H:%M:%S.%f};{g}"),
+    "day and month name": table("time;nz", "{at:%d %b %Y %H:%M:%S.%f};{g}"),
+    "totals": CLEAN + "Total,310.7\nMax,1.98\n",
+    "brackets": re.sub(r"-(.*)", r"(\1)", table("time,az", "{t:.2f},{a:.5f}")),
     "NormAc": table("time,NormAc", "{t:.2f},{less:.3f}"),
     "minus signs": table("time,az", "{t:.2f},{a:.5f}").replace("-", "\u2212"),
 }

@@ -2,14 +2,17 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date
 from functools import lru_cache
 
 _NOTHING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "inf", "-inf", "+inf", "infinity"}
-_GROUPING = re.compile("[ \u00a0\u202f'\u2019]" r"(?=\d{3}(?!\d))")
+_GROUPING = re.compile("[ '\u2019]" r"(?=\d{3}(?!\d))")
+_ACCOUNTANTS_MINUS = re.compile(r"^(?:\((\d[\d., ]*)\)|(\d[\d., ]*)-)$")
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.](?:\d\d?|[a-z]{3})[-/.]\d{1,4}),?[T _]*)?"
+    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:\d\d?[-. ]+[a-z]+|[a-z]+ \d\d?)[-., ]+\d{2,4})"
+    r",?[T _]*)?"
     r"(?:(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d(?:[.,]\d+)?))?"
     r" *(?P<half>[ap]m)? *(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
@@ -26,7 +29,7 @@ def number(cell: str, decimal: str = ".") -> float:
             return float(cell)
         except ValueError:
             pass
-    cell = _GROUPING.sub("", cell.strip().lstrip("'").replace("\u2212", "-"))
+    cell = _plain(cell)
     grouping = "," if decimal == "." else "."
     if grouping in cell and not _is_grouped(cell, grouping):
         return math.nan
@@ -41,7 +44,7 @@ def seconds(cell: str) -> float:
 
     A date whose day and month cannot be told apart is passed over.
     """
-    match = _CLOCK.fullmatch(cell.strip())
+    match = _CLOCK.fullmatch(cell.strip() if cell.isascii() else _plain(cell))
     if not match or not (match["date"] or match["seconds"]):
         return math.nan
     hours, minutes = int(match["hours"] or 0), int(match["minutes"] or 0)
@@ -70,7 +73,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     proofs = {".": 0, ",": 0}
     doubtful = False
     for cell in cells:
-        cell = _GROUPING.sub("", cell.strip().replace("\u2212", "-"))
+        cell = _plain(cell)
         marks = [character for character in cell if character in proofs]
         if not marks or not (math.isfinite(number(cell)) or math.isfinite(number(cell, ","))):
             continue
@@ -85,6 +88,12 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return max(proofs, key=proofs.__getitem__)
 
 
+def _plain(cell: str) -> str:
+    """With ASCII digits, no spaces between them, and its minus in front."""
+    cell = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("\u2212", "-")
+    return _GROUPING.sub("", _ACCOUNTANTS_MINUS.sub(r"-\1\2", cell))
+
+
 def _is_grouped(cell: str, mark: str) -> bool:
     groups = re.escape(mark) + r"\d{3}"
     return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:{groups})+(?:[^\d{mark}]\d*)?", cell))
@@ -92,28 +101,18 @@ def _is_grouped(cell: str, mark: str) -> bool:
 
 @lru_cache(maxsize=64)
 def _days(text: str) -> int:
-    parts = re.split("[-/.]", text.lower())
-    if len(parts) != 3:
-        return 0
-    named = parts[1] in _MONTHS
+    parts = re.findall(r"\d+|(?<![a-z])[a-z]{3}", text.lower())
     try:
-        first, month, last = (
-            int(parts[0]),
-            _MONTHS.index(parts[1]) + 1 if named else int(parts[1]),
-            int(parts[2]),
-        )
+        first, second, third = (_MONTHS.index(p) + 1 if p.isalpha() else int(p) for p in parts)
+        year = third + 2000 if third < 100 else third
         if first > 31:
-            return date(first, month, last).toordinal() - _UNIX_EPOCH
-        if named or "." in text or first > 12:
-            return (
-                date(last % 2000 + 2000 if last < 100 else last, month, first).toordinal()
-                - _UNIX_EPOCH
-            )
-        if month > 12:
-            return (
-                date(last % 2000 + 2000 if last < 100 else last, first, month).toordinal()
-                - _UNIX_EPOCH
-            )
+            day = date(first, second, third)
+        elif parts[0].isalpha() or (second > 12 and "/" in text):
+            day = date(year, first, second)
+        elif parts[1].isalpha() or "." in text or first > 12:
+            day = date(year, second, first)
+        else:
+            return 0
     except ValueError:
-        pass
-    return 0
+        return 0
+    return day.toordinal() - _UNIX_EPOCH

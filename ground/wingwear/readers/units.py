@@ -70,7 +70,9 @@ def is_unit(cell: str) -> bool:
 
 def from_name(header: str) -> tuple[str, str]:
     """Part a header such as "AccZ [m/s^2]", "time_ms" or "TimeUS" into its quantity and unit."""
-    header = header.strip()
+    header = header.strip().translate(
+        {0xFF08: "(", 0xFF09: ")"}
+    )  # as East Asian keyboards type them
     if match := _BRACKETED.fullmatch(header):
         return match[1], canonical(match[2])
     for boundary in re.finditer(r"(?: in |[ _/,]+|(?<=[a-z])(?=[A-Z]{2}|Ms$|Us$))", header):

@@ -1,5 +1,6 @@
 """Tables in text, with commas, semicolons, tabs or spaces between the cells."""
 
+import re
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
@@ -11,6 +12,10 @@ from wingwear import text
 from wingwear.arrays import Floats
 from wingwear.readers import cells, lines
 from wingwear.readers.tables import layout
+
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub)?totals?|sum|summe|average|avg|mean|m(?:in|ax)(?:imum)?):?", re.I
+)
 
 
 class Delimited:
@@ -115,5 +120,7 @@ class Delimited:
 
 
 def _is_remark(row: list[str]) -> bool:
-    first = row[0].lstrip() if row else ""
-    return not layout.width(row) or (first.startswith(("#", "```")) and not cells.is_nothing(first))
+    """A blank row, a comment, or a spreadsheet's totals, whose sum would pass for a huge load."""
+    first = next((cell.strip() for cell in row if cell.strip()), "")
+    is_comment = first.startswith(("#", "```")) and not cells.is_nothing(first)
+    return not first or is_comment or bool(_SUMMARY.fullmatch(first))

@@ -65,7 +65,9 @@ def find_layout(source: str, lines: list[str], decimal: str | None) -> Layout:
     by_column = [[row[at] for row in judged_rows if len(row) == usual] for at in range(usual)]
     numeric = [at for at, column in enumerate(by_column) if _is_numeric(column)]
     if not numeric:
-        raise NotATable(f"{source}: it is text, but no table of numbers. Check the path.")
+        raise NotATable(
+            f"{source}: it holds no rows of numbers. Check the path, or export it again."
+        )
 
     rows = split(lines[:2000], separator)
     first_line = _first_data_line(rows, numeric, usual)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from wingwear import text
 from wingwear.errors import InputError
+from wingwear.readers import cells
 from wingwear.readers.log import find
 
 _ROWS_JUDGED = 200
@@ -48,7 +49,7 @@ def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> Non
 
 
 def _has_numbers(rows: Iterable[tuple[object, ...]]) -> bool:
-    return sum(any(type(cell) in (int, float) for cell in row) for row in rows) >= 3
+    return sum(any(cells.is_value(_as_text(cell)) for cell in row) for row in rows) >= 3
 
 
 def _as_text(cell: object) -> str:
