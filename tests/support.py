@@ -12,11 +12,12 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from wingwear.aircraft import Aircraft
 from wingwear.counting.flight import Flight
 from wingwear.counting.recorder import record_flights
+from wingwear.fleet.store import Store
 from wingwear.readers import trace
 from wingwear_device import sources
 from wingwear_device.monitor import Monitor
 from wingwear_device.storage import Storage
-from wingwear_hil import bench
+from wingwear_hil import bench, survey
 from wingwear_hil.strain_bus import StrainBus
 
 ROOT = Path(__file__).parent.parent
@@ -186,3 +187,30 @@ def gauged_flight(pilot, loads, count, every=1):
             frames += bus.frames(pilot.time_us, load) if at % every == 0 else []
         frames += pilot.land() if phase is loads else [pilot.state(2)]
     return frames
+
+
+UTC_MS = 1_767_225_600_000  # 2026-01-01
+PART = """
+[parts.joiner]
+stress_per_unit = 60
+scatter_factor = 4
+sn = { model = "basquin", amplitude = 100, cycles = 1e5, slope = 5 }
+mean_stress = { model = "goodman", ultimate = 440 }
+"""
+
+
+def stored(path, *flights):
+    with Store(path, create=True) as store:
+        store.add(flights)
+    return path
+
+
+def survey_flights(count, minutes=20, **header):
+    """Simulated flights, one a day, counted on the ground."""
+    settings = aircraft(name="simulated-survey").settings
+    flights = []
+    for each in survey.session(count, 1, minutes):
+        [flight] = record_flights(each, settings.channels[0], settings, False)
+        vars(flight.header).update(header)
+        flights.append(Flight.encode(flight.header, [flight.channels["nz"].tally], flight.source))
+    return flights

@@ -37,8 +37,8 @@ class Monitor:
         )
         self.recorder = Recorder(settings, meters, self.autopilot, link, storage)
         self.annunciator = Annunciator(link, meters, self.recorder)
-        self.pollers: list[Callable[[], None]] = []  # of the strain sources that are not MAVLink
-        self.take_value: Callable[[int], None] | None = None  # of those that are
+        self.pollers: list[Callable[[], None]] = []  # of strain sources, and the life meter
+        self.take_value: Callable[[int], None] | None = None  # of strain over MAVLink
         self._keep_flights = settings.keep_flights
         self._ftp_server: FtpServer | None = None
         self._ftp_seconds = 0

@@ -2,9 +2,11 @@
 
 import machine
 
+from wingwear_device import files
 from wingwear_device.board import Uart
 from wingwear_device.monitor import Monitor
 from wingwear_device.storage import Storage
+from wingwear_spec import life_table
 from wingwear_spec.viper import const
 
 TYPE_CHECKING = False
@@ -28,6 +30,10 @@ def assemble(settings: "Settings", problem: str, default_link: "Table") -> Monit
         from wingwear_device.sources import connect
 
         connect(monitor, settings, _open_uart)
+    if files.exists(life_table.FILE):
+        from wingwear_device.life import LifeMeter
+
+        monitor.pollers.append(LifeMeter(monitor, life_table.FILE).poll)
     if problem:
         monitor.annunciator.error(problem, standing=True)
     return monitor

@@ -17,6 +17,8 @@ from wingwear.aircraft import Aircraft
 from wingwear.errors import InputError, missing_extra
 from wingwear_firmware import linker
 from wingwear_firmware.boards import BOARDS, LINUX, Board
+from wingwear_firmware.life_table import build_table
+from wingwear_spec import life_table
 from wingwear_spec.settings import CHIPS
 
 MANIFEST = "manifest.json"
@@ -56,7 +58,7 @@ def build(board: str, aircraft: Aircraft) -> dict[str, bytes]:
         files = {"wingwear-monitor.pyz": _zipapp(), "wingwear.service": _UNIT.encode()}
     else:
         files = {**_compiled(BOARDS[board].architecture), "main.py": main_script(BOARDS[board])}
-    files["settings.json"] = settings_json(aircraft)
+    files |= aircraft_files(aircraft)
     manifest = {
         "board": board,
         "wingwear": metadata.version("wingwear"),
@@ -90,7 +92,12 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     )
 
 
-def settings_json(aircraft: Aircraft) -> bytes:
+def aircraft_files(aircraft: Aircraft) -> dict[str, bytes]:
+    table, _ = build_table(aircraft)
+    return {"settings.json": _settings_json(aircraft)} | ({life_table.FILE: table} if table else {})
+
+
+def _settings_json(aircraft: Aircraft) -> bytes:
     # Not escaped, because MicroPython does not join the halves of an escaped surrogate pair.
     return (
         json.dumps(aircraft.tables, indent=1, sort_keys=True, ensure_ascii=False).encode() + b"\n"

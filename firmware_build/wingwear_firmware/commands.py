@@ -30,9 +30,11 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
     from wingwear.aircraft import Aircraft
     from wingwear.counting.quality import Doubt
     from wingwear_firmware import bundle
+    from wingwear_firmware.life_table import build_table
 
     described = Aircraft.load(aircraft)
     files = bundle.build(board, described)
+    _, unfollowed = build_table(described)
     message = "it has no sensor, so the monitor will not count it"
     doubts = [Doubt("no sensor", f"channels.{name}", message) for name in described.logged_channels]
     bundle.write(files, folder)
@@ -42,7 +44,10 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
         then = "copy it to /opt/wingwear, and enable wingwear.service"
     line = f"Built {folder} for {board}: {len(files)} files, {size / 1000:.0f} kB. Next, {then}."
     output.finish(
-        as_json, {"folder": folder, "board": board, "files": sorted(files)}, [line], doubts
+        as_json,
+        {"folder": folder, "board": board, "files": sorted(files)},
+        [line],
+        doubts + unfollowed,
     )
 
 

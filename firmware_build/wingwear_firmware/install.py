@@ -9,6 +9,7 @@ from pathlib import Path
 from wingwear.errors import InputError, missing_extra
 from wingwear_firmware import bundle
 from wingwear_firmware.boards import BOARDS, LINUX
+from wingwear_spec import life_table
 
 _SECONDS = 300
 _MPY_VERSION = 6, 3  # MicroPython 1.23 and later
@@ -23,8 +24,9 @@ _RUNS = {
 # main.py goes first and comes back last, so that a board never runs half of an installation.
 _CLEAR = f"""
 import os
-if "main.py" in os.listdir():
-    os.remove("main.py")
+for name in "main.py", "{life_table.FILE}":
+    if name in os.listdir():
+        os.remove(name)
 if "lib" not in os.listdir():
     os.mkdir("lib")
 for name in os.listdir("lib"):
@@ -58,8 +60,9 @@ def install(folder: Path, port: str) -> None:
     _mpremote(folder, port, "exec", _CLEAR)
     modules = [path for path in manifest["sha256"] if path.startswith("lib/")]
     _mpremote(folder, port, "cp", *modules, ":lib/")
-    for name in "settings.json", "main.py":
-        _mpremote(folder, port, "cp", name, f":{name}")
+    for name in life_table.FILE, "settings.json", "main.py":
+        if name in manifest["sha256"]:
+            _mpremote(folder, port, "cp", name, f":{name}")
     _mpremote(folder, port, "reset")
 
 

@@ -6,7 +6,7 @@ import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +26,11 @@ class Aircraft:
     document: dict[str, Any]  # the whole file
     tables: dict[str, Any]  # the part of it that the monitor takes
     settings: spec.Settings
+    text: str = ""  # as it was written
 
     @classmethod
     def from_tables(cls, document: dict[str, Any], source: str) -> "Aircraft":
-        tables = dict(document)
+        tables = {key: value for key, value in document.items() if key != "parts"}
         logged = _logged_channels(document)
         if logged:
             tables["channels"] = {n: t for n, t in document["channels"].items() if n not in logged}
@@ -64,22 +65,8 @@ class Aircraft:
         """With no file, an unnamed aircraft with the default settings."""
         if path is None:
             return cls.from_tables({}, "the default settings")
-        with path.open("rb") as stream:
-            data = stream.read(_LARGEST_FILE + 1)
-        if len(data) > _LARGEST_FILE:
-            raise InputError(f"{path}: it is over 1 MB, so it is no aircraft file. Check the path.")
-        encoding = text.encoding_of(data)
-        try:
-            content = data.decode(encoding).replace("\u00a0", " ")
-            tables = tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
-        except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-            raise InputError(
-                f"{path}: it is not valid TOML: {error}. Write each line as key = value, with "
-                "text in straight quotes and a point in decimals."
-            ) from None
-        if encoding == "cp1252" and re.search("[^\0-\x7f]{3}|Ã", str(tables)):
-            raise InputError(f"{path}: its names are in an unknown code page. Save it as UTF-8.")
-        return cls.from_tables(tables, str(path))
+        tables, content = read_toml(path)
+        return replace(cls.from_tables(tables, str(path)), text=content)
 
     def changed(self, *path: str, **values: object) -> "Aircraft":
         """The same aircraft with other values in one table. A value of None changes nothing."""
@@ -92,6 +79,26 @@ class Aircraft:
         table.update(values)
         source = self.source.removesuffix(_WITH_OPTIONS) + _WITH_OPTIONS
         return Aircraft.from_tables(tables, source)
+
+
+def read_toml(path: Path) -> tuple[dict[str, Any], str]:
+    """A file's tables, and its text."""
+    with path.open("rb") as stream:
+        data = stream.read(_LARGEST_FILE + 1)
+    if len(data) > _LARGEST_FILE:
+        raise InputError(f"{path}: it is over 1 MB, so it is not one of ours. Check the path.")
+    encoding = text.encoding_of(data)
+    try:
+        content = data.decode(encoding).replace("\u00a0", " ")
+        tables = tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise InputError(
+            f"{path}: it is not valid TOML: {error}. Write each line as key = value, with "
+            "text in straight quotes and a point in decimals."
+        ) from None
+    if encoding == "cp1252" and re.search("[^\0-\x7f]{3}|Ã", str(tables)):
+        raise InputError(f"{path}: its names are in an unknown code page. Save it as UTF-8.")
+    return tables, content
 
 
 def _logged_channels(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
@@ -110,5 +117,7 @@ def _explained(source: str) -> Iterator[None]:
         yield
     except spec.SettingsError as error:
         message, *unknown = error.args
+        if unknown and "channels" in unknown[1]:
+            unknown[1] = [*unknown[1], "parts"]  # which only the ground reads
         hint = f" {text.suggest(*unknown)}" if unknown else ""
         raise InputError(f"{source}: {message}.{hint}") from None

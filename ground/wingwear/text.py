@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import math
 from collections.abc import Iterable
 
 _MARKS = [
@@ -49,3 +50,15 @@ def plural(number: int, noun: str) -> str:
 def duration(seconds: float) -> str:
     minutes, second = divmod(round(seconds), 60)
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def figure(value: float) -> str:
+    """Three significant digits, which is more than any fatigue life deserves."""
+    if not math.isfinite(value):
+        return "unknown"
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e9 else f"{value:.3g}"
+
+
+def percent(share: float) -> str:
+    return f"{figure(100 * share)} %"

@@ -52,7 +52,7 @@ def firmware(aircraft: Aircraft, runtime: str) -> dict[str, bytes]:
     else:
         files = {"main.py": bundle.main_script(BOARDS[UNIX_PORT], "wingwear_device.board")}
     files.pop(bundle.MANIFEST, None)
-    return {**files, "settings.json": bundle.settings_json(aircraft)}
+    return files | bundle.aircraft_files(aircraft)
 
 
 @cache

@@ -82,40 +82,55 @@ def replay(
 
 
 @click.command()
-@click.option("--flights", default=8, type=click.IntRange(1, 1000), show_default=True, metavar="N")
+@click.option("--flights", default=12, type=click.IntRange(1, 1000), show_default=True, metavar="N")
 @options.seed
 @_runtime
-@options.store
+@click.option(
+    "-o", "--output", "folder", type=options.PATH, default="wingwear-demo", show_default=True,
+    metavar="FOLDER", help="For its store, aircraft file and report.",
+)  # fmt: skip
 @options.as_json
-def demo(flights: int, seed: int, runtime: str | None, store: Path | None, as_json: bool) -> None:
-    """Simulate survey flights, and take them all the way to a spectrum.
+def demo(flights: int, seed: int, runtime: str | None, folder: Path, as_json: bool) -> None:
+    """Simulate survey flights, and take them all the way to a report.
 
     \b
     Example:
-      wingwear demo --store demo.db
+      wingwear demo --flights 3
     """
     from wingwear.aircraft import Aircraft
-    from wingwear.cli import views
+    from wingwear.cli import life, views
     from wingwear.counting.request import Request
-    from wingwear.spectra.merge import incremental_spectrum, merge
+    from wingwear.fatigue.assessment import assess
+    from wingwear.fleet.logbook import Logbook
+    from wingwear.report.fatigue import write_report
+    from wingwear.spectra import spectrum
     from wingwear_hil import survey
     from wingwear_hil.rig import Rig, Setup
 
-    rig = Rig(
-        Request(Aircraft.from_tables({"name": "simulated-survey"}, "the demo")), Setup(runtime)
-    )
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "simulated.toml").write_text(survey.AIRCRAFT, "utf-8")
+    aircraft = Aircraft.load(folder / "simulated.toml")
+    rig = Rig(Request(aircraft), Setup(runtime))
     output.say(f"Simulating {flights} survey flights. {rig.description}")
     for trace in output.progress(survey.session(flights, seed), "Flying", flights):
         rig.replay(partial(replace, trace))
-    rig.keep(store)
-    merged = merge(rig.flights, "nz", linked=True)
-    result = {
-        "simulated": True,
-        "flights": [views.flight_json(flight) for flight in rig.flights],
-        "hours": merged.hours,
-        "hca": merged.hca,
-        "ils": incremental_spectrum(merged.hca),
-    }
-    lines = [*views.flight_table(rig.flights), rig.verdict, ""]
-    lines += [f"Simulated half cycles of nz, linked: {views.total(rig.flights)}"]
-    output.finish(as_json, result, [*lines, *views.spectrum_lines(merged)], rig.doubts, rig.errors)
+    (folder / "simulated.db").unlink(missing_ok=True)  # an earlier demo's
+    rig.keep(folder / "simulated.db")
+    found = assess(Logbook(rig.flights, rig.doubts, rig.errors), aircraft)
+    write_report(found, folder / "report.html", options.command_line())
+    linked = spectrum.summed(found.severity.session, linked=True)
+    result = {"simulated": True, "flights": [views.flight_json(flight) for flight in rig.flights]}
+    result |= (
+        views.spectrum_json(linked)
+        | life.assessment_json(found)
+        | {"report": folder / "report.html"}
+    )
+    lines = [
+        *views.flight_table(rig.flights),
+        rig.verdict,
+        "",
+        "Simulated half cycles of nz, linked",
+    ]
+    lines += [*views.spectrum_lines(linked), "", *life.assessment_lines(found), ""]
+    lines += [f"Open {folder / 'report.html'}. Its store and aircraft file are beside it."]
+    output.finish(as_json, result, lines, found.doubts, rig.errors)

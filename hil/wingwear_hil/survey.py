@@ -13,6 +13,23 @@ from wingwear.readers import trace
 from wingwear.readers.trace import Kind, Trace
 from wingwear_spec import detector
 
+AIRCRAFT = """\
+# A simulated aircraft, with an illustrative material.
+name = "simulated-survey"
+
+[channels.nz]
+min = -3
+max = 5
+upper_limit = 3.8
+
+[parts.wing-joiner]
+channel = "nz"
+stress_per_unit = 70
+earlier_hours = 400
+scatter_factor = 4
+sn = { model = "basquin", amplitude = 100, cycles = 1e5, slope = 5 }
+mean_stress = { model = "goodman", ultimate = 440 }
+"""
 RATE_HZ = 25
 _FIRST_BOOT_UTC_MS = 1_767_258_000_000  # 2026-01-01 09:00
 _DAY_MS = 86_400_000

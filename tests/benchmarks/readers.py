@@ -6,7 +6,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from pymavlink import DFReader, mavutil
+from pymavlink import mavutil
 
 from tests import support
 from tests.benchmarks.measure import race, report, timed
@@ -44,7 +44,7 @@ def count(path, whole=False):
 
 def pymavlink_loop(path):
     is_tlog = path.suffix == ".tlog"
-    log = (mavutil.mavlogfile if is_tlog else DFReader.DFReader_binary)(str(path))
+    log = mavutil.mavlink_connection(str(path))  # which indexes the file, to skip to the type
     found = iter(lambda: log.recv_match(type="RAW_IMU" if is_tlog else "IMU"), None)
     return [message.zacc if is_tlog else message.AccZ for message in found]
 

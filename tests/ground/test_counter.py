@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from tests import plain
 from wingwear import InputError, Scale, count
 from wingwear.counting.counter import Counter
-from wingwear.spectra.merge import incremental_spectrum
+from wingwear.spectra.spectrum import incremental
 
 UNIT_STEPS = Scale(-14, 14)  # a load of x is LL 17 - x
 NAN = float("nan")
@@ -34,7 +34,7 @@ signals = st.lists(st.integers(-17, 18) | st.integers(0, 2), max_size=400)
     ],
 )
 def test_shapes_that_other_counters_get_wrong(signal, cycles_by_range):
-    ranges = incremental_spectrum(count(signal, UNIT_STEPS).hca)
+    ranges = incremental(count(signal, UNIT_STEPS).hca)
     assert {size: n / 2 for size, n in enumerate(ranges) if n} == cycles_by_range
 
 

@@ -4,18 +4,12 @@ import numpy as np
 import pytest
 
 from tests import plain, support
-from tests.support import flight_of, gusts
+from tests.support import flight_of, gusts, stored
 from wingwear.fleet.distinct import distinct
 from wingwear.fleet.store import Store
 from wingwear_spec.record import FROM_LOG, LANDED, REPLAYED, WHOLE
 
 UTC = 1_767_225_600_000
-
-
-def stored(path, *flights):
-    with Store(path, create=True) as store:
-        store.add(flights)
-    return path
 
 
 def test_sum_and_linked_in_order_of_time(wingwear, tmp_path):

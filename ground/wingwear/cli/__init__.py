@@ -15,10 +15,19 @@ _JOBS = {
         "count": "wingwear.cli.count:count",
         "inspect": "wingwear.cli.count:inspect",
         "download": "wingwear.cli.monitor:download",
+        "import-array": "wingwear.cli.spectrum:import_array",
         "flights": "wingwear.cli.count:flights",
         "status": "wingwear.cli.monitor:status",
     },
-    "Assess them": {"spectrum": "wingwear.cli.spectrum:spectrum"},
+    "Assess them": {
+        "init": "wingwear.cli.life:init",
+        "spectrum": "wingwear.cli.spectrum:spectrum",
+        "life": "wingwear.cli.life:life",
+        "report": "wingwear.cli.life:report",
+    },
+    "Keep the logbook": {
+        name: f"wingwear.cli.notes:{name}" for name in ("tag", "exclude", "restore", "inspected")
+    },
 }
 _ADDED_JOB = "Try, build and prove the monitor"
 
@@ -50,6 +59,10 @@ class _Commands(click.Group):
             commands = [(name, self.get_command(ctx, name)) for name in names]
             with formatter.section(job):
                 formatter.write_dl([(n, c.get_short_help_str(80)) for n, c in commands if c])
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["arguments"] = list(args)
+        return super().parse_args(ctx, args)
 
     def invoke(self, ctx: click.Context) -> Any:
         try:

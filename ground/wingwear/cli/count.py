@@ -11,6 +11,7 @@ from wingwear.cli import options, output
 
 if TYPE_CHECKING:
     from wingwear.counting.request import Request
+    from wingwear.fleet.logbook import Logbook
 
 
 @click.command()
@@ -43,10 +44,9 @@ def count(sources: list[Path], store: Path | None, request: "Request", as_json: 
 
 
 @click.command()
-@options.sources
-@options.counting
+@options.choosing
 @options.as_json
-def flights(sources: list[Path], request: "Request", as_json: bool) -> None:
+def flights(logbook: "Logbook", request: "Request", as_json: bool) -> None:
     """List the flights in a store, each once.
 
     \b
@@ -54,15 +54,9 @@ def flights(sources: list[Path], request: "Request", as_json: bool) -> None:
       wingwear flights fleet.db
     """
     from wingwear.cli import views
-    from wingwear.fleet.distinct import distinct
-    from wingwear.fleet.sources import read
 
-    reading = read(sources, request, None, output.reading_progress)
-    found = distinct(reading.flights)
-    doubts = reading.doubts + found.doubts
-    views.show_flights(
-        as_json, found.flights, views.total(found.flights), doubts, reading.errors, False
-    )
+    summary = views.total(logbook.flights)
+    views.show_flights(as_json, logbook.flights, summary, logbook.doubts, logbook.errors, logbook)
 
 
 @click.command()

@@ -13,7 +13,7 @@ from wingwear.cli import options, output
 
 @click.command()
 @click.argument("port", metavar="PORT|FOLDER")
-@click.option("--store", type=options.PATH, metavar="FILE", required=True, help="Add them to this.")
+@options.required_store
 @options.link
 @options.as_json
 def download(

@@ -2,12 +2,16 @@
 
 import functools
 import math
+import shlex
 from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from wingwear.cli import output
+from wingwear.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -26,6 +30,14 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 sources = click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=PATH)
 store = click.option("--store", type=PATH, metavar="FILE", help="Add the flights to this store.")
+required_store = click.option(
+    "--store", type=PATH, metavar="FILE", required=True, help="The store."
+)
+channel = click.option("--channel", metavar="NAME", help="Which of a flight's channels.  [nz]")
+min_seconds = click.option(
+    "--min-seconds", default=0.0, type=click.FloatRange(0, 1e9), metavar="S",
+    help="Shorter flights set no cell of an envelope.",
+)  # fmt: skip
 aircraft = click.option("--aircraft", type=PATH, metavar="FILE", help="The aircraft file.")
 seed = click.option(
     "--seed", default=1, type=click.IntRange(min=0), show_default=True, metavar="N",
@@ -127,3 +139,86 @@ def counting(command: Callable[..., None]) -> Callable[..., None]:
         command(request=Request(described, whole, selection, overrides), **given)
 
     return _counting(selecting(with_request))
+
+
+def reading(command: Callable[..., None]) -> Callable[..., None]:
+    """SOURCE arguments and the options to count them. The command gets `logbook` and `request`."""
+
+    @functools.wraps(command)
+    def with_logbook(sources: list[Path], request: Any, **given: Any) -> None:
+        from wingwear.fleet.logbook import Logbook
+        from wingwear.fleet.sources import read
+
+        logbook = Logbook.of(read(sources, request, None, output.reading_progress))
+        command(logbook=logbook, request=request, **given)
+
+    return sources(counting(with_logbook))
+
+
+def choosing(command: Callable[..., None]) -> Callable[..., None]:
+    """As `reading`, with the options that select among the flights."""
+
+    @functools.wraps(command)
+    def with_choice(
+        logbook: Any, name: str | None, since: Any, until: Any, tags: Any, **given: Any
+    ) -> None:
+        own = given["request"].aircraft.settings.aircraft
+        if name is None and own and len({f.header.aircraft for f in logbook.flights} - {""}) > 1:
+            name = own
+        command(
+            logbook=logbook.chosen(name, since and since.date(), until and until.date(), tags),
+            **given,
+        )
+
+    day = click.DateTime(["%Y-%m-%d"])
+    return together(
+        click.option("--name", metavar="NAME", help="Only this aircraft's flights."),
+        click.option(
+            "--since", type=day, metavar="DATE", help="Only from this day (UTC), as 2026-03-14."
+        ),
+        click.option("--until", type=day, metavar="DATE", help="Only up to and with this day."),
+        click.option(
+            "--tag", "tags", multiple=True, metavar="TEXT", help="Only those with this tag."
+        ),
+    )(reading(with_choice))
+
+
+def recipe(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The options that say which spectrum. The command gets them as one `recipe`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def with_recipe(
+            kind: str, min_seconds: float, deviations: float, clones: int, seed: int, **given: Any
+        ) -> None:
+            from wingwear.spectra.kinds import Recipe
+
+            command(recipe=Recipe(kind, min_seconds / 3600, deviations, clones, seed), **given)
+
+        kinds = click.Choice(["sum", "linked", "agg", "wenv", "env", "mean-sd", "extrapolated"])
+        return together(
+            click.option("--kind", type=kinds, default=default, show_default=True),
+            min_seconds,
+            number("--deviations", above=0, default=1.0, metavar="K", help="For mean-sd.  [1]"),
+            click.option(
+                "--clones",
+                default=7,
+                type=click.IntRange(1, 1000),
+                metavar="N",
+                help="For extrapolated.  [7]",
+            ),
+            seed,
+        )(with_recipe)
+
+    return decorate
+
+
+def require_ending(path: Path, *endings: str) -> None:
+    """So that a slip of the keys cannot write over a log or a store."""
+    if path.suffix.lower() not in endings:
+        raise InputError(f"{path}: its ending must be {' or '.join(endings)}.")
+
+
+def command_line() -> str:
+    """The command that is running, for a page to say how it was made."""
+    return shlex.join(["wingwear", *click.get_current_context().meta["arguments"]])

@@ -13,7 +13,10 @@ from wingwear.counting import quality
 from wingwear.counting.flight import ChannelRecord, Flight
 from wingwear.counting.quality import Doubt
 from wingwear.counting.scale import Scale
-from wingwear.spectra.merge import Spectrum, incremental_spectrum
+from wingwear.fleet.logbook import Logbook
+from wingwear.spectra import spectrum as spectra
+from wingwear.spectra.session import Session
+from wingwear.spectra.spectrum import Spectrum
 from wingwear_spec import record
 
 _ARRAYS_SHOWN = 3
@@ -32,13 +35,16 @@ def show_flights(
     summary: str,
     doubts: list[Doubt],
     errors: list[str],
-    arrays: bool = True,
+    logbook: Logbook | None = None,
 ) -> None:
+    """Flights just counted, with their arrays; or those of a `logbook`, with its notes."""
+    tags = logbook.tags if logbook else {}
+
     def lines() -> Iterator[str]:
         if flights:
-            yield from flight_table(flights)
+            yield from flight_table(flights, tags)
             yield ""
-        if arrays and len(flights) <= _ARRAYS_SHOWN:
+        if not logbook and len(flights) <= _ARRAYS_SHOWN:
             for flight in flights:
                 for name, channel in flight.channels.items():
                     yield f"{flight.label}: half cycles of {name}"
@@ -47,7 +53,15 @@ def show_flights(
         if flights or not errors:
             yield summary
 
-    result = {"flights": [flight_json(flight) for flight in flights] if as_json else []}
+    result = {
+        "flights": [
+            flight_json(f) | {"tags": sorted(tags.get(f.id, []))} for f in flights if as_json
+        ]
+    }
+    if logbook:
+        result["excluded"] = [
+            {"id": f.id, "source": f.source, "reason": why} for f, why in logbook.excluded
+        ]
     doubts = [*doubts, *(doubt for flight in flights for doubt in quality.doubts(flight))]
     output.finish(as_json, result, lines(), doubts, errors)
 
@@ -60,6 +74,7 @@ def total(flights: list[Flight]) -> str:
 def flight_json(flight: Flight) -> dict[str, Any]:
     header = flight.header
     return {
+        "id": flight.id,
         "source": flight.source,
         "aircraft": header.aircraft or None,
         "number": header.number,
@@ -96,22 +111,28 @@ def scale_json(scale: Scale) -> dict[str, float]:
     return {"min": scale.min, "max": scale.max}
 
 
-def flight_table(flights: list[Flight]) -> Iterator[str]:
-    rows = [["source", "no.", "aircraft", "start (UTC)", "time", "channel", "min", "max"]]
+def flight_table(flights: list[Flight], tags: dict[str, set[str]] | None = None) -> Iterator[str]:
+    rows = [["id", "source", "no.", "aircraft", "start (UTC)", "time", "channel", "min", "max"]]
     rows[0] += ["Hz", "half cycles", "touchdown", ""]
     for flight in flights:
         start = f"{flight.start:%Y-%m-%d %H:%M}" if flight.start else "-"
-        first = [PurePath(flight.source).name, str(flight.header.number), flight.header.aircraft]
+        first = [
+            flight.id,
+            PurePath(flight.source).name,
+            str(flight.header.number),
+            flight.header.aircraft,
+        ]
         first += [start, text.duration(flight.seconds)]
         last = [f"{flight.touchdown_g:.2f} g" if flight.touchdown_g is not None else ""]
-        last += [", ".join(mark for flag, mark in _MARKS.items() if flight.has(flag))]
+        marks = [mark for flag, mark in _MARKS.items() if flight.has(flag)]
+        last += [", ".join(marks + sorted((tags or {}).get(flight.id, [])))]
         for name, channel in flight.channels.items():
             loads = [f"{value:.5g}" for value in (channel.min, channel.max)]
             figures = [*(load.replace("nan", "-") for load in loads), rate(channel.rate_hz)]
-            rows.append([*first, name, *figures, f"{channel.cycles.hca.sum():,}", *last])
+            rows.append([*first, name, *figures, f"{channel.half_cycles:,}", *last])
             first, last = [""] * len(first), [""] * len(last)
     used = [at for at in range(len(rows[0])) if any(row[at] for row in rows[1:])]
-    align = "".join("<><<><>>>>><"[at] for at in used)
+    align = "".join("<<><<><>>>>><"[at] for at in used)
     return output.table([[row[at] for at in used] for row in rows], align)
 
 
@@ -121,11 +142,9 @@ def rate(hertz: float) -> str:
 
 def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str]:
     """The smallest square of the array that holds every cycle."""
-    active = np.flatnonzero(hca.any(axis=0) | hca.any(axis=1))
-    if not len(active):
+    if not (zone := spectra.active_zone(hca)):
         yield "  none: the load stayed within one level"
         return
-    zone = range(active[0], active[-1] + 1)
     rows = [[unit, "from \\ to", *(str(index + 1) for index in zone)]]
     for index in zone:
         cells = [output.amount(hca[index, to]) if hca[index, to] else "." for to in zone]
@@ -133,19 +152,63 @@ def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str
     yield from output.table(rows, ">")
 
 
+def session_of(logbook: Logbook, channel: str | None) -> tuple[Session, list[Doubt]]:
+    """With no channel named: nz, or failing that the only one that there is."""
+    flights = logbook.require_flights().flights
+    names = {name for flight in flights for name in flight.channels}
+    session = Session.of(flights, channel or (names.pop() if len(names) == 1 else "nz"))
+    doubts = logbook.doubts + [
+        doubt for flight in session.flights for doubt in quality.doubts(flight)
+    ]
+    if len(aircraft := sorted({flight.header.aircraft for flight in flights} - {""})) > 1:
+        doubts.append(Doubt("fleet", text.some_of(aircraft), "they are merged; --name picks one"))
+    return session, doubts
+
+
+def spectrum_json(spectrum: Spectrum) -> dict[str, Any]:
+    hca, zone = spectrum.hca, spectra.active_zone(spectrum.hca)
+    return {
+        "kind": spectrum.kind,
+        "unit": spectrum.unit,
+        "scale": scale_json(spectrum.scale),
+        "hours": spectrum.hours,
+        "per_hour": spectrum.per_hour,
+        "hca": hca,
+        "fca": spectra.full_cycles(hca),
+        "active_zone": [zone[0] + 1, zone[-1] + 1] if zone else None,
+        "ils": spectra.incremental(hca),
+        "cumulative": spectra.cumulative(hca),
+        "exceedances_per_hour": spectra.level_exceedances(hca) / spectrum.array_hours
+        if spectrum.array_hours
+        else None,
+    }
+
+
+def envelope_setter(session: Session, shortest_hours: float) -> str:
+    at, share = spectra.envelope_setter(session, spectra.RANGES**5.0, shortest_hours)
+    flight = f"{session.flights[at].label} ({text.duration(session.flights[at].seconds)})"
+    return f"{flight} sets {text.percent(share)} of the envelope, by damage at slope 5."
+
+
 def spectrum_lines(spectrum: Spectrum) -> Iterator[str]:
     yield from active_zone(spectrum.hca, spectrum.scale, spectrum.unit)
-    by_range = incremental_spectrum(spectrum.hca)
+    by_range = spectra.incremental(spectrum.hca)
     if not by_range.any():
         return
     rows = [["range, LL", spectrum.unit, "half cycles", "this or larger", "per hour", ""]]
-    cumulative = np.cumsum(by_range[::-1])[::-1]
+    cumulative = spectra.cumulative(spectrum.hca)
     for levels in range(np.flatnonzero(by_range)[-1], 0, -1):
-        per_hour = cumulative[levels] / spectrum.hours if spectrum.hours else np.nan
+        per_hour = cumulative[levels] / spectrum.array_hours if spectrum.array_hours else np.nan
         row = [str(levels), _load(levels * spectrum.scale.step, spectrum.scale)]
         row += [output.amount(by_range[levels]), output.amount(cumulative[levels])]
-        row += [output.amount(per_hour) if spectrum.hours else "-"]
-        rows.append([*row, "#" * round(1 + 4 * np.log10(max(cumulative[levels], 1)))])
+        row += [output.amount(per_hour) if spectrum.array_hours else "-"]
+        rows.append(
+            [
+                *row,
+                "#"
+                * round(1 + 4 * np.log10(cumulative[levels] / cumulative[cumulative > 0].min())),
+            ]
+        )
     yield ""
     yield from output.table(rows, ">>>>><")
 

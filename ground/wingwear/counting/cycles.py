@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -28,10 +29,7 @@ class Cycles:
     @property
     def hca(self) -> Integers:
         """The half-cycle array: row = from, column = to, index 0 being LL 1 (ASTM E1049)."""
-        hca = self.closed.copy()
-        indices = np.array(self.residue, dtype=np.int64) - 1
-        np.add.at(hca, (indices[:-1], indices[1:]), 1)
-        return hca
+        return _with_residue(self.closed.copy(), self.residue)
 
     def __add__(self, later: "Cycles") -> "Cycles":
         if not isinstance(later, Cycles):
@@ -61,3 +59,14 @@ def link(residues: Sequence[bytes]) -> tuple[Integers, tuple[int, ...]]:
     closed = np.zeros((LEVELS, LEVELS), np.int64)
     depth = kernels.push(points, stack, 0, closed.ravel())
     return closed + closed.T, tuple(stack[:depth].tolist())
+
+
+def array_of(residues: Sequence[bytes]) -> Integers:
+    """The half-cycle array of some runs of load levels, end to end."""
+    return _with_residue(*link(residues))
+
+
+def _with_residue(hca: Integers, residue: Sequence[int]) -> Integers:
+    for start, end in pairwise(residue):
+        hca[start - 1, end - 1] += 1
+    return hca

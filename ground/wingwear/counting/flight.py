@@ -1,25 +1,29 @@
 """A flight on the ground: its record, decoded and checked, with loads in their own units."""
 
-import io
+import hashlib
 import math
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from itertools import pairwise
+from functools import cached_property, lru_cache
+from pathlib import PurePath
+from typing import Any, TypeVar
+from zlib import crc32
 
 import numpy as np
 
 from wingwear import text
 from wingwear.arrays import Integers
+from wingwear.counting import record_kernels
 from wingwear.counting.cycles import Cycles
 from wingwear.counting.scale import Scale
 from wingwear.errors import InputError
-from wingwear_spec import levels, record, varint
+from wingwear_spec import record, varint
 from wingwear_spec.levels import LEVELS
-from wingwear_spec.record import Header, RecordError, Tally
+from wingwear_spec.record import Channel, Header, RecordError, Tally
 
 LARGEST_RECORD = 1 << 20
-_CYCLE_CELLS = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
-_LARGEST_COUNT = 1 << 48
+CYCLE_CELLS = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
+_NOWHERE = np.zeros(LEVELS * LEVELS, np.int64)  # for sums that nobody reads
 _LATEST_UTC_MS = 1 << 46
 
 
@@ -56,7 +60,7 @@ class ChannelRecord:
     @property
     def rate_hz(self) -> float:
         steps = self.tally.samples - 1 - self.tally.gaps
-        return steps / self.seconds if self.seconds else math.nan
+        return steps / self.seconds if self.seconds and steps > 0 else math.nan
 
     @property
     def exceedances(self) -> list[tuple[float, float]]:
@@ -64,12 +68,22 @@ class ChannelRecord:
         times, counts = self.tally.exceedances[0::2], self.tally.exceedances[1::2]
         return [(ms / 1000, self.load(count)) for ms, count in zip(times, counts, strict=True)]
 
+    def add_to(self, hca: Integers, residue: bool = True) -> int:
+        """Add its half cycles to a flattened array, and give their number."""
+        tally = self.tally
+        cells: Any = tally.residue if residue else b"", tally.closed_cycles, tally.half_cycles
+        return record_kernels.add_cells(cells[0], cells[1], cells[2], hca)
+
+    @cached_property
+    def half_cycles(self) -> int:
+        """How many there are; -1 if the tally is impossible."""
+        return self.add_to(_NOWHERE)
+
     @property
     def cycles(self) -> Cycles:
         tally = self.tally
         closed = np.zeros((LEVELS, LEVELS), np.int64)
-        closed[_CYCLE_CELLS] = unpack(tally.closed_cycles, levels.CYCLE_CELLS)
-        closed += closed.T + unpack(tally.half_cycles, LEVELS * LEVELS).reshape(LEVELS, LEVELS)
+        self.add_to(closed.ravel(), residue=False)
         counts = tally.samples, tally.missing, tally.clipped
         return Cycles(self.scale, closed, tuple(tally.residue), *counts, self.min, self.max)
 
@@ -83,24 +97,22 @@ class Flight:
 
     @classmethod
     def decode(cls, data: bytes, source: str) -> "Flight":
-        stream = io.BytesIO(data)
-        if data.startswith(record.MAGIC) and not record.is_whole(stream):
+        if not data.startswith(record.MAGIC):
+            raise InputError(f"{source}: it is not a wingwear record. Download it again.")
+        if crc32(data[:-4]) != int.from_bytes(data[-4:], "little") or len(data) < 9:
             raise InputError(
                 f"{source}: the record is damaged or cut: its checksum fails. "
                 "Download or copy it from the monitor again."
             )
-        if data.startswith(record.MAGIC) and data[4] > record.VERSION:
+        if data[4] != record.VERSION:
             raise InputError(
                 f"{source}: it has record format {data[4]}; upgrade wingwear to read it."
             )
-        stream.seek(0)
         try:
-            header = record.read_header(stream)
-            tallies = [record.read_tally(stream) for _ in range(header.channels)]
-            _check(header, tallies)
-        except RecordError as error:
+            header, channels = _decode(data[:-4])
+        except (RecordError, UnicodeError) as error:
             raise InputError(f"{source}: {error}. Download it from the monitor again.") from None
-        return cls(source, header, {t.channel.name: ChannelRecord(t) for t in tallies}, data)
+        return cls(source, header, channels, data)
 
     @classmethod
     def encode(cls, header: Header, tallies: list[Tally], source: str) -> "Flight":
@@ -124,6 +136,15 @@ class Flight:
         return self.source if self.has(record.WHOLE) else f"{self.source}, flight {number}"
 
     @property
+    def short_label(self) -> str:
+        return PurePath(self.source).name + self.label.removeprefix(self.source)
+
+    @cached_property
+    def id(self) -> str:
+        """Names the record on the command line."""
+        return hashlib.sha256(self.data).hexdigest()[:10]
+
+    @property
     def seconds(self) -> float:
         return self.header.duration_ms / 1000
 
@@ -138,46 +159,92 @@ class Flight:
 
 
 def pack_closed(cycles: Cycles) -> bytes:
-    return pack(cycles.closed[_CYCLE_CELLS])
+    return pack(cycles.closed[CYCLE_CELLS])
 
 
 def pack(cells: Integers) -> bytes:
     return varint.pack_cells(enumerate(cells.tolist()))
 
 
-def unpack(data: bytes, size: int) -> Integers:
-    cells = np.zeros(size, np.int64)
-    for cell, count in varint.unpack_cells(data):
-        cells[cell] = count
-    return cells
+Part = TypeVar("Part", Header, Channel, Tally)
 
 
-def _check(header: Header, tallies: list[Tally]) -> None:
+def _types(*parts: Header | Channel | Tally) -> list[tuple[str, type]]:
+    return [(name, type(getattr(part, name))) for part in parts for name in part.FIELDS.split()]
+
+
+class _Block:
+    """The fields of one kind of block, as the spec's classes list them."""
+
+    def __init__(self, *parts: Header | Channel | Tally) -> None:
+        self._types = _types(*parts)
+        codes = {int: record_kernels.INTEGER, list: record_kernels.LIST}
+        self._kinds = np.array(
+            [codes.get(t, record_kernels.STRING) for _, t in self._types], np.uint8
+        )
+        self._spans = [(at, t) for at, (_, t) in enumerate(self._types) if t is not int]
+
+    def read(self, data: Any, at: int) -> tuple[list[Any], int]:
+        numbers = np.empty(2 * len(self._types), np.int64)
+        at = record_kernels.read_block(data, at, self._kinds, numbers)
+        if at < 0:
+            raise RecordError("a block is malformed")
+        values, ends = numbers[0::2].tolist(), numbers[1::2].tolist()
+        for field, kind in self._spans:
+            raw = data[values[field] : ends[field]]
+            values[field] = (
+                raw if kind is bytes else raw.decode() if kind is str else _integers(raw)
+            )
+        return values, at
+
+
+_HEADER, _TALLY = _Block(Header()), _Block(Channel(), Tally(Channel()))
+_NAMES = {kind: kind.FIELDS.split() for kind in (Header, Channel, Tally)}
+
+
+def _made(kind: type[Part], values: Any) -> Part:
+    part = kind.__new__(kind)
+    vars(part).update(zip(_NAMES[kind], values, strict=True))
+    return part
+
+
+def _integers(data: bytes) -> list[int]:
+    numbers, at = [], 0
+    while at < len(data):
+        number, at = varint.take(data, at)
+        numbers.append((number >> 1) ^ -(number & 1))
+    return numbers
+
+
+@lru_cache(maxsize=256)
+def _channel(*values: Any) -> Channel:
+    channel = _made(Channel, values)
+    widest = max(-channel.minimum, channel.maximum)
+    if (
+        channel.minimum >= channel.maximum
+        or widest >= record_kernels.LARGEST
+        or abs(channel.decimals) > 30
+    ):
+        raise RecordError(f"its channel {channel.name!r} has an impossible scale")
+    return channel
+
+
+def _decode(data: bytes) -> tuple[Header, dict[str, ChannelRecord]]:
     """A checksum proves that bytes are as written, not that the writer was right."""
+    values, at = _HEADER.read(data, len(record.MAGIC) + 1)
+    header = _made(Header, values)
     times = header.utc_ms, header.end_utc_ms, header.duration_ms
-    if not tallies or header.flights < 1 or not all(0 <= ms < _LATEST_UTC_MS for ms in times):
+    if min(header.channels, header.flights) < 1 or min(times) < 0 or max(times) >= _LATEST_UTC_MS:
         raise RecordError("its header is impossible")
-    for tally in tallies:
-        channel, residue = tally.channel, tally.residue
-        steps = [after - before for before, after in pairwise(residue)]
-        if not (
-            channel.minimum < channel.maximum
-            and max(-channel.minimum, channel.maximum) < _LARGEST_COUNT
-            and abs(channel.decimals) <= 30
-            and min(tally.samples, tally.covered_ms) >= 0
-            and len(tally.exceedances) % 2 == 0
-            and len(residue) <= levels.LONGEST_RESIDUE
-            and all(1 <= level <= LEVELS for level in residue)
-            and 0 not in steps
-            and all(step * following < 0 for step, following in pairwise(steps))
-            and _cells_fit(tally.closed_cycles, levels.CYCLE_CELLS)
-            and _cells_fit(tally.half_cycles, LEVELS * LEVELS)
+    channels = {}
+    for _ in range(header.channels):
+        values, at = _TALLY.read(data, at)
+        tally = _made(Tally, values[len(_NAMES[Channel]) :])
+        tally.channel = _channel(*values[: len(_NAMES[Channel])])
+        channels[tally.channel.name] = channel = ChannelRecord(tally)
+        if (
+            min(tally.samples, tally.covered_ms, channel.half_cycles) < 0
+            or len(tally.exceedances) % 2
         ):
-            raise RecordError(f"its channel {channel.name!r} is impossible")
-
-
-def _cells_fit(data: bytes, size: int) -> bool:
-    try:
-        return all(cell < size and n < _LARGEST_COUNT for cell, n in varint.unpack_cells(data))
-    except IndexError:
-        return False
+            raise RecordError(f"its channel {tally.channel.name!r} is impossible")
+    return header, channels

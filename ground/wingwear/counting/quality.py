@@ -81,7 +81,7 @@ def _channel_doubts(channel: ChannelRecord, seconds: float) -> Iterator[tuple[st
         and channel.seconds >= 1
         and channel.rate_hz > 2 * VIBRATION_HZ
     ):
-        cycle_rate = channel.cycles.hca.sum() / 2 / channel.seconds
+        cycle_rate = channel.half_cycles / 2 / channel.seconds
         if cycle_rate > VIBRATION_HZ:
             message = (
                 f"has {cycle_rate:.0f} cycles a second, so most are vibration and not flight "

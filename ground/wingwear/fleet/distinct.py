@@ -52,7 +52,7 @@ def _without_folded_logs(
         covering = [
             total for total in totals if flight.has(record.FROM_LOG) and _covers(total, flight)
         ]
-        if covering and not any(_same_flight(flight, single) for single in singles):
+        if covering and not any(same_flight(flight, single) for single in singles):
             doubts.append(_left_out(flight, covering[0]))
         else:
             kept.append(flight)
@@ -79,7 +79,7 @@ def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct
             kept[position] = flight
             continue
         candidates = (other for key in _keys_to_try(flight) for other in index.get(key, ()))
-        twins = [other for other in candidates if _same_flight(flight, other)]
+        twins = [other for other in candidates if same_flight(flight, other)]
         if same_origin:
             twins = [twin for twin in twins if twin.header.origin == flight.header.origin]
         if twins:
@@ -108,7 +108,7 @@ def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
     return airborne_only, flown, coverage, bool(flight.header.aircraft)
 
 
-def _same_flight(one: Flight, other: Flight) -> bool:
+def same_flight(one: Flight, other: Flight) -> bool:
     a, b = one.header, other.header
     overlap = a.clock_ms <= b.clock_ms + b.duration_ms and b.clock_ms <= a.clock_ms + a.duration_ms
     if a.origin == b.origin:

@@ -17,7 +17,7 @@ from wingwear.counting.quality import Doubt
 from wingwear.counting.request import Request, count_log
 from wingwear.errors import InputError
 from wingwear.fleet import store as stores
-from wingwear.fleet.store import Store
+from wingwear.fleet.store import Entry, Store
 from wingwear.readers import files, formats
 from wingwear.readers.files import File
 from wingwear_spec import record
@@ -33,6 +33,7 @@ class Reading:
     flights: list[Flight] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
     added: int = 0  # flights that the store did not have
     skipped: int = 0  # files that the store had counted already
 
@@ -40,6 +41,7 @@ class Reading:
         self.flights += other.flights
         self.doubts += other.doubts
         self.errors += other.errors
+        self.entries += other.entries
         self.added += other.added
         self.skipped += other.skipped
 
@@ -180,7 +182,7 @@ def _read_one(file: File, request: Request, scratch: Path) -> Reading:
         return Reading([Flight.decode(start, file.source)])
     if start.startswith(stores.MAGIC):
         with Store(file.path) as store:
-            return Reading(store.flights())
+            return Reading(store.flights(), entries=store.entries())
     log = formats.open_log(file.source, file.path, request.selection, scratch)
     return Reading(*count_log(log, request))
 

@@ -4,6 +4,7 @@ import hashlib
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -25,7 +26,22 @@ _TABLES = [
     # What has been read already: a monitor's file by name and size, or a log by its content.
     "CREATE TABLE receipts (receipt TEXT NOT NULL, record INTEGER REFERENCES records)",
     "CREATE INDEX receipts_by_receipt ON receipts (receipt)",
+    # What people have noted of flights. A later entry undoes an earlier one; none is removed.
+    """CREATE TABLE entries (
+        id INTEGER PRIMARY KEY,
+        made TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
+        flight TEXT NOT NULL,
+        action TEXT NOT NULL,
+        text TEXT NOT NULL
+    )""",
 ]
+
+
+@dataclass(frozen=True)
+class Entry:
+    flight: str  # its id
+    action: str  # exclude, restore, tag, untag or inspected
+    text: str
 
 
 class Store:
@@ -84,6 +100,19 @@ class Store:
             except InputError as error:
                 raise InputError(f"{self.path}, record {row_id}, from {error}") from None
         return flights
+
+    def note(self, entries: Iterable[Entry]) -> None:
+        rows = [(e.flight, e.action, e.text.encode(errors="replace").decode()) for e in entries]
+        with self.writing() as database:
+            database.executemany(
+                "INSERT INTO entries (flight, action, text) VALUES (?, ?, ?)", rows
+            )
+
+    def entries(self) -> list[Entry]:
+        return [
+            Entry(*row)
+            for row in self.query("SELECT flight, action, text FROM entries ORDER BY id")
+        ]
 
     def query(self, statement: str, *parameters: object) -> list[sqlite3.Row]:
         with self._explained():

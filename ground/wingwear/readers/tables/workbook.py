@@ -10,6 +10,7 @@ from wingwear.errors import InputError
 from wingwear.readers import cells
 from wingwear.readers.log import find
 
+FIRST_SHEET = "?"  # no sheet can have this name
 _ROWS_JUDGED = 200
 
 
@@ -33,6 +34,7 @@ def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> Non
                         f"{source}: several sheets hold numbers: {text.some_of(tables, 10)}. "
                         "Choose one with --sheet."
                     )
+                sheet = next(iter(sheets)) if sheet == FIRST_SHEET else sheet
                 chosen = sheets[find(source, sheet or (tables or list(sheets))[0], sheets)]
                 widest = max(
                     map(len, chosen.iter_rows(max_row=_ROWS_JUDGED, values_only=True)), default=0

@@ -1,0 +1,182 @@
+"""`wingwear init`, `life` and `report`."""
+
+import re
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from wingwear import text
+from wingwear.cli import options, output
+from wingwear.errors import InputError
+
+if TYPE_CHECKING:
+    from wingwear.counting.request import Request
+    from wingwear.fatigue.assessment import Assessment
+    from wingwear.fatigue.life import Life
+    from wingwear.fleet.logbook import Logbook
+
+_slope = click.option(
+    "--slope", default=5.0, type=click.FloatRange(1, 30), show_default=True, metavar="M",
+    help="The S-N slope for severity, which needs no material.",
+)  # fmt: skip
+
+
+@click.command()
+@click.argument("file", type=options.PATH, default="aircraft.toml")
+@options.as_json
+def init(file: Path, as_json: bool) -> None:
+    """Write a commented aircraft file to start from.
+
+    \b
+    Example:
+      wingwear init survey-1.toml
+    """
+    if file.exists():
+        raise InputError(f"{file}: it exists already, and is left as it is. Name another file.")
+    template = resources.files("wingwear").joinpath("aircraft.toml").read_text("utf-8")
+    file.write_text(template.format(name=re.sub(r"[^\w .-]", "-", file.stem)[:20]), "utf-8")
+    output.finish(as_json, {"file": file}, [f"Wrote {file}. Give it to commands with --aircraft."])
+
+
+@click.command()
+@_slope
+@options.min_seconds
+@options.reading
+@options.as_json
+def life(
+    logbook: "Logbook", request: "Request", slope: float, min_seconds: float, as_json: bool
+) -> None:
+    """Give each part's life used and hours left.
+
+    With no part in the aircraft file, it gives only how hard the flights were.
+
+    \b
+    Example:
+      wingwear life fleet.db --aircraft survey-1.toml
+    """
+    from wingwear.fatigue.assessment import assess
+
+    found = assess(logbook.require_flights(), request.aircraft, slope, min_seconds / 3600)
+    output.finish(
+        as_json, assessment_json(found), assessment_lines(found), found.doubts, logbook.errors
+    )
+
+
+@click.command()
+@click.option(
+    "-o",
+    "--output",
+    "path",
+    type=options.PATH,
+    default="report.html",
+    show_default=True,
+    metavar="FILE",
+)
+@_slope
+@options.min_seconds
+@options.reading
+@options.as_json
+def report(
+    logbook: "Logbook",
+    request: "Request",
+    path: Path,
+    slope: float,
+    min_seconds: float,
+    as_json: bool,
+) -> None:
+    """Write the fatigue report: one page that works offline.
+
+    \b
+    Example:
+      wingwear report logs/ --aircraft survey-1.toml -o report.html
+    """
+    from wingwear.fatigue.assessment import assess
+    from wingwear.report.fatigue import write_report
+
+    options.require_ending(path, ".html", ".htm")
+    found = assess(logbook.require_flights(), request.aircraft, slope, min_seconds / 3600)
+    write_report(found, path, options.command_line(), min_seconds / 3600)
+    lines = [*assessment_lines(found), "", f"Wrote {path}"]
+    output.finish(
+        as_json, {"report": path, **assessment_json(found)}, lines, found.doubts, logbook.errors
+    )
+
+
+def assessment_json(found: "Assessment") -> dict[str, Any]:
+    severity = found.severity
+    return {
+        "aircraft": found.name or None,
+        "hours": severity.session.total_hours(),
+        "parts": {name: _life_json(life) for name, life in found.lives.items()},
+        "severity": {
+            "channel": severity.session.channel,
+            "slope": severity.slope,
+            "equivalent_range": severity.equivalent_range,
+            "relative": dict(
+                zip(
+                    (f.id for f in severity.session.flights),
+                    severity.relative.tolist(),
+                    strict=True,
+                )
+            ),
+        },
+        "inspections": [
+            {"id": i.flight.id, "source": i.flight.source, "reason": i.reason}
+            for i in found.inspections
+        ],
+        "attention": found.attention(),
+    }
+
+
+def assessment_lines(found: "Assessment") -> Iterator[str]:
+    from wingwear.cli import views
+
+    severity, session = found.severity, found.severity.session
+    yield f"{found.name or 'All flights'}: {views.total(session.flights)}"
+    rows = [["part", "hours", "life used", "32 levels allow", "hours left", "by wenv", "by env"]]
+    for name, life in found.lives.items():
+        left = [
+            "retired" if life.part.retired else text.figure(life.hours_left(kind))
+            for kind in life.rates
+        ]
+        bounds = " to ".join(map(text.percent, life.used_bounds))
+        rows.append([name, text.figure(life.hours), text.percent(life.used), bounds, *left])
+    if found.lives:
+        yield from ["", *output.table(rows, "<>"), "These include each part's scatter factor.", ""]
+    else:
+        yield "No life is given, because no part with a material has flown; see `wingwear init`."
+    yield (
+        f"Damage-equivalent range of {session.channel}: {text.figure(severity.equivalent_range)} "
+        f"{session.unit} at 1 Hz and slope {severity.slope:g}."
+    )
+    if len(session.flights) > 1:
+        harshest = int(severity.relative.argmax())
+        times = f"{severity.relative[harshest]:.1f} times the average damage an hour"
+        yield f"Harshest: {session.flights[harshest].label}, at {times}."
+    attention = found.attention()
+    yield from (f"ATTENTION: {line}" for line in attention[:20])
+    if attention[20:]:
+        yield f"ATTENTION: and {len(attention) - 20:,} more; --json lists them all."
+
+
+def _life_json(life: "Life") -> dict[str, Any]:
+    from wingwear.fatigue.life import hours_to_do
+
+    interval = life.rate_interval
+    return {
+        "hours": life.hours,
+        "flights": sum(flight.header.flights for flight in life.session.flights),
+        "damage": life.damage,
+        "damage_bounds": [life.earlier + bound for bound in life.bounds],
+        "life_hours": {kind: output.number(life.life_hours(kind)) for kind in life.rates},
+        "life_hours_interval": interval
+        and [output.number(hours_to_do(1, r)) for r in interval[::-1]],
+        "scatter_factor": life.part.scatter_factor,
+        "life_used": life.used,
+        "hours_left": {kind: output.number(life.hours_left(kind)) for kind in life.rates},
+        "extrapolated_share": life.extrapolated_share,
+        "retired": life.part.retired,
+    }

@@ -1,0 +1,83 @@
+"""Decodes records fast enough for a fleet's.
+
+`wingwear_spec.record` defines them, and is the oracle.
+"""
+
+import numpy as np
+
+from wingwear.arrays import Bytes, Integers
+from wingwear.jit import kernel
+from wingwear_spec.levels import CYCLE_CELLS, LEVELS, LONGEST_RESIDUE
+
+INTEGER, STRING, LIST = range(3)
+LARGEST = 1 << 48
+_SECOND, _FIRST = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
+
+
+@kernel
+def _take(data: Bytes, at: int, end: int) -> tuple[int, int]:
+    """A varint and where the next begins; that is past `end` if it is cut or too long."""
+    number = 0
+    for shift in range(0, 57, 7):
+        if at >= end:
+            break
+        number |= (int(np.int64(data[at])) & 0x7F) << shift
+        at += 1
+        if data[at - 1] < 0x80:
+            return number, at
+    return 0, end + 1
+
+
+@kernel
+def read_block(data: Bytes, at: int, kinds: Bytes, fields: Integers) -> int:
+    """Two numbers a field: an integer's value, or the span of its bytes. Gives the end, or -1."""
+    if at + 2 > len(data):
+        return -1
+    end = at + 2 + int(np.int64(data[at]) | np.int64(data[at + 1]) << 8)
+    at += 2
+    for field in range(len(kinds)):
+        number, at = _take(data, at, min(end, len(data)))
+        fields[2 * field] = (number >> 1) ^ -(number & 1) if kinds[field] == INTEGER else at
+        if kinds[field] == STRING:
+            at += min(number, len(data))
+        elif kinds[field] == LIST:
+            for _ in range(min(number, len(data))):
+                _, at = _take(data, at, min(end, len(data)))
+        fields[2 * field + 1] = at
+    return end if at == end <= len(data) else -1
+
+
+@kernel
+def add_cells(residue: Bytes, closed: Bytes, halves: Bytes, hca: Integers) -> int:
+    """Add a tally's half cycles to a flat array. Gives their number, or -1 if it is impossible."""
+    total = 0
+    if len(residue) > LONGEST_RESIDUE:
+        return -1
+    before = 0
+    for point in range(len(residue)):
+        level = int(np.int64(residue[point]))
+        if not 1 <= level <= LEVELS:
+            return -1
+        if point:
+            previous = int(np.int64(residue[point - 1]))
+            if level == previous or (level - previous) * before > 0:
+                return -1
+            before = level - previous
+            hca[(previous - 1) * LEVELS + level - 1] += 1
+            total += 1
+    for data, cells in (closed, CYCLE_CELLS), (halves, LEVELS * LEVELS):
+        at, cell = 0, -1
+        while at < len(data):
+            skipped, at = _take(data, at, len(data))
+            count, at = _take(data, at, len(data))
+            if at > len(data) or skipped >= cells - 1 - cell or count >= LARGEST:
+                return -1
+            cell += skipped + 1
+            if cells == CYCLE_CELLS:
+                hca[_FIRST[cell] * LEVELS + _SECOND[cell]] += count
+                hca[_SECOND[cell] * LEVELS + _FIRST[cell]] += count
+                total += 2 * count
+            else:
+                hca[cell] += count
+                total += count
+    return total

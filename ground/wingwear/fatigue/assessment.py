@@ -1,0 +1,207 @@
+"""An aircraft's flights against its parts: lives, severity, and what needs attention."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from wingwear import text
+from wingwear.aircraft import Aircraft
+from wingwear.arrays import Floats
+from wingwear.counting import quality
+from wingwear.counting.flight import Flight
+from wingwear.counting.quality import Doubt
+from wingwear.errors import InputError
+from wingwear.fatigue import damage
+from wingwear.fatigue.life import Life
+from wingwear.fatigue.part import Part, parts_of
+from wingwear.fleet.logbook import Logbook
+from wingwear.spectra.session import Session
+
+ENOUGH_FLIGHTS = 10
+NEARLY_SPENT = 0.8
+_COARSE = 10  # bounds this many times apart say that the scale is too wide for the flying
+
+
+@dataclass(frozen=True)
+class Severity:
+    """How hard the flying was, with no material."""
+
+    session: Session
+    slope: float
+    by_cell: Floats
+    relative: Floats  # each flight's damage an hour, over the session's
+    equivalent_range: float
+
+    @classmethod
+    def of(cls, session: Session, slope: float) -> "Severity":
+        weights = damage.range_weights(session.scale, slope)
+        sums, hours = session.arrays @ weights.ravel(), session.total_hours()
+        expected = session.hours * sums.sum() / hours
+        relative = np.divide(sums, expected, out=np.zeros(len(sums)), where=expected > 0)
+        equivalent = damage.equivalent_range(sums.sum(), hours, slope)
+        return cls(session, slope, session.summed * weights, relative, equivalent)
+
+
+@dataclass(frozen=True)
+class Inspection:
+    flight: Flight
+    reason: str
+
+
+@dataclass(frozen=True)
+class Assessment:
+    aircraft: Aircraft
+    logbook: Logbook
+    name: str  # of the aircraft
+    parts: dict[str, Part]
+    lives: dict[str, Life]  # of the parts that have flown
+    severity: Severity
+    inspections: list[Inspection]
+    doubts: list[Doubt]
+
+    def attention(self) -> list[str]:
+        """What someone must act on, the most urgent first."""
+        found = []
+        for name, life in sorted(self.lives.items(), key=lambda item: -item[1].used):
+            if life.used >= NEARLY_SPENT and not life.part.retired:
+                verb = "Replace" if life.used >= 1 else "Plan to replace"
+                found.append(
+                    f"{verb} {name}: it has used {text.percent(life.used)} of its safe life."
+                )
+        if self.logbook.errors:
+            files = text.plural(len(self.logbook.errors), "file")
+            found.append(
+                f"{files} could not be read, so flights may be missing from these figures."
+            )
+        for each in self.inspections:
+            found.append(f"Inspect after {each.flight.label} ({each.flight.id}): {each.reason}.")
+        return found
+
+
+def assess(
+    logbook: Logbook, aircraft: Aircraft, slope: float = 5, shortest_hours: float = 0
+) -> Assessment:
+    parts = parts_of(aircraft)
+    doubts = list(logbook.doubts)
+    home = _home(logbook.flights, aircraft, bool(parts), doubts)
+    own = [f for f in logbook.flights if not home or (f.header.aircraft or home) == home]
+    sessions: dict[object, Session] = {}
+
+    def session_of(flights: list[Flight], channel: str, ground_load: float | None) -> Session:
+        key = tuple(map(id, flights)), channel, ground_load
+        return sessions.get(key) or sessions.setdefault(
+            key, Session.of(flights, channel, ground_load)
+        )
+
+    lives = {}
+    counted = {id(flight): flight for flight in own}
+    for name, part in parts.items():
+        flown = [flight for flight in logbook.flights if part.flew(flight, home)]
+        counted |= {id(flight): flight for flight in flown}
+        if flown:
+            lives[name] = Life.of(
+                part, session_of(flown, part.channel, part.ground_load), shortest_hours
+            )
+            doubts += _life_doubts(name, lives[name], flown)
+        else:
+            doubts.append(Doubt("unflown", name, "it was on none of these flights"))
+    flights = list(counted.values())
+    if not flights:
+        raise InputError(
+            f"no flight is of the aircraft {home}. Check its name in {aircraft.source}."
+        )
+    channel = "nz" if any("nz" in f.channels for f in flights) else next(iter(flights[0].channels))
+    severity = Severity.of(session_of(own or flights, channel, None), slope)
+    doubts += [
+        doubt for flight in flights for doubt in quality.doubts(flight) if doubt.kind != "limit"
+    ]
+    inspections = [
+        Inspection(flight, reason)
+        for flight in flights
+        for reason in _exceeded(flight, aircraft)
+        if flight.id not in logbook.inspected
+    ]
+    return Assessment(aircraft, logbook, home, parts, lives, severity, inspections, doubts)
+
+
+def _home(flights: list[Flight], aircraft: Aircraft, has_parts: bool, doubts: list[Doubt]) -> str:
+    """The name of the aircraft whose flights are assessed; empty for all of them."""
+    name, names = aircraft.settings.aircraft, {flight.header.aircraft for flight in flights}
+    if name and name not in names and len(names) == 1 and "" not in names:
+        message = f"no flight is of {name}, so those of {min(names)} are taken for it"
+        doubts.append(Doubt("name", aircraft.source, message))
+        return min(names)
+    if name or not has_parts:
+        if name and "" in names and len(names) > 1:
+            doubts.append(
+                Doubt("name", name, "flights that name no aircraft are taken to be its own")
+            )
+        return name
+    if len(names - {""}) > 1:
+        known = text.some_of(sorted(names - {""}))
+        raise InputError(f"{aircraft.source}: give it a name, as these flights are of {known}.")
+    return max(names)
+
+
+def _exceeded(flight: Flight, aircraft: Aircraft) -> Iterator[str]:
+    """By the limits that the aircraft file now gives, or else by those that it was counted with."""
+    for name, channel in flight.channels.items():
+        table, setup = aircraft.document.get("channels", {}).get(name, {}), channel.tally.channel
+        lower = table.get("lower_limit", channel.load(setup.lower_limit))
+        upper = table.get("upper_limit", channel.load(setup.upper_limit))
+        if channel.max > upper:
+            yield f"{name} reached {channel.max:g} {channel.unit}, past its limit of {upper:g}"
+        if channel.min < lower:
+            yield f"{name} reached {channel.min:g} {channel.unit}, past its limit of {lower:g}"
+        if name == "nz" and (flight.touchdown_g or 0) > upper:
+            yield f"the touchdown reached {flight.touchdown_g:g} g, past the limit of {upper:g}"
+
+
+def _life_doubts(name: str, life: Life, flown: list[Flight]) -> Iterator[Doubt]:
+    def doubt(kind: str, message: str) -> Doubt:
+        return Doubt(kind, name, message)
+
+    session, part = life.session, life.part
+    flights = sum(flight.header.flights for flight in session.flights)
+    if flights < ENOUGH_FLIGHTS:
+        yield doubt(
+            "few",
+            f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}",
+        )
+    if lacking := len(flown) - len(session.flights):
+        yield doubt(
+            "lacking", f"{text.plural(lacking, 'flight')} without {part.channel} add no damage"
+        )
+    if part.scatter_factor == 1:
+        yield doubt(
+            "scatter", "it has no scatter_factor, so half of such parts fail before this life"
+        )
+    if (part.fitted or part.retired) and (undated := sum(not f.header.utc_ms for f in flown)):
+        yield doubt(
+            "undated", f"{text.plural(undated, 'flight')} with no date are all counted against it"
+        )
+    if life.extrapolated_share > 0.01:
+        beyond = text.percent(life.extrapolated_share)
+        yield doubt("extrapolated", f"{beyond} of its damage comes from cycles beyond its S-N data")
+    if not life.by_cell.any():
+        yield doubt("no damage", "no cycle so far does damage, so no life can be given")
+    elif life.bounds[1] > _COARSE * life.by_cell.sum():
+        message = (
+            "its cycles span few levels, so damage may be over ten times this. Narrow the scale"
+        )
+        yield doubt("coarse", message)
+    stresses = part.stress(
+        np.array([[r.min for r in session.records], [r.max for r in session.records]])
+    )
+    peak, strength = np.fmax.reduce(stresses, None), getattr(part.mean_stress, "ultimate", math.inf)
+    if peak >= strength:
+        yield doubt("static", f"its stress reached {peak:.0f} MPa, past its ultimate strength")
+    setter, share = life.envelope_setter
+    if share > 0.5 and session.hours[setter] < 0.2 * np.median(session.hours):
+        label = session.flights[setter].label
+        yield doubt(
+            "short",
+            f"the short {label} sets {text.percent(share)} of its envelope; see --min-seconds",
+        )

@@ -1,0 +1,113 @@
+"""A part of an aircraft: how load becomes stress in it, its material, and where it has been."""
+
+import datetime
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wingwear import schema
+from wingwear.aircraft import Aircraft
+from wingwear.arrays import Flags, Floats
+from wingwear.counting.flight import Flight
+from wingwear.counting.scale import Scale
+from wingwear.errors import InputError
+from wingwear.fatigue.mean_stress import Correction, NoCorrection
+from wingwear.fatigue.sn import Curve, Tabulated
+from wingwear.schema import NotNegative, Number, Table
+
+_SOONEST_FAILURE = 0.5  # cycles: a half cycle can do no more than break the part
+
+
+class Fitting(Table):
+    """From this date (UTC) the part is on this aircraft, or with `removed` on none."""
+
+    date: datetime.date
+    aircraft: str | None = None  # the file's own, if none
+    removed: bool = False
+
+
+class Part(Table):
+    channel: str = "nz"
+    stress_per_unit: Number  # MPa
+    stress_at_zero: Number = 0
+    scatter_factor: Annotated[Number, Field(ge=1)] = 1
+    sn: Curve
+    mean_stress: Correction = NoCorrection()
+    ground_load: Number | None = None
+    earlier_hours: NotNegative = 0
+    earlier_damage: NotNegative | None = None
+    fitted: tuple[Fitting, ...] = ()
+    retired: datetime.date | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if not self.stress_per_unit:
+            raise ValueError("stress_per_unit must not be 0")
+        has_means = isinstance(self.sn, Tabulated) and (
+            len(self.sn.curves) > 1 or self.sn.curves[0].mean
+        )
+        if has_means and self.mean_stress.model != "none":
+            raise ValueError(
+                "its curves hold the effect of mean stress already; remove mean_stress"
+            )
+        strength = getattr(self.mean_stress, "ultimate", np.inf)
+        if getattr(self.sn, "amplitude", 0) > strength and getattr(self.sn, "cycles", 0) >= 100:
+            raise ValueError("its S-N amplitude is above its ultimate strength. Both are in MPa")
+        dates = [fitting.date for fitting in self.fitted] + ([self.retired] if self.retired else [])
+        if not all(earlier < later for earlier, later in pairwise(dates)):
+            raise ValueError("the dates of fitted, and then retired, must be in order")
+        return self
+
+    def stress(self, load: Floats) -> Floats:
+        return self.stress_at_zero + self.stress_per_unit * load
+
+    def cycles_to_failure(self, one: Floats, other: Floats) -> Floats:
+        """For cycles between two stresses."""
+        return np.maximum(self.sn.cycles_to_failure(*self._entry(one, other)), _SOONEST_FAILURE)
+
+    def n_array(self, scale: Scale, widening: float = 0) -> Floats:
+        """Cycles to failure for each cell, with each range widened by so many levels."""
+        high, low = _ends(scale, widening)
+        return self.cycles_to_failure(self.stress(high), self.stress(low))
+
+    def extrapolated_cells(self, scale: Scale) -> Flags:
+        high, low = _ends(scale, 0)
+        return self.sn.is_extrapolated(*self._entry(self.stress(high), self.stress(low)))
+
+    def flew(self, flight: Flight, home: str) -> bool:
+        """Whether it was on board. An undated flight counts if its aircraft ever carried it."""
+        aircraft = flight.header.aircraft or home
+        if not (self.fitted or self.retired):
+            return aircraft == home
+        places = [(f.date, None if f.removed else f.aircraft or home) for f in self.fitted]
+        places = (places or [(datetime.date.min, home)]) + [
+            (self.retired or datetime.date.max, None)
+        ]
+        if not (start := flight.start):
+            return any(place == aircraft for _, place in places)
+        return any(
+            place == aircraft and since <= start.date() < until
+            for (since, place), (until, _) in pairwise(places)
+        )
+
+    def _entry(self, one: Floats, other: Floats) -> tuple[Floats, Floats]:
+        """The amplitude and mean at which the curve is read."""
+        mean = (one + other) / 2
+        return np.minimum(self.mean_stress.equivalent(np.abs(one - other) / 2, mean), 1e30), mean
+
+
+def parts_of(aircraft: Aircraft) -> dict[str, Part]:
+    tables = aircraft.document.get("parts", {})
+    if not isinstance(tables, dict):
+        raise InputError(f"{aircraft.source}: parts must be tables, each headed [parts.NAME].")
+    return {
+        name: schema.check(Part, t, aircraft.source, "parts", name) for name, t in tables.items()
+    }
+
+
+def _ends(scale: Scale, widening: float) -> tuple[Floats, Floats]:
+    high = np.maximum.outer(scale.loads, scale.loads) + widening * scale.step / 2
+    low = np.minimum.outer(scale.loads, scale.loads) - widening * scale.step / 2
+    return np.where(high - low > 1e-9 * scale.step, high, low), low

@@ -1,0 +1,74 @@
+"""A half-cycle array from a spreadsheet, as a flight."""
+
+import hashlib
+import math
+from pathlib import Path
+
+import numpy as np
+
+from wingwear.arrays import Floats
+from wingwear.counting.flight import Flight, pack
+from wingwear.errors import InputError
+from wingwear.readers import cells, files, formats, lines
+from wingwear.readers.tables import layout, workbook
+from wingwear_spec import record
+from wingwear_spec.levels import LEVELS
+from wingwear_spec.record import Channel, Header, Tally
+
+_LARGEST_CELL = 1e12
+
+
+def read_array(path: Path, sheet: str | None) -> Floats:
+    """The 32 x 32 block at the bottom right of a table. A blank cell is zero."""
+    with files.scratch_folder() as scratch:
+        table = path
+        if formats.start_of(path).startswith(b"PK"):
+            files.unpacked(files.File(str(path), path), scratch, [])  # for its limit of size
+            workbook.write_sheet(
+                str(path), path, sheet or workbook.FIRST_SHEET, table := scratch / "sheet"
+            )
+        content = [line for line in next(lines.blocks(str(path), table), []) if line]
+        content += list(lines.blocks(str(path), table))[-1] if len(content) < 100 else []
+    separator = next(
+        (s for s in "\t;," if sum(line.count(s) >= LEVELS - 1 for line in content) >= LEVELS), None
+    )
+    rows = [row for row in layout.split(content, separator) if len(row) >= LEVELS]
+    is_labelled = max(map(layout.width, rows), default=0) > LEVELS
+    rows = [row for row in rows if not is_labelled or layout.width(row)]
+    end = max([LEVELS, *map(layout.width, rows)])
+    if len(rows) not in (LEVELS, LEVELS + 1) or end > LEVELS + 2:
+        raise InputError(
+            f"{path}: it holds no 32 x 32 array. Give 32 rows (from LL 1 to 32) of 32 cells, with "
+            "at most one row of headings and two columns of labels."
+        )
+    block = [(row + [""] * end)[end - LEVELS : end] for row in rows[-LEVELS:]]
+    mark = cells.decimal_mark(cell for row in block for cell in row)
+    if not mark:
+        raise InputError(
+            f"{path}: its marks may be decimal or part thousands. Save it without thousands marks."
+        )
+    array = np.array([[cells.number(c, mark) if c.strip() else 0.0 for c in row] for row in block])
+    bad = np.argwhere(
+        ~((array >= 0) & (array < _LARGEST_CELL)) | ((array != 0) & np.eye(LEVELS, dtype=bool))
+    )
+    if len(bad):
+        row, column = bad[0]
+        raise InputError(
+            f"{path}: the cell from LL {row + 1} to LL {column + 1} is {block[row][column]!r}. "
+            "Cells must be counts of 0 or more, and 0 on the diagonal."
+        )
+    return array
+
+
+def flight_of(
+    half_cycles: Floats, channel: Channel, hours: float, aircraft: str, source: str
+) -> Flight:
+    """Fractions of a half cycle are rounded up, which errs on the safe side."""
+    tally = Tally(channel)
+    tally.half_cycles = pack(np.ceil(half_cycles.round(6)).astype(np.int64).ravel())
+    tally.covered_ms = math.ceil(hours * 3.6e6)
+    header = Header()
+    header.flags, header.number = record.FROM_LOG | record.WHOLE, 1
+    header.origin = hashlib.sha256(tally.half_cycles).hexdigest()[:16]
+    header.aircraft, header.duration_ms = aircraft, tally.covered_ms
+    return Flight.encode(header, [tally], source)

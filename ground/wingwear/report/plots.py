@@ -1,0 +1,122 @@
+"""The plots of spectra and of damage."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from wingwear.arrays import Floats
+from wingwear.counting.scale import Scale
+from wingwear.fatigue.life import Life
+from wingwear.report import style
+from wingwear.spectra import spectrum
+from wingwear.spectra.extrapolation import Extrapolation
+from wingwear.spectra.spectrum import Array, Spectrum
+
+NAMES = {"agg": "aggregate", "wenv": "weighted envelope", "env": "envelope"}
+_MOST_POINTS = 2000
+
+
+def heat_map(
+    title: str, cells: Array, scale: Scale, unit: str, label: str, colours: str = "viridis_r"
+) -> Axes:
+    zone = spectrum.active_zone(cells) or range(len(cells))
+    edges = np.append(scale.loads[zone] + scale.step / 2, scale.loads[zone[-1]] - scale.step / 2)
+    with style.plot(title, f"to, {unit}", f"from, {unit}", (4.6, 3.7)) as axes:
+        axes.grid(False)
+        axes.set_aspect("equal")
+        if cells.any():
+            shown = np.ma.masked_equal(cells[np.ix_(zone, zone)], 0)
+            highest = float(shown.max())
+            norm = LogNorm(min(max(float(shown.min()), highest / 1e6), highest / 10), highest)
+            mesh = axes.pcolormesh(edges, edges, shown, norm=norm, cmap=colours, rasterized=True)
+            bar = axes.figure.colorbar(
+                mesh, label=label, format=FuncFormatter(lambda v, _: f"{v:g}")
+            )
+            bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    return axes
+
+
+def range_spectra(spectra: list[Spectrum]) -> Axes:
+    first = spectra[0]
+    per = "an hour" if first.array_hours else "in all"
+    with style.plot(
+        "Load spectra", f"range, {first.unit}", f"half cycles of this range or more, {per}"
+    ) as axes:
+        for each, dashes in zip(spectra, ("-", "--", ":"), strict=False):
+            counts = spectrum.cumulative(each.hca) / (each.array_hours or 1)
+            ranges = np.flatnonzero(counts[1:]) + 1
+            name = NAMES.get(each.kind, each.kind)
+            axes.plot(ranges * each.scale.step, counts[ranges], dashes, marker=".", label=name)
+        axes.set_yscale("log" if first.hca.any() else "linear")
+    return axes
+
+
+def exceedances(of: Spectrum) -> Axes:
+    counts = spectrum.level_exceedances(of.hca) / (of.array_hours or 1)
+    with style.plot("Level exceedances", "times reached an hour", f"load, {of.unit}") as axes:
+        axes.plot(counts[counts > 0], of.scale.loads[counts > 0], marker=".")
+        axes.set_xscale("log" if counts.any() else "linear")
+    return axes
+
+
+def damage_by_range(title: str, by_cell: Floats, scale: Scale, unit: str) -> Axes:
+    shares = 100 * spectrum.incremental(by_cell) / (by_cell.sum() or 1)
+    ranges = np.flatnonzero(shares)
+    with style.plot(title, f"range, {unit}", "share of the damage, %") as axes:
+        axes.bar(ranges * scale.step, shares[ranges], 0.8 * scale.step, color=style.RED)
+    return axes
+
+
+def damage_over_time(life: Life) -> Axes:
+    hours = life.part.earlier_hours + np.cumsum(np.append(0, life.session.hours))
+    used = 100 * life.part.scatter_factor * (life.earlier + np.cumsum(np.append(0, life.by_flight)))
+    shown = np.unique(np.linspace(0, len(hours) - 1, _MOST_POINTS).astype(int))
+    with style.plot("Life used over time", "flight hours", "safe life used, %") as axes:
+        axes.plot(hours[shown], used[shown], marker="." if len(shown) < 60 else "")
+        axes.set_ylim(bottom=0)
+        if used[-1] > 30:
+            axes.axhline(100, color=style.RED, linestyle="--", label="safe life")
+    return axes
+
+
+def severity_over_time(relative: Floats, hours: Floats) -> Axes:
+    with style.plot(
+        "Severity of each flight", "flight hours", "damage an hour, over the average"
+    ) as axes:
+        size = 14 if len(hours) < 200 else 3
+        axes.scatter(np.cumsum(hours), relative, size, rasterized=len(hours) > 200)
+        axes.axhline(1, color=style.GREY, linestyle="--")
+        axes.set_ylim(bottom=0)
+        axes.set_xlim(left=0)
+    return axes
+
+
+def extrapolation_fit(extrapolation: Extrapolation, extrapolated: Spectrum, clones: int) -> Axes:
+    session = extrapolation.session
+    flown, extended = (
+        spectrum.incremental(session.summed),
+        spectrum.incremental(extrapolated.hca) / clones,
+    )
+    ranges = np.arange(1, np.flatnonzero(extended)[-1] + 1)
+    with style.plot(
+        "Conservative extrapolation", f"range, {session.unit}", "half cycles in these hours"
+    ) as axes:
+        loads = ranges * session.scale.step
+        axes.plot(loads, np.ma.masked_equal(flown[ranges], 0), "o", markersize=4, label="flown")
+        axes.plot(
+            loads,
+            np.ma.masked_equal(extended[ranges], 0),
+            marker=".",
+            label=f"mean of {clones} clones",
+        )
+        axes.plot(
+            loads,
+            extrapolation.fitted[ranges],
+            "--",
+            color=style.GREY,
+            label="fit for the dispersion",
+        )
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=0.2 / clones)
+    return axes

@@ -1,0 +1,48 @@
+"""Tables of TOML files as frozen objects, checked by pydantic and explained in our own words."""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from wingwear import text
+from wingwear.errors import InputError
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(gt=0, strict=True)]
+NotNegative = Annotated[float, Field(ge=0, strict=True)]
+
+Checked = TypeVar("Checked", bound="Table")
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        for key in table if isinstance(table, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"{key} is not a known key. {text.suggest(key, cls.model_fields)}")
+        return table
+
+
+def check(kind: type[Checked], table: object, source: str, *path: str) -> Checked:
+    try:
+        return kind.model_validate(table)
+    except ValidationError as errors:
+        error = errors.errors()[0]
+        where = ".".join(map(str, [*path, *error["loc"]]))
+        message = error["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+        if error["type"] == "missing":
+            message = "it must be given"
+        elif error["type"] == "union_tag_invalid":
+            tags = [tag.strip("' ") for tag in error["ctx"]["expected_tags"].split(",")]
+            message = (
+                f"{error['ctx']['tag']!r} is not known. {text.suggest(error['ctx']['tag'], tags)}"
+            )
+        elif error["type"] == "union_tag_not_found":
+            message = f"it needs the key {error['ctx']['discriminator']}"
+        raise InputError(
+            f"{source}: {where}: {message}".replace(": : ", ": ").rstrip(".")
+            + "." * (message[-1] != "?")
+        ) from None

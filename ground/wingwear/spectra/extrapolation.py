@@ -1,0 +1,78 @@
+"""Close-proximity, conservative extrapolation (Rodzewicz 2023).
+
+docs/spectra.md gives our choices.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from wingwear.arrays import Floats
+from wingwear.errors import InputError
+from wingwear.spectra import spectrum
+from wingwear.spectra.session import SHAPE, Session
+from wingwear.spectra.spectrum import Spectrum
+from wingwear_spec.levels import LEVELS
+
+DISPERSION = 0.2, 0.5  # the range of the factor B
+_NEGLIGIBLE = 1e-4
+_RANGES = np.arange(LEVELS + 2)
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """Arrays here are folded: both directions together, above the diagonal."""
+
+    session: Session
+    add_on: Floats  # the envelope less the mean and one deviation
+    fitted: Floats  # half cycles by range, smoothed
+
+    @classmethod
+    def of(cls, session: Session) -> "Extrapolation":
+        mirror = np.arange(LEVELS * LEVELS).reshape(SHAPE).T.ravel()
+        folded = session.arrays + session.arrays[:, mirror]
+        add_on = np.zeros(SHAPE)
+        if len(session.flights) > 1:
+            mean, deviation = spectrum.moments(folded)
+            excess = folded.max(axis=0).toarray().ravel() - mean - deviation
+            add_on = np.triu(np.where(excess > 1e-9, excess, 0).reshape(SHAPE), 1)
+        if not add_on.any():
+            raise InputError(
+                f"in these {len(session.flights)} flights no cell exceeds its mean by a "
+                "deviation, so "
+                "there is nothing to extrapolate from. It takes at least 3 flights, and better 20."
+            )
+        return cls(session, add_on, fit_ranges(spectrum.incremental(session.summed)))
+
+    def dispersed(self, factor: float) -> Floats:
+        """Eqs. 5a to 6b, range by range upwards. What would leave the array stays at its edge."""
+        cells = self.add_on.copy()
+        for levels in range(1, LEVELS):
+            for high in range(LEVELS - levels):
+                low, count = high + levels, cells[high, high + levels]
+                for step in 1, 2:
+                    moved = count * factor * self.fitted[levels + step] / self.fitted[levels]
+                    if moved >= _NEGLIGIBLE:
+                        cells[max(high - 1, 0), min(low + step - 1, LEVELS - 1)] += moved
+        return cells
+
+    def spectrum(self, clones: int, seed: int) -> Spectrum:
+        """The clones, summed and rounded. What they add is shared between the two directions."""
+        factors = np.random.default_rng(seed).uniform(*DISPERSION, clones)
+        added = np.round(sum(self.dispersed(factor) for factor in factors)).astype(np.int64)
+        session = self.session
+        hca = clones * session.summed + added // 2 + (added - added // 2).T
+        hours = clones * float(session.hours.sum())
+        return Spectrum("extrapolated", session.scale, session.unit, hca, hours)
+
+
+def fit_ranges(half_cycles: spectrum.Array) -> Floats:
+    """A parabola through log count against range if it falls throughout; else a line; else flat."""
+    ranges = np.flatnonzero(half_cycles)
+    for degree in 2, 1:
+        if len(ranges) > degree:
+            curve = Polynomial.fit(ranges, np.log(half_cycles[ranges]), degree)
+            if (curve.deriv()(_RANGES[1:]) < 0).all():
+                return np.asarray(np.exp(np.maximum(curve(_RANGES), -600)))
+    return np.full(len(_RANGES), half_cycles[ranges].mean())

@@ -1,0 +1,275 @@
+import fatpack
+import numpy as np
+import pandas as pd
+import pytest
+import rainflow
+from pylife.materiallaws import WoehlerCurve
+
+from tests import plain, support
+from tests.support import PART, UTC_MS, flight_of, gusts, stored
+from wingwear import InputError
+from wingwear.fatigue import damage, fit, sn
+from wingwear.fatigue.life import Life
+from wingwear.fatigue.part import Part
+from wingwear.spectra.session import Session
+
+BASQUIN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}
+AMPLITUDES, MEANS = np.array([20.0, 80, 150, 60]), np.array([100.0, 0, 200, 30])
+
+
+def part(**more):
+    return Part.model_validate({"stress_per_unit": 60, "sn": BASQUIN, **more})
+
+
+@pytest.mark.parametrize(
+    ("correction", "expected"),
+    [
+        ({"model": "goodman", "ultimate": 400}, 60 / 0.75),
+        ({"model": "gerber", "ultimate": 400}, 60 / 0.9375),
+        ({"model": "soderberg", "yield_strength": 250}, 100),
+        ({"model": "morrow", "fracture_strength": 1000}, 60 / 0.9),
+        ({"model": "walker", "gamma": 0.75}, 76.673),
+        ({"model": "swt"}, 9600**0.5),
+        ({"model": "oding"}, 19_200**0.5),
+        ({"model": "none"}, 60),
+    ],
+)
+def test_an_amplitude_of_60_about_a_mean_of_100(correction, expected):
+    equivalent = part(mean_stress=correction).mean_stress.equivalent(
+        np.array([60.0]), np.array([100.0])
+    )
+    assert equivalent == pytest.approx([expected], abs=1e-3)
+
+
+def test_corrections_agree_with_fatpack():
+    ranges = 2 * AMPLITUDES
+    for correction, expected in [
+        (
+            {"model": "goodman", "ultimate": 440},
+            fatpack.find_goodman_equivalent_stress(ranges, MEANS, 440),
+        ),
+        (
+            {"model": "morrow", "fracture_strength": 900},
+            fatpack.find_morrow_equivalent_stress(ranges, MEANS, 900),
+        ),
+        (
+            {"model": "walker", "gamma": 0.6},
+            fatpack.find_walker_equivalent_stress(ranges, MEANS, 0.6),
+        ),
+        ({"model": "swt"}, fatpack.find_swt_equivalent_stress(ranges, MEANS)),
+    ]:
+        assert 2 * part(mean_stress=correction).mean_stress.equivalent(
+            AMPLITUDES, MEANS
+        ) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("after", [9, None])
+def test_a_knee_agrees_with_pylife(after):
+    curve = sn.Basquin(
+        amplitude=100, cycles=1e5, slope=5, knee_cycles=3.2e6, slope_after_knee=after
+    )
+    theirs = WoehlerCurve(pd.Series({"SD": 50.0, "ND": 3.2e6, "k_1": 5.0, "k_2": after or np.inf}))
+    assert curve.cycles_to_failure(AMPLITUDES, MEANS) == pytest.approx(
+        theirs.basquin_cycles(AMPLITUDES)
+    )
+
+
+def test_weibull():
+    curve = sn.Weibull(endurance_limit=100, ultimate_amplitude=300, alpha=4, beta=2)
+    amplitudes = np.array([100 + 200 / np.e, 100 + 200 / np.e**4, 100, 300, 999])
+    assert curve.cycles_to_failure(amplitudes, 0 * amplitudes) == pytest.approx(
+        [1e4, 1e8, np.inf, 1, 1]
+    )
+
+
+def test_a_table_is_interpolated_in_logs_and_flags_what_lies_beyond():
+    points = [
+        {"mean": m, "amplitudes": [100, 10], "cycles": [n, 1e4 * n]}
+        for m, n in ((0, 1e4), (100, 1e2))
+    ]
+    curve = sn.Tabulated(curves=points)
+    amplitudes, means = np.array([1000**0.5, 100, 1, 100, 100]), np.array([0.0, 50, 0, 150, -50])
+    assert curve.cycles_to_failure(amplitudes, means) == pytest.approx([1e6, 1e3, 1e12, 10, 1e4])
+    assert curve.is_extrapolated(amplitudes, means).tolist() == [False, False, True, True, True]
+
+
+def test_fits_recover_their_curves():
+    cycles = np.logspace(2, 7, 12)
+    line = fit.basquin(400 * cycles ** (-1 / 8), cycles)
+    assert (line.slope, line.amplitude * line.cycles ** (1 / 8)) == pytest.approx((8, 400))
+    curve = fit.weibull(100 + 200 * np.exp(-((np.log10(cycles) / 4) ** 2.5)), cycles)
+    assert (
+        curve.endurance_limit,
+        curve.ultimate_amplitude,
+        curve.alpha,
+        curve.beta,
+    ) == pytest.approx((100, 300, 4, 2.5), rel=1e-3)
+    with pytest.raises(InputError, match="needs 3 failures"):
+        fit.basquin(np.array([1.0, 2]), np.array([9.0, 1]))
+
+
+def miner_by_fatpack(loads):
+    cycles = np.array([cycle[:3] for cycle in rainflow.extract_cycles(60 * np.asarray(loads))])
+    curve = fatpack.LinearEnduranceCurve(200)
+    curve.Nc, curve.m = 1e5, 5
+    ranges = fatpack.find_goodman_equivalent_stress(cycles[:, 0], cycles[:, 1], 440)
+    return curve.find_miner_sum(np.c_[ranges, cycles[:, 2]])
+
+
+@pytest.fixture
+def life_of(wingwear, tmp_path):
+    def run(flights, tables=PART, name="", *options):
+        (tmp_path / "a.toml").write_text(f'name = "{name}"\n{tables}')
+        return wingwear.json(
+            "life", stored(tmp_path / "a.db", *flights), "--aircraft", tmp_path / "a.toml", *options
+        )
+
+    return run
+
+
+def test_miners_sum_agrees_with_fatpack(life_of):
+    loads = gusts(1, 3000)
+    joiner = life_of([flight_of(loads)])["parts"]["joiner"]
+    expected = miner_by_fatpack(
+        [5 - (level - 3) * 8 / 28 for level in plain.levels(np.round(1000 * loads), -3000, 5000)]
+    )
+    hours = 2999 / 50 / 3600
+    assert joiner["damage"] == pytest.approx(expected)
+    assert joiner["life_hours"] == pytest.approx(
+        dict.fromkeys(["agg", "wenv", "env"], hours / expected)
+    )
+    assert joiner["life_used"] == pytest.approx(4 * expected)
+    assert joiner["hours_left"]["agg"] == pytest.approx(hours / expected / 4 - hours)
+
+
+@pytest.mark.parametrize("rms", [0.02, 0.1, 0.3, 0.9])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_damage_of_the_unclassed_signal_is_within_the_bounds(seed, rms):
+    loads = gusts(seed, 2000, rms)
+    life = Life.of(
+        part(mean_stress={"model": "goodman", "ultimate": 440}),
+        Session.of([flight_of(loads)], "nz"),
+    )
+    assert life.bounds[0] <= miner_by_fatpack(loads) <= life.bounds[1]
+
+
+def test_the_bootstrap_covers_the_true_rate_about_as_often_as_it_says():
+    random = np.random.default_rng(2)
+    hours = np.ones(60)
+    intervals = [damage.rate_interval(random.gamma(4, 0.25, 60), hours) for _ in range(150)]
+    assert 0.82 < np.mean([low < 1 < high for low, high in intervals]) < 0.96
+    assert damage.rate_interval(hours[:4], hours[:4]) is None
+
+
+def test_with_no_material_there_is_severity_and_no_life(wingwear, tmp_path):
+    calm, rough = (flight_of([1, peak] * 50 + [1], rate_hz=2) for peak in (1 + 8 / 7, 1 + 16 / 7))
+    result = wingwear.json("life", stored(tmp_path / "a.db", calm, rough))
+    assert result["parts"] == {}
+    assert list(result["severity"]["relative"].values()) == pytest.approx([2 / 33, 64 / 33])
+    assert result["severity"]["equivalent_range"] == pytest.approx(8 / 7 * 16.5**0.2)
+
+
+def cycle_on(day, aircraft):
+    """One cycle of 1 to 5 g, which does (120 / (1 - 180/440) / 100)**5 / 1e5 of damage."""
+    loads = [1, *np.linspace(1.001, 1.1, day + 1), 5, 1]
+    return flight_of(loads, len(loads) - 1, aircraft=aircraft, utc_ms=UTC_MS + day * 86_400_000)
+
+
+ONE_CYCLE = (1.2 / (1 - 180 / 440)) ** 5 / 1e5
+
+
+def test_a_part_carries_its_own_damage_from_aircraft_to_aircraft(life_of):
+    flights = [cycle_on(day, "b" if day in (3, 4, 5, 8) else "a") for day in range(10)]
+    history = """earlier_damage = 0.01
+fitted = [{date = 2026-01-02}, {date = 2026-01-05, aircraft = "b"},
+          {date = 2026-01-06, removed = true}, {date = 2026-01-08}]
+retired = 2026-01-10
+"""
+    joiner = life_of(flights, PART + history, "a")["parts"]["joiner"]
+    assert joiner["flights"] == 4  # days 1 and 2 on a, 4 on b, and 7 on a
+    assert joiner["damage"] == pytest.approx(0.01 + 4 * ONE_CYCLE)
+
+
+def test_earlier_hours_are_taken_at_the_measured_rate(life_of):
+    result = life_of([cycle_on(0, "")], PART + "earlier_hours = 1")
+    assert result["parts"]["joiner"]["damage"] == pytest.approx(3601 * ONE_CYCLE)
+    assert result["parts"]["joiner"]["hours_left"]["agg"] == 0
+    assert result["attention"][0].startswith("Replace joiner")
+
+
+def test_the_ground_air_ground_cycle(life_of):
+    joiner = life_of([cycle_on(day, "") for day in range(3)], PART + "ground_load = -3")["parts"][
+        "joiner"
+    ]
+    assert joiner["damage"] == pytest.approx(3 * (2.4 / (1 - 60 / 440)) ** 5 / 1e5)
+
+
+def test_excluding_restoring_and_inspecting(wingwear, life_of, tmp_path):
+    tables = PART + "[channels.nz]\nupper_limit = 3.8"
+    flights, store = [cycle_on(0, ""), flight_of([1, 1.1])], tmp_path / "a.db"
+    [inspection] = life_of(flights, tables)["inspections"]
+    assert "5 g, past its limit of 3.8" in inspection["reason"]
+    wingwear("exclude", inspection["id"], "--store", store, "--reason", "loose mount")
+    result = life_of(flights, tables)
+    assert (
+        result["parts"]["joiner"]["damage"],
+        result["parts"]["joiner"]["life_hours"]["agg"],
+    ) == (0, None)
+    assert any("excluded: loose mount" in warning for warning in result["warnings"])
+    wingwear("restore", inspection["id"], "--store", store)
+    wingwear("inspected", inspection["id"], "--store", store, "--note", "sound")
+    result = life_of(flights, tables)
+    assert (result["parts"]["joiner"]["damage"], result["inspections"]) == (
+        pytest.approx(ONE_CYCLE),
+        [],
+    )
+
+
+def test_an_exclusion_follows_its_flight_to_a_better_record(wingwear, tmp_path):
+    common = {"clock_ms": 9000, "utc_ms": UTC_MS}
+    log, monitor = (
+        flight_of(gusts(1), flags=1, **common),
+        flight_of(gusts(1), flags=0, origin="ab", **common),
+    )
+    wingwear("exclude", log.id, "--store", stored(tmp_path / "a.db", log), "--reason", "bad")
+    assert wingwear.json("flights", stored(tmp_path / "a.db", monitor))["flights"] == []
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("slope = 5", "slope = -5", "parts.joiner.sn.basquin.slope: it must be greater"),
+        ("slope = 5", "slop = 5", "Did you mean slope?"),
+        ("scatter_factor", "scatter", "Did you mean scatter_factor?"),
+        ("scatter_factor = 4", "scatter_factor = 0.25", "greater than or equal to 1"),
+        ('"goodman"', '"godman"', "Did you mean goodman?"),
+        ("ultimate = 440", "ultimate = 44", "above its ultimate strength"),
+        ("stress_per_unit = 60", "", "stress_per_unit: it must be given"),
+        ("stress_per_unit = 60", "stress_per_unit = nan", "finite"),
+        (
+            "stress_per_unit = 60",
+            "stress_per_unit = 60\nchannel = 'spar'",
+            "no flight has the channel spar",
+        ),
+        ("[parts.", "[part.", "Did you mean parts?"),
+    ],
+)
+def test_an_impossible_part_is_refused(wingwear, tmp_path, old, new, words):
+    (tmp_path / "a.toml").write_text(PART.replace(old, new))
+    assert words in wingwear.error(
+        "life", stored(tmp_path / "a.db", cycle_on(0, "")), "--aircraft", tmp_path / "a.toml"
+    )
+
+
+def test_init_gives_no_life_until_its_part_is_filled_in(wingwear, tmp_path):
+    path, store = (
+        tmp_path / "survey-1.toml",
+        stored(tmp_path / "a.db", *support.survey_flights(1, 2)),
+    )
+    wingwear("init", path)
+    assert wingwear.json("life", store, "--aircraft", path)["parts"] == {}
+    head, _, rest = path.read_text().partition("# [parts")
+    rest = rest.replace("# A strain gauge on the monitor:", "").replace("\n# ", "\n")
+    path.write_text(f"{head}[parts{rest}")
+    assert list(wingwear.json("life", store, "--aircraft", path)["parts"]) == ["wing-joiner"]
+    assert "exists already" in wingwear.error("init", path)

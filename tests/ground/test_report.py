@@ -1,0 +1,94 @@
+import os
+import shutil
+from html.parser import HTMLParser
+
+import pytest
+
+from tests import support
+from wingwear.counting.flight import Flight
+
+NAME = "<b>x</b> $a$ =1+1"
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.text, self.links, self.tags = "", [], []
+        self.feed(path.read_text("utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def report(wingwear, folder, count):
+    flights = support.survey_flights(count, 20 if count < 100 else 2, aircraft=NAME)
+    flights = [Flight.decode(flight.data, "<script>alert(1)</script>") for flight in flights]
+    tables = support.PART.replace("joiner", '"<i>joiner</i>"')
+    (folder / "a.toml").write_text(f'name = "{NAME}"\n{tables}\n[channels.nz]\nupper_limit = 2.9')
+    store = support.stored(folder / "a.db", *flights)
+    wingwear("report", store, "--aircraft", folder / "a.toml", "-o", folder / "report.html")
+    return folder / "report.html"
+
+
+@pytest.mark.parametrize("count", [1, 12])
+def test_the_verdict_comes_first_names_stay_text_and_nothing_is_fetched(wingwear, tmp_path, count):
+    page = Page(report(wingwear, tmp_path, count))
+    assert f"Fatigue report: {NAME}" in page.text
+    assert (
+        page.text.index("of its safe life used")
+        < page.text.index("Flights")
+        < page.text.index("Assumptions")
+    )
+    assert not {"script", "i"} & set(page.tags)
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    assert page.tags.count("svg") == (8 if count == 1 else 9)
+
+
+def test_straight_from_a_folder_of_logs(wingwear, logs, tmp_path):
+    for name in "copter32_dronekit.bin", "plane_2018_cuav.tlog", "plane423_ground_noimu.bin":
+        shutil.copy(logs / name, tmp_path)
+    wingwear("report", tmp_path, "-o", tmp_path / "report.html", status=1)
+    text = Page(tmp_path / "report.html").text
+    for words in (
+        "No life is given",
+        "1 file could not be read",
+        "5.054 g, past its limit",
+        "Below 5 Hz",
+    ):
+        assert words in text
+
+
+def test_a_flight_with_no_cycles(wingwear, tmp_path):
+    (tmp_path / "a.toml").write_text(support.PART)
+    store = support.stored(tmp_path / "a.db", support.flight_of([1, 1, 1]))
+    wingwear("report", store, "--aircraft", tmp_path / "a.toml", "-o", tmp_path / "a.html")
+    assert "no cycle so far does damage" in Page(tmp_path / "a.html").text
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("count", [1, 23, 1000])
+def test_in_a_browser(wingwear, tmp_path, count):
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := os.environ.get("WINGWEAR_CHROMIUM") or shutil.which("chromium")):
+        pytest.skip("install chromium, or set WINGWEAR_CHROMIUM")
+    path, problems = report(wingwear, tmp_path, count), []
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        for event in "console", "pageerror", "dialog":
+            page.on(event, problems.append)
+        page.on(
+            "request", lambda r: r.url.startswith(("data:", path.as_uri())) or problems.append(r)
+        )
+        page.goto(path.as_uri())
+        assert page.inner_text("h1") == f"Fatigue report: {NAME}"
+        for width in 390, 1100:
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+        page.screenshot(path=tmp_path / "report.png", full_page=True)
+        page.pdf(path=tmp_path / "report.pdf", format="A4")
+    assert problems == []
