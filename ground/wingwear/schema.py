@@ -1,10 +1,12 @@
 """Tables of TOML files as frozen objects, checked by pydantic and explained in our own words."""
 
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wingwear import text
+from wingwear.aircraft import read_toml
 from wingwear.errors import InputError
 
 Number = Annotated[float, Field(strict=True)]
@@ -26,9 +28,19 @@ class Table(BaseModel):
         return table
 
 
-def check(kind: type[Checked], table: object, source: str, *path: str) -> Checked:
+def load(kind: type[Checked], path: Path) -> Checked:
+    """A whole file. Its `version` is 1 so far."""
+    tables, _ = read_toml(path)
+    if type(version := tables.get("version")) is int and version > 1:
+        raise InputError(f"{path}: it has format {version}; upgrade wingwear to read it.")
+    return check(kind, tables, str(path))
+
+
+def check(
+    kind: type[Checked], table: object, source: str, *path: str, **context: object
+) -> Checked:
     try:
-        return kind.model_validate(table)
+        return kind.model_validate(table, context=context)
     except ValidationError as errors:
         error = errors.errors()[0]
         where = ".".join(map(str, [*path, *error["loc"]]))

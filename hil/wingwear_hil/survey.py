@@ -29,6 +29,10 @@ earlier_hours = 400
 scatter_factor = 4
 sn = { model = "basquin", amplitude = 100, cycles = 1e5, slope = 5 }
 mean_stress = { model = "goodman", ultimate = 440 }
+
+[parts.wing-joiner.crack]
+law = { model = "walker", units = "m, MPa sqrt(m)", c = 5e-11, n = 3, gamma = 0.6, toughness = 35 }
+initial_mm = 0.5
 """
 RATE_HZ = 25
 _FIRST_BOOT_UTC_MS = 1_767_258_000_000  # 2026-01-01 09:00

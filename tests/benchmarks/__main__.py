@@ -3,5 +3,5 @@
 import sys
 from importlib import import_module
 
-for name in sys.argv[1:] or ["counter", "readers", "fleet", "monitor", "endurance"]:
+for name in sys.argv[1:] or ["counter", "readers", "fleet", "sequences", "monitor", "endurance"]:
     import_module(f"tests.benchmarks.{name}").run()

@@ -1,5 +1,6 @@
 """The `wingwear` command. A command only parses, calls the library and prints."""
 
+import gc
 import logging
 import sys
 from importlib import import_module, metadata
@@ -24,6 +25,12 @@ _JOBS = {
         "spectrum": "wingwear.cli.spectrum:spectrum",
         "life": "wingwear.cli.life:life",
         "report": "wingwear.cli.life:report",
+    },
+    "Plan a test": {
+        "sequence": "wingwear.cli.sequence:sequence",
+        "programme": "wingwear.cli.sequence:programme",
+        "omit": "wingwear.cli.crack:omit",
+        "crack": "wingwear.cli.crack:crack",
     },
     "Keep the logbook": {
         name: f"wingwear.cli.notes:{name}" for name in ("tag", "exclude", "restore", "inspected")
@@ -84,6 +91,7 @@ def main() -> None:
 
     Start with `wingwear demo`, or `wingwear count LOG`.
     """
+    gc.set_threshold(200_000)  # at the usual 700, a fleet's records are searched over and over
     logging.getLogger("wingwear").setLevel(logging.INFO)
     logging.getLogger("wingwear").handlers = [_Say()]
     for stream in sys.stdout, sys.stderr:

@@ -34,6 +34,7 @@ required_store = click.option(
     "--store", type=PATH, metavar="FILE", required=True, help="The store."
 )
 channel = click.option("--channel", metavar="NAME", help="Which of a flight's channels.  [nz]")
+part = click.option("--part", metavar="NAME", help="Which part of the aircraft file, if several.")
 min_seconds = click.option(
     "--min-seconds", default=0.0, type=click.FloatRange(0, 1e9), metavar="S",
     help="Shorter flights set no cell of an envelope.",
@@ -217,6 +218,19 @@ def require_ending(path: Path, *endings: str) -> None:
     """So that a slip of the keys cannot write over a log or a store."""
     if path.suffix.lower() not in endings:
         raise InputError(f"{path}: its ending must be {' or '.join(endings)}.")
+
+
+def csv_output(required: bool) -> Callable[[Command], Command]:
+    def checked(
+        _context: click.Context, _option: click.Parameter, path: Path | None
+    ) -> Path | None:
+        if path:
+            require_ending(path, ".csv", ".txt")
+        return path
+
+    return click.option(
+        "-o", "--output", "path", type=PATH, metavar="FILE.csv", required=required, callback=checked
+    )
 
 
 def command_line() -> str:

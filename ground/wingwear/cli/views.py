@@ -152,11 +152,15 @@ def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str
     yield from output.table(rows, ">")
 
 
-def session_of(logbook: Logbook, channel: str | None) -> tuple[Session, list[Doubt]]:
+def session_of(
+    logbook: Logbook, channel: str | None, ground_load: float | None = None
+) -> tuple[Session, list[Doubt]]:
     """With no channel named: nz, or failing that the only one that there is."""
     flights = logbook.require_flights().flights
     names = {name for flight in flights for name in flight.channels}
-    session = Session.of(flights, channel or (names.pop() if len(names) == 1 else "nz"))
+    session = Session.of(
+        flights, channel or (names.pop() if len(names) == 1 else "nz"), ground_load
+    )
     doubts = logbook.doubts + [
         doubt for flight in session.flights for doubt in quality.doubts(flight)
     ]

@@ -75,7 +75,7 @@ class Assessment:
             found.append(
                 f"{files} could not be read, so flights may be missing from these figures."
             )
-        for each in self.inspections:
+        for each in reversed(self.inspections):
             found.append(f"Inspect after {each.flight.label} ({each.flight.id}): {each.reason}.")
         return found
 

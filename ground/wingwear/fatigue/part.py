@@ -7,11 +7,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wingwear import schema
+from wingwear import schema, text
 from wingwear.aircraft import Aircraft
 from wingwear.arrays import Flags, Floats
 from wingwear.counting.flight import Flight
 from wingwear.counting.scale import Scale
+from wingwear.cracks.growth import Crack
 from wingwear.errors import InputError
 from wingwear.fatigue.mean_stress import Correction, NoCorrection
 from wingwear.fatigue.sn import Curve, Tabulated
@@ -40,6 +41,7 @@ class Part(Table):
     earlier_damage: NotNegative | None = None
     fitted: tuple[Fitting, ...] = ()
     retired: datetime.date | None = None
+    crack: Crack | None = None
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -105,6 +107,22 @@ def parts_of(aircraft: Aircraft) -> dict[str, Part]:
     return {
         name: schema.check(Part, t, aircraft.source, "parts", name) for name, t in tables.items()
     }
+
+
+def one_part(aircraft: Aircraft, name: str | None, channel: str | None = None) -> Part | None:
+    """The part of this name; or the only one, if there is one (on this channel)."""
+    parts = parts_of(aircraft)
+    if name:
+        if name not in parts:
+            hint = text.suggest(name, parts) if parts else "Give --aircraft."
+            raise InputError(f"{aircraft.source}: there is no part {name}. {hint}")
+        return parts[name]
+    names = [each for each, part in parts.items() if channel in (None, part.channel)]
+    if len(names) > 1:
+        raise InputError(
+            f"{aircraft.source}: it has several parts. Give --part: {text.some_of(names, 10)}."
+        )
+    return parts[names[0]] if names else None
 
 
 def _ends(scale: Scale, widening: float) -> tuple[Floats, Floats]:

@@ -1,15 +1,20 @@
 """Writes a spectrum as a table, a workbook or a picture."""
 
 import csv
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from wingwear.arrays import Floats
 from wingwear.errors import InputError
+from wingwear.fatigue.part import Part
 from wingwear.spectra import spectrum
 from wingwear.spectra.spectrum import Array, Spectrum
 from wingwear_spec.levels import LEVELS
 
 Row = Sequence[object]
+_ROWS_AT_A_TIME = 1 << 18
 
 
 def write_spectrum(of: Spectrum, path: Path, about: dict[str, object]) -> None:
@@ -44,7 +49,7 @@ def write_spectrum(of: Spectrum, path: Path, about: dict[str, object]) -> None:
     elif ending in (".png", ".svg"):
         from wingwear.report import plots, style
 
-        style.save(plots.range_spectra([of]), path, ending[1:])
+        style.save_as(plots.range_spectra([of]), path)
     else:
         raise InputError(f"{path}: its ending must be .csv, .xlsx, .png or .svg.")
 
@@ -88,3 +93,31 @@ def _write_workbook(path: Path, sheets: dict[str, list[Row]]) -> None:
         ):
             cell.data_type = "s"  # text, though it may begin like a formula
     book.save(path)
+
+
+def rig_columns(
+    loads: Floats, part: Part | None, force_per_unit: float | None
+) -> dict[str, Floats]:
+    columns = {"stress": part.stress(loads)} if part else {}
+    return columns | ({"force": loads * force_per_unit} if force_per_unit else {})
+
+
+def write_columns(path: Path, columns: Mapping[str, np.ndarray]) -> None:
+    """A CSV of any length. Each distinct value is formatted once, and sequences have few."""
+    rows = len(next(iter(columns.values())))
+    write_csv(path, [list(columns)])
+    with path.open("a", encoding="utf-8", newline="") as stream:
+        for first in range(0, rows, _ROWS_AT_A_TIME):
+            texts = [
+                _formatted(values[first : first + _ROWS_AT_A_TIME]) for values in columns.values()
+            ]
+            stream.write("\n".join(map(",".join, zip(*texts, strict=True))) + "\n")
+
+
+def _formatted(values: np.ndarray) -> list[str]:
+    distinct, places = np.unique(values, return_inverse=True)
+    if values.dtype.kind == "U":
+        texts = ['"' + str(_inert(value)).replace('"', '""') + '"' for value in distinct.tolist()]
+    else:
+        texts = [f"{value + 0:.12g}" for value in distinct.tolist()]
+    return list(np.array(texts, object)[places])

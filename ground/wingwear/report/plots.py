@@ -24,11 +24,10 @@ def heat_map(
     edges = np.append(scale.loads[zone] + scale.step / 2, scale.loads[zone[-1]] - scale.step / 2)
     with style.plot(title, f"to, {unit}", f"from, {unit}", (4.6, 3.7)) as axes:
         axes.grid(False)
-        axes.set_aspect("equal")
         if cells.any():
             shown = np.ma.masked_equal(cells[np.ix_(zone, zone)], 0)
             highest = float(shown.max())
-            norm = LogNorm(min(max(float(shown.min()), highest / 1e6), highest / 10), highest)
+            norm = LogNorm(min(max(float(shown.min()), highest / 1e4), highest / 10), highest)
             mesh = axes.pcolormesh(edges, edges, shown, norm=norm, cmap=colours, rasterized=True)
             bar = axes.figure.colorbar(
                 mesh, label=label, format=FuncFormatter(lambda v, _: f"{v:g}")

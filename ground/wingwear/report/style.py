@@ -66,6 +66,10 @@ def save(axes: Axes, target: Path | io.BytesIO, format: str) -> None:
         axes.figure.savefig(target, format=format, dpi=160, metadata=metadata)  # type: ignore[union-attr]
 
 
+def save_as(axes: Axes, path: Path) -> None:
+    save(axes, path, path.suffix[1:].lower())
+
+
 def inline(axes: Axes) -> Markup:
     """As an SVG element. matplotlib escapes the text in it."""
     save(axes, output := io.BytesIO(), "svg")

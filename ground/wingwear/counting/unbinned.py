@@ -1,0 +1,93 @@
+"""Cycle counting on the loads themselves, with no levels (ASTM E1049, section 5)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wingwear.arrays import Floats, Integers
+from wingwear.jit import kernel
+
+
+@dataclass(frozen=True)
+class Ranges:
+    """Counted ranges, each between two places in the signal, in the order of its first."""
+
+    first: Integers
+    second: Integers
+    cycles: Floats  # 1 for a closed cycle, 0.5 for a half
+
+    @classmethod
+    def of(cls, closed: Integers, halves: Integers) -> "Ranges":
+        pairs = np.concatenate([closed, halves])
+        order = np.argsort(pairs[:, 0], kind="stable")
+        return cls(pairs[order, 0], pairs[order, 1], np.where(order < len(closed), 1.0, 0.5))
+
+
+@kernel
+def extremes(signal: Floats) -> Integers:
+    """Where the local extremes are. A plateau is its first point; NaN is passed over."""
+    found = np.empty(len(signal), np.int64)
+    count = 0
+    for at in range(len(signal)):
+        if not np.isfinite(signal[at]) or (count and signal[at] == signal[found[count - 1]]):
+            continue
+        if count > 1 and (signal[at] > signal[found[count - 1]]) == (
+            signal[found[count - 1]] > signal[found[count - 2]]
+        ):
+            count -= 1
+        found[count] = at
+        count += 1
+    return found[:count]
+
+
+@kernel
+def _close(signal: Floats, points: Integers, enclosed: bool) -> tuple[Integers, Integers]:
+    """Close each range that is no larger than the next; if `enclosed`, nor than the one before."""
+    stack, closed = np.empty(len(points), np.int64), np.empty((len(points) // 2, 2), np.int64)
+    depth = count = 0
+    for point in points:
+        while depth >= 2 + enclosed:
+            first, second = signal[stack[depth - 2]], signal[stack[depth - 1]]
+            inner = abs(second - first)
+            if inner > abs(signal[point] - second) or (
+                enclosed and inner > abs(first - signal[stack[depth - 3]])
+            ):
+                break
+            closed[count, 0], closed[count, 1] = stack[depth - 2], stack[depth - 1]
+            count += 1
+            depth -= 2
+        stack[depth] = point
+        depth += 1
+    return closed[:count], stack[:depth]
+
+
+def rainflow(signal: Floats) -> Ranges:
+    """By the four-point rule, with the residue as half cycles."""
+    closed, residue = _close(signal, extremes(signal), True)
+    return Ranges.of(closed, _steps(residue))
+
+
+def range_pairs(signal: Floats) -> Ranges:
+    """Section 5.4.3: forwards, and then backwards through what is left."""
+    forwards, left = _close(signal, extremes(signal), False)
+    backwards, left = _close(signal, left[::-1].copy(), False)
+    return Ranges.of(np.concatenate([forwards, backwards[:, ::-1]]), _steps(left[::-1]))
+
+
+def simple_ranges(signal: Floats) -> Ranges:
+    """Section 5.3: each step between extremes is a half cycle."""
+    return Ranges.of(np.zeros((0, 2), np.int64), _steps(extremes(signal)))
+
+
+def as_repeated(signal: Floats) -> Floats:
+    """One pass of a signal that repeats, from its highest peak to the next: every cycle closes."""
+    signal = signal[np.isfinite(signal)]
+    highest = int(signal.argmax()) if len(signal) else 0
+    return np.concatenate([signal[highest:], signal[: highest + 1]])
+
+
+METHODS = {"rainflow": rainflow, "range-pair": range_pairs, "range": simple_ranges}
+
+
+def _steps(points: Integers) -> Integers:
+    return np.column_stack([points[:-1], points[1:]])

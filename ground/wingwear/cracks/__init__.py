@@ -1,0 +1,1 @@
+"""Crack growth by linear elastic fracture mechanics. Inside, units are m and MPa."""

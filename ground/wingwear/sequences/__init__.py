@@ -1,0 +1,1 @@
+"""Load sequences for a test rig: built from spectra, and shortened."""

@@ -1,0 +1,195 @@
+"""Flight-by-flight sequences from exceedance spectra, after Augustin."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wingwear import text
+from wingwear.arrays import Floats, Integers
+from wingwear.counting import unbinned
+from wingwear.errors import InputError
+from wingwear.schema import NotNegative, Number, Positive, Table
+from wingwear.sequences.exact import MOST_POINTS
+from wingwear.spectra import spectrum
+from wingwear.spectra.spectrum import Spectrum
+
+Branch = tuple[tuple[Number, Positive], ...]  # (load, times exceeded an hour), going outwards
+
+
+class Exceedances(Table):
+    """A spectrum, or one height band of it: two branches as tables, or the flights of a
+    `source`.
+    """
+
+    up_to: Number | None = None  # the top of the band
+    upper: Branch = ()
+    lower: Branch = ()
+    source: str | None = None
+    tag: str | None = None
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if not (self.source or (self.upper and self.lower)) or (self.source and self.upper):
+            raise ValueError("it needs either upper and lower, or a source")
+        for branch, outwards in (self.upper, 1), (self.lower, -1):
+            if not all((b[0] - a[0]) * outwards > 0 and b[1] <= a[1] for a, b in pairwise(branch)):
+                raise ValueError("each branch must go outwards in load, and be exceeded ever less")
+        if self.upper and self.upper[0][0] <= self.lower[0][0]:
+            raise ValueError("the upper branch must begin above the lower")
+        return self
+
+    @classmethod
+    def measured(cls, hour: Spectrum) -> "Exceedances":
+        """From an array for one hour. Its loads are levels, so its branches are steps."""
+        reached, loads = spectrum.level_exceedances(hour.hca), hour.scale.loads
+        if not reached.any():
+            raise InputError("the flights of a source hold no cycles. Check the source.")
+        middle = int(reached.argmax()) + 1
+        upper, lower = (
+            tuple(
+                (float(loads[at]), float(rate))
+                for at in levels
+                if reached[at]
+                for rate in (reached[at], reached[at + out] if 0 <= at + out < len(reached) else 0)
+                if rate
+            )
+            for levels, out in ((range(middle - 1, -1, -1), -1), (range(middle, len(reached)), 1))
+        )
+        return cls.model_construct(upper=upper, lower=lower)
+
+    def extremes(self, hours: float) -> tuple[Floats, Floats]:
+        """The peaks and valleys of so many hours, from the largest, exceeded just as the
+        branches say.
+        """
+        count = hours * max(self.upper[0][1], self.lower[0][1])
+        if not count <= MOST_POINTS / 2:
+            raise InputError(f"that would be over {MOST_POINTS:,} points. Give fewer flights.")
+        rarity = -np.log((np.arange(round(count)) + 0.5) / hours)
+        peaks, valleys = (
+            np.interp(rarity, [-math.log(rate) for _, rate in branch], [load for load, _ in branch])
+            for branch in (self.upper, self.lower)
+        )
+        return peaks, valleys
+
+
+class Phase(Table):
+    spectrum: str
+    minutes: Positive
+    heights: tuple[Number, Number] = (0, 0)  # at its start and its end
+
+
+class FlightType(Table):
+    count: Annotated[int, Field(ge=1, le=100_000, strict=True)]
+    phases: Annotated[tuple[Phase, ...], Field(min_length=1)]
+
+
+class Programme(Table):
+    version: Literal[1] = 1
+    pairing: Literal["ee", "rpte", "ulce"] = "ulce"
+    ground_load: Number | None = None
+    ground_deviation: NotNegative = 0  # of each flight's lowest load on the ground
+    spectra: dict[str, tuple[Exceedances, ...]]  # each a list of bands, from the lowest
+    flights: Annotated[dict[str, FlightType], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        for name, bands in self.spectra.items():
+            tops = [math.inf if band.up_to is None else band.up_to for band in bands]
+            if not bands or not all(low < high for low, high in pairwise(tops)):
+                raise ValueError(f"the bands of {name} must have rising up_to; the last needs none")
+        for phase in (phase for flight in self.flights.values() for phase in flight.phases):
+            if phase.spectrum not in self.spectra:
+                raise ValueError(
+                    f"there is no spectrum {phase.spectrum}. "
+                    f"{text.suggest(phase.spectrum, self.spectra)}"
+                )
+            top = self.spectra[phase.spectrum][-1].up_to
+            if top is not None and max(phase.heights) > top:
+                raise ValueError(f"a phase goes above the highest band of {phase.spectrum}")
+        return self
+
+    @property
+    def hours(self) -> float:
+        return (
+            sum(f.count * sum(phase.minutes for phase in f.phases) for f in self.flights.values())
+            / 60
+        )
+
+
+@dataclass(frozen=True)
+class Sequence:
+    loads: Floats  # extremes
+    flights: Integers  # each point's flight, from 0
+    types: list[str]  # each flight's
+
+
+def build(
+    programme: Programme, measure: Callable[[Exceedances], Exceedances], random: np.random.Generator
+) -> Sequence:
+    """`measure` gives the branches of a band that has a source."""
+    types = [name for name, flight in programme.flights.items() for _ in range(flight.count)]
+    types = [types[at] for at in random.permutation(len(types))]
+    legs = [
+        (flight, (phase.spectrum, band), share * phase.minutes / 60)
+        for flight, name in enumerate(types)
+        for phase in programme.flights[name].phases
+        for band, share in _bands_crossed(phase, programme.spectra[phase.spectrum])
+    ]
+    by_band = defaultdict(list)
+    for at, (_, band, _) in enumerate(legs):
+        by_band[band].append(at)
+    points: dict[int, Floats] = {}
+    for (name, index), its_legs in by_band.items():
+        table = programme.spectra[name][index]
+        elapsed = np.cumsum([legs[at][2] for at in its_legs])
+        pairs = _paired(
+            *(measure(table) if table.source else table).extremes(elapsed[-1]),
+            programme.pairing,
+            random,
+        )
+        dealt = np.split(pairs, np.round(elapsed[:-1] / elapsed[-1] * len(pairs)).astype(int))
+        points.update(zip(its_legs, (share.ravel() for share in dealt), strict=True))
+    pieces = [(flight, points[at]) for at, (flight, _, _) in enumerate(legs)]
+    if programme.ground_load is not None:
+        lows = programme.ground_load - np.abs(
+            random.normal(0, programme.ground_deviation, len(types))
+        )
+        pieces = [(0, np.array([programme.ground_load])), *pieces, *enumerate(lows[:, None])]
+        pieces.sort(key=lambda piece: piece[0])
+    loads = np.concatenate([piece for _, piece in pieces])
+    flights = np.repeat([flight for flight, _ in pieces], [len(piece) for _, piece in pieces])
+    turning = unbinned.extremes(loads)
+    if len(turning) < 2:
+        raise InputError("the flights are too short to hold a cycle. Give more of them.")
+    return Sequence(loads[turning], flights[turning], types)
+
+
+def _bands_crossed(phase: Phase, bands: tuple[Exceedances, ...]) -> Iterator[tuple[int, float]]:
+    """In the order flown, with each one's share of the time at a steady climb or descent."""
+    start, end = phase.heights
+    tops = np.array([math.inf if band.up_to is None else band.up_to for band in bands])
+    if start == end:
+        yield int(np.searchsorted(tops, start)), 1.0
+        return
+    low, high = sorted(phase.heights)
+    shares = np.diff(np.clip(tops, low, high), prepend=low) / (high - low)
+    yield from (
+        (int(at), float(shares[at])) for at in np.flatnonzero(shares)[:: 1 if end > start else -1]
+    )
+
+
+def _paired(peaks: Floats, valleys: Floats, pairing: str, random: np.random.Generator) -> Floats:
+    """Rows of two extremes: equally often exceeded (EE), one of each branch (ULCE), or any
+    (RPTE).
+    """
+    if pairing == "ee":
+        return random.permutation(np.column_stack([peaks, valleys]))
+    if pairing == "ulce":
+        return np.column_stack([random.permutation(peaks), random.permutation(valleys)])
+    return random.permutation(np.concatenate([peaks, valleys])).reshape(-1, 2)
