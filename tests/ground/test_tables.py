@@ -332,3 +332,89 @@ def test_numbers(cell, decimal, value):
     assert cells.number(cell, decimal) == pytest.approx(
         np.nan if value is None else value, nan_ok=True
     )
+
+
+SHORT = {  # each holds the loads 1, 4, 0, 2, 1
+    "a spoilt row near the top": "nz\n1\n4\nerr\n0\n2\n1\n",
+    "the header again": "t,nz\n0,1\n.1,4\nt,nz\n.2,0\n.3,2\n.4,1\n",
+    "a comment under the header": "t,nz\n# takeoff\n0,1\n1,4\n2,0\n3,2\n4,1\n",
+    "a rule under the header": "t   nz\n--- ---\n0   1\n.1  4\n.2  0\n.3  2\n.4  1\n",
+    "markdown": "| t | nz |\n|---|---|\n|0|1|\n|1|4|\n|2|0|\n|3|2|\n|4|1|\n",
+    "settings above": "rate,mass\n50,12\nt,nz\n0,1\n1,4\n2,0\n3,2\n4,1\n",
+    "a mark for each column": "t;nz\n0.1;1\n0.2;4,0\n0.3;0\n0.4;2,0\n0.5;1\n",
+    "totals and no times": "no,nz\n1,1\n2,4\n3,0\n4,2\n5,1\nTotal,8\n",
+    "statistics": "t,nz\n0,1\n1,4\n2,0\n3,2\n4,1\nstd,1.5\ncount,5\n",
+    "peaks and valleys": 'type,nz\n"min",1\n"max",4\n"min",0\n"max",2\n"min",1\n',
+    "a state in words": "t,nz,landed\n0,1,yes\n1,4,no\n2,0,no\n3,2,no\n4,1,yes\n",
+    "labels and spaces": "case nz\nok 1.00\nturn 4.00\npush 0.00\nturn 2.00\nok 1.00\n",
+    "labels, spaces and commas": "case nz\nok 1,0\nturn 4,0\npush 0,0\nturn 2,0\nok 1,0\n",
+    **{
+        name: f"{name}\n1\n4\n0\n2\n1\n"
+        for name in ("g", "Load (g)", "nz [1]", "Load factor (nz)", "Acc (z)", "vertical_g")
+    },
+    "delta_g": "delta_g\n0\n3\n-1\n1\n0\n",
+}
+
+
+def assert_is_the_short_flight(result):
+    [flight] = result["flights"]
+    nz = flight["channels"]["nz"]
+    assert (nz["samples"], nz["min"], nz["max"]) == (5, 0, 4)
+    assert nz["hca"] == plain.astm(plain.levels([1000, 4000, 0, 2000, 1000], -3000, 5000)).tolist()
+
+
+@pytest.mark.parametrize("case", SHORT)
+def test_a_short_table(wingwear, saved, case):
+    assert_is_the_short_flight(wingwear.json("count", saved(SHORT[case])))
+
+
+def test_the_numbers_that_pandas_writes_as_a_header_are_no_sample(wingwear, saved):
+    file = saved(",0\n0,1.0\n1,4.0\n2,0.0\n3,2.0\n4,1.0\n")
+    assert_is_the_short_flight(wingwear.json("count", file, "--unit", "g"))
+
+
+@pytest.mark.parametrize(
+    ("content", "remedy"),
+    [
+        ("0,5\n1,5\n2,5\n", "--decimal"),
+        ("nz, g\n1,5\n0,5\n2,5\n", "--decimal"),
+        ("t\tstrain\n0\t1,250\n1\t2,500\n2\t-50\n", "--decimal"),
+        ("time,nz\n0,1\n5,2\n10,0\n", "--time-unit"),
+        ("t,nz\n0,1000\n1,3000\n2,500\n3,2500\n", "--unit"),
+        ("t,az\n0,1\n1,7\n2,6.5\n3,7\n4,8\n", "--unit"),
+        ("-2,1,-3,5\n", "only one row"),
+    ],
+)
+def test_a_short_table_that_is_in_doubt_is_refused(wingwear, saved, content, remedy):
+    assert remedy in wingwear.error("count", saved(content))
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("nz,cycles\n2,1000\n3,100\n4,10\n", "whatever cycles says"),
+        ("time,nz\n0.2,1\n0.1,2\n0,1\n", "runs backwards"),
+        ("time,nz\n12:00,1\n12:01,2\n12:02,1\n", "minutes and seconds"),
+        ("t,nz\n0,1\n1,2\n2,1\n,4\n", "last row has no time"),
+        ("3\nerr\n2\n1\n0\n", "without 1 row of numbers"),
+        ("case,nz\ntaxi,1\nturn,2\nmax,3.8\n", "rows headed max"),
+    ],
+)
+def test_a_table_that_may_mean_something_else_is_warned_of(wingwear, saved, content, warning):
+    assert warning in wingwear("count", saved(content)).stderr
+
+
+def test_npz(wingwear, tmp_path):
+    np.savez(tmp_path / "a.npz", t=TIMES, nz=LOADS, mass=12)
+    assert_is_the_flight(wingwear.json("count", tmp_path / "a.npz"))
+    np.savez(tmp_path / "a.npz", t=TIMES[:9], nz=LOADS)
+    assert "one length" in wingwear.error("count", tmp_path / "a.npz")
+
+
+def test_two_rows_on_a_second_sheet(wingwear, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.create_sheet("data")
+    for row in ["nz"], [1], [2]:
+        sheet.append(row)
+    book.save(tmp_path / "a.xlsx")
+    assert wingwear.json("count", tmp_path / "a.xlsx")["flights"][0]["channels"]["nz"]["max"] == 2

@@ -62,11 +62,17 @@ def recognises(start: bytes) -> bool:
     return start.startswith((b"PK\3\4", b"PK\5\6", *_STREAMS)) or start[257:262] == b"ustar"
 
 
+def is_npz(source: str) -> bool:
+    """Only its name tells it from a zip of flights that are each an .npy file."""
+    return source.lower().endswith(".npz")
+
+
 def is_workbook(source: str, path: Path, allowance: Allowance) -> bool:
+    """Whether a zip file is one table, of Excel's or of NumPy's."""
     try:
         with zipfile.ZipFile(path) as archive:
             allowance.check(sum(member.file_size for member in archive.infolist()))
-            return "xl/workbook.xml" in archive.namelist()
+            return is_npz(source) or "xl/workbook.xml" in archive.namelist()
     except InputError:
         raise
     except _DAMAGE:

@@ -10,14 +10,17 @@ from functools import lru_cache
 _NOTHING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "inf", "-inf", "+inf", "infinity"}
 _GROUPING = re.compile("[ '\u2019]" r"(?=\d{3}(?!\d))")
 _ACCOUNTANTS_MINUS = re.compile(r"^(?:\((\d[\d., ]*)\)|(\d[\d., ]*)-)$")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
 _CLOCK = re.compile(
-    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:\d\d?[-. ]+[a-z]+|[a-z]+ \d\d?)[-., ]+\d{2,4})"
+    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|"
+    # A month in any language may follow its day, but "turn 1.25" is a label and a load.
+    rf"(?:\d\d?[-. ]+[a-z]+|{_MONTH} \d\d?)[-., ]+\d{{2,4}})"
     r",?[T _]*)?"
     r"(?:(?:(?P<hours>\d{1,3}):)?(?P<minutes>\d\d?):(?P<seconds>\d\d(?:[.,]\d+)?))?"
     r" *(?P<half>[ap]m)? *(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
 )
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
 _UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _TRUTHS = {"true": 1.0, "false": 0.0}
 

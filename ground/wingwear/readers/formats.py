@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from wingwear.errors import InputError
-from wingwear.readers import binary, cells, dataflash, dataflash_text, lines, tlog, ulog
+from wingwear.readers import archives, binary, cells, dataflash, dataflash_text, lines, tlog, ulog
 from wingwear.readers.ardupilot import DataFlash
 from wingwear.readers.log import Log, Selection
 from wingwear.readers.tables import arrays, workbook
@@ -38,6 +38,8 @@ def open_log(source: str, path: Path, selection: Selection, scratch: Path) -> Lo
     start = start_of(path)
     if ulog.recognises(start):
         return ulog.Ulog(source, path)
+    if start.startswith(b"PK") and archives.is_npz(source):
+        return Table(source, arrays.npz(source, path))
     if start.startswith(b"PK"):
         sheet = scratch / f"sheet-{len(list(scratch.iterdir()))}"
         workbook.write_sheet(source, path, selection.sheet, sheet)

@@ -46,7 +46,8 @@ _CANONICAL = {
     for spelling in [unit.lower(), *others.split()]
 }
 _OTHERS = re.compile(
-    "-|%|[mk]?m|ft|kt|fpm|km/h|(deg|rad)(/s)?|degrees|(deg|°)[cf]|k?n|nm|m?v|volts|amps|hz|rpm|k?pa|psi"
+    "-|%|[mk]?m|ft|kt|fpm|km/h|(deg|rad)(/s)?|degrees|(deg|°)[cf]|k?n|nm|m?v|volts|amps|hz|rpm|[kg]?pa|"
+    "[kp]si|lbf"
 )
 _SIGNS = str.maketrans(
     {"²": "2", "µ": "u", "μ": "u", "ε": "e", "⁻": "-", "^": "", "*": "", " ": ""}
@@ -57,7 +58,9 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^\d(\[{][^(\[{]*|1)[)\]}]")
 def canonical(spelling: str) -> str:
     """Our name for a unit, or the spelling itself if we have none."""
     spelling = spelling.strip().strip("[](){}")
-    return _CANONICAL.get(spelling.lower().translate(_SIGNS), "" if spelling == "-" else spelling)
+    return _CANONICAL.get(
+        spelling.lower().translate(_SIGNS), "" if spelling in ("-", "1") else spelling
+    )
 
 
 def is_unit(cell: str) -> bool:
@@ -74,6 +77,8 @@ def from_name(header: str) -> tuple[str, str]:
         {0xFF08: "(", 0xFF09: ")"}
     )  # as East Asian keyboards type them
     if match := _BRACKETED.fullmatch(header):
+        if match[2].lower() in ("x", "y", "z", "nz"):  # an axis or a symbol, and no unit
+            return header, ""
         return match[1], canonical(match[2])
     for boundary in re.finditer(r"(?: in |[ _/,]+|(?<=[a-z])(?=[A-Z]{2}|Ms$|Us$))", header):
         suffix = header[boundary.end() :].lower().translate(_SIGNS)

@@ -1,4 +1,6 @@
-"""Tables that a library reads: .npy, and with the `formats` extra TDMS, MDF and RPC III."""
+"""Tables that a library reads: NumPy's, and with the `formats` extra TDMS, MDF and RPC
+III.
+"""
 
 import contextlib
 import io
@@ -84,6 +86,27 @@ def _column(header: str, unit: object = "", **more: Any) -> Column:
 def npy(source: str, path: Path) -> Arrays:
     with _reading(source, "NumPy array"):
         array = np.load(path, mmap_mode="r", allow_pickle=False)
+    return _of_array(source, array)
+
+
+def npz(source: str, path: Path) -> Arrays:
+    """Its arrays are the columns of one table. Read one by one, its times would be a flight."""
+    with _reading(source, "NumPy archive"), np.load(path, allow_pickle=False) as archive:
+        parts = {name: part for name, part in archive.items() if part.size > 1}
+    if len(parts) == 1 and (only := next(iter(parts.values()))).ndim > 1:
+        return _of_array(source, only)
+    if len({part.shape for part in parts.values()}) != 1 or any(p.ndim > 1 for p in parts.values()):
+        raise InputError(
+            f"{source}: its arrays are not columns of one length. Save each flight by itself."
+        )
+    columns = [
+        _column("" if name.startswith("arr_") else name, is_clock=part.dtype.kind == "M")
+        for name, part in parts.items()
+    ]
+    return Arrays(source, "NumPy archive", columns, [part.view for part in parts.values()])
+
+
+def _of_array(source: str, array: Any) -> Arrays:
     if array.dtype.names and array.ndim == 1:
         parts = {name: array[name] for name in array.dtype.names}
         columns = [_column(name, is_clock=part.dtype.kind == "M") for name, part in parts.items()]

@@ -1,6 +1,7 @@
 """Tables in text, with commas, semicolons, tabs or spaces between the cells."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
@@ -14,8 +15,11 @@ from wingwear.readers import cells, lines
 from wingwear.readers.tables import layout
 
 _SUMMARY = re.compile(
-    r"(?:(?:grand |sub)?totals?|sum|summe|average|avg|mean|m(?:in|ax)(?:imum)?):?", re.I
+    r"(?:(?:grand |sub)?totals?|sum|summe|average|avg|mean|m(?:in|ax)(?:imum)?|"
+    r"median|std|stdev|std\.? ?dev|rms|count):?",
+    re.I,
 )
+_LAST_ROWS = 20  # among which a table's totals stand
 
 
 class Delimited:
@@ -30,6 +34,14 @@ class Delimited:
         self._layout = layout.find_layout(source, self._first_lines, decimal)
         self.columns = self._layout.columns
         self.title = self._layout.title
+        self._summaries: set[str] = set()  # the first words of those that were left out
+        # A word that heads many rows, as in a list of "max" and "min", labels data.
+        top = self._first_lines[self._layout.first_line :][:200]
+        firsts = Counter(map(_first_word, layout.split(top, self._layout.separator)))
+        self._labels = {word for word, count in firsts.items() if count > 1}
+        self._labels |= {"min", "max"} if self._labels & {"min", "max"} else set()
+        if 2 * sum(firsts[word] for word in firsts if cells.is_value(word)) > len(top):
+            self._labels = set()
 
     def start(self, index: int) -> Floats:
         return self._parse(self._first_lines[self._layout.first_line :], [index])[0][0]
@@ -42,6 +54,8 @@ class Delimited:
     def read(self, indices: list[int], notes: list[str]) -> Iterator[list[Floats]]:
         skip = self._layout.first_line
         misshapen = 0
+        self._summaries.clear()
+        notes += self._assumptions(indices)
         blocks = lines.blocks(self._source, self._path)
         block = next(blocks)
         for following in blocks:
@@ -55,9 +69,29 @@ class Delimited:
                 notes.append("its last row is cut, and is left out")
             else:
                 yield self._parse(block, indices)[0]
+        if self._summaries:
+            names = text.some_of(sorted(self._summaries), 5)
+            notes.append(f"rows headed {names} are taken for summaries, and are left out")
         if misshapen:
             rows = text.plural(misshapen, "row")
             notes.append(f"{rows} with too many or too few cells could not be read")
+
+    def _assumptions(self, indices: list[int]) -> Iterator[str]:
+        if above := self._layout.numbers_above:
+            line, rows = self._layout.first_line + 1, text.plural(above, "row")
+            yield f"it is read from line {line}, without {rows} of numbers above"
+        for at in (at for at in indices if self.columns[at].is_clock):
+            if re.fullmatch(r"\d\d?:\d\d", cell := self.first_cell(at).strip()):
+                yield f"times such as {cell} are read as minutes and seconds (--rate)"
+
+    def _is_remark(self, row: list[str]) -> bool:
+        """A blank row, a comment, or a spreadsheet's totals, whose sum would pass for a load."""
+        first = _first_word(row)
+        is_comment = first.startswith(("#", "```")) and not cells.is_nothing(first)
+        is_summary = first not in self._labels and bool(_SUMMARY.fullmatch(first))
+        if is_summary:
+            self._summaries.add(first)
+        return not first or is_comment or is_summary or bool(layout.RULE.fullmatch("".join(row)))
 
     def _is_cut(self, line: str, indices: list[int]) -> bool:
         separator = self._layout.separator
@@ -80,7 +114,7 @@ class Delimited:
         if (arrays := self._parse_clean(block, indices)) is not None:
             return arrays, 0
         separator, usual = self._layout.separator, len(self.columns)
-        rows = [row for row in layout.split(block, separator) if not _is_remark(row)]
+        rows = [row for row in layout.split(block, separator) if not self._is_remark(row)]
         # Short rows lack their last cells; but where spaces part them, any cell may be the gap.
         unsound = [
             at
@@ -89,9 +123,10 @@ class Delimited:
         ]
         for at in unsound:
             rows[at] = []
-        number = partial(cells.number, decimal=self._layout.decimal)
         arrays = []
         for index in indices:
+            mark = self._layout.own_decimals.get(index, self._layout.decimal)
+            number = partial(cells.number, decimal=mark)
             convert = cells.seconds if self.columns[index].is_clock else number
             column = (convert(row[index]) if index < len(row) else np.nan for row in rows)
             arrays.append(np.fromiter(column, np.float64, len(rows)))
@@ -102,6 +137,8 @@ class Delimited:
         separator, usual = self._layout.separator, len(self.columns)
         whole = "\n".join(block)
         if not whole.strip() or '"' in whole or any(self.columns[i].is_clock for i in indices):
+            return None
+        if "#" in whole or any(map(self._is_remark, layout.split(block[-_LAST_ROWS:], separator))):
             return None
         if separator == "\n":
             separator = ";"
@@ -119,8 +156,5 @@ class Delimited:
         return list(table.T)
 
 
-def _is_remark(row: list[str]) -> bool:
-    """A blank row, a comment, or a spreadsheet's totals, whose sum would pass for a huge load."""
-    first = next((cell.strip() for cell in row if cell.strip()), "")
-    is_comment = first.startswith(("#", "```")) and not cells.is_nothing(first)
-    return not first or is_comment or bool(_SUMMARY.fullmatch(first))
+def _first_word(row: list[str]) -> str:
+    return next((cell.strip().lower() for cell in row if cell.strip()), "")

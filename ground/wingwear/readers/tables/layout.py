@@ -9,12 +9,14 @@ from itertools import pairwise
 
 from wingwear.errors import InputError
 from wingwear.readers import cells, units
+from wingwear.readers.tables import meaning
 from wingwear.readers.tables.columns import Column
 
 _SEPARATORS = "\t", ";", "|", ",", None  # None is any run of spaces
 _ONE_COLUMN = "\n"
 _LINES_JUDGED = 300
 _HEADER_ROWS = 3
+RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
 
 Row = list[str]
 
@@ -30,6 +32,8 @@ class Layout:
     first_line: int  # of the data, from 0
     columns: list[Column]
     title: str  # whatever stands above the header
+    own_decimals: dict[int, str]  # of the columns that prove another mark than the table's
+    numbers_above: int  # rows like the data's that stand above the header
 
 
 def split(lines: list[str], separator: str | None) -> list[Row]:
@@ -69,7 +73,7 @@ def find_layout(source: str, lines: list[str], decimal: str | None) -> Layout:
             f"{source}: it holds no rows of numbers. Check the path, or export it again."
         )
 
-    rows = split(lines[:2000], separator)
+    rows = split(["" if RULE.fullmatch(line) else line for line in lines[:2000]], separator)
     first_line = _first_data_line(rows, numeric, usual)
     names, unit_cells, title_end = _header(
         source, lines, rows, first_line, separator, usual, numeric
@@ -82,8 +86,21 @@ def find_layout(source: str, lines: list[str], decimal: str | None) -> Layout:
         columns.append(Column(names[at], name, units.canonical(unit_cells[at]) or unit, is_clock))
     data = lines[first_line:]
     sampled = split(data[:: len(data) // 3000 + 1], separator)
-    decimal = decimal or _decimal(source, sampled, separator)
-    return Layout(separator, decimal, first_line, columns, "\n".join(lines[:title_end]))
+    mark = decimal or _decimal(source, sampled, separator)
+    own = {} if decimal else _own_decimals(sampled, numeric, mark)
+    above = sum(len(row) == usual and all(map(cells.is_value, row)) for row in rows[:title_end])
+    return Layout(separator, mark, first_line, columns, "\n".join(lines[:title_end]), own, above)
+
+
+def _own_decimals(rows: list[Row], numeric: list[int], mark: str) -> dict[int, str]:
+    """A logger may write its times with a point and its readings with a comma."""
+    other = "," if mark == "." else "."
+    columns = {at: [row[at] for row in rows if at < len(row)] for at in numeric}
+    return {
+        at: other
+        for at, column in columns.items()
+        if any(other in cell for cell in column) and cells.decimal_mark(column) == other
+    }
 
 
 def _is_numeric(column: list[str]) -> bool:
@@ -112,6 +129,16 @@ def _separator(source: str, lines: list[str], judged: list[str], decimal: str | 
         re.search(r"\d \d", line) for line in judged if ":" not in line
     ):
         return _ONE_COLUMN
+
+    def fits_a_header(separator: str | None) -> bool:
+        widest = max(map(len, split(judged[:60], separator)), default=0)
+        headers = [line for line in lines[:50] if not re.search(r"\d", line)]
+        return any(len(row) == widest for row in split(headers, separator))
+
+    # "turn 1,5" parts as well at its comma as at its space, and then only the header can tell.
+    best = [each for each in merits if merits[each] >= 0.8 * max(merits.values())]
+    if "," in best and None in best and fits_a_header(None) and not fits_a_header(","):
+        return None
     return max(merits, key=merits.__getitem__)
 
 
@@ -122,10 +149,16 @@ def _comma_in_pairs(source: str, lines: list[str], judged: list[str], decimal: s
     headers = [
         line for line in lines[:50] if line.strip() and not cells.is_value(line.split(",")[0])
     ]
+    headers = [line for line in headers if not _is_comment(line)] or headers
+    firsts = [cells.number(line.split(",")[0]) for line in (judged if len(lines) > 50 else lines)]
+    firsts = [first for first in firsts if math.isfinite(first)]
+    is_rising = all(a < b for a, b in pairwise(firsts))
     if headers:
-        return "," if "," in headers[-1] else _ONE_COLUMN
-    firsts = [cells.number(line.split(",")[0]) for line in judged]
-    if len(firsts) > 1 and all(a < b for a, b in pairwise(firsts)):
+        name, comma, rest = headers[-1].partition(",")
+        # "nz, g" may be one header with its unit.
+        if not (units.is_unit(rest) and len(name) > 1 and not is_rising):
+            return "," if comma else _ONE_COLUMN
+    elif len(firsts) > 3 and is_rising:
         return ","
     if any(re.search(r",0\d", line) or line.startswith("-0,") for line in lines):
         return _ONE_COLUMN
@@ -133,6 +166,10 @@ def _comma_in_pairs(source: str, lines: list[str], judged: list[str], decimal: s
         f"{source}: {judged[0].strip()!r} may be one number or two. Say which with "
         "--decimal , or --decimal ."
     )
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith("#")
 
 
 def _first_data_line(rows: list[Row], numeric: list[int], usual: int) -> int:
@@ -154,6 +191,19 @@ def _first_data_line(rows: list[Row], numeric: list[int], usual: int) -> int:
             if len(run) == 3:
                 break
     start = run[0] if run else len(rows)
+    if rows and rows[0] == ["", *map(str, range(max(usual - 1, 1)))]:
+        return 1  # pandas heads columns that have no names with their numbers
+    # A header, a number and then words: the words are a spoilt row, a remark or the header again.
+    filled = [at for at in range(start) if width(rows[at])]
+    for at, below in pairwise(filled):
+        if (
+            len(rows[at]) == usual
+            and tally(rows[at]) == (0, len(numeric))
+            and (tally(rows[below]) == (len(numeric), 0) or _is_comment(rows[below][0]))
+            and len(rows[below]) <= usual
+            and _goes_on(rows[at], [rows[later] for later in filled if later > at], numeric)
+        ):
+            return at + 1
     # Rows with a spoilt cell may stand between those and the header, which is mostly words.
     for at in range(start - 1, -1, -1):
         values, words = tally(rows[at])
@@ -161,6 +211,21 @@ def _first_data_line(rows: list[Row], numeric: list[int], usual: int) -> int:
             is_header = 2 * width(rows[at]) > usual or not any(map(width, rows[at + 1 : start]))
             return at + 1 if is_header else start
     return start
+
+
+def _goes_on(header: Row, rows: list[Row], numeric: list[int]) -> bool:
+    """Whether the rows between a header and the sure data hold no better header."""
+    wordy = [
+        row
+        for row in rows
+        if row != header and not any(cells.is_value(row[at]) for at in numeric if at < len(row))
+    ]
+    if len(header) > 1:
+        return all(width(row) <= numeric[-1] for row in wordy)
+    # With one column, any word could be a header. One that names a load or a unit is believed.
+    return meaning.names_a_load(header[0]) and not any(
+        meaning.names_a_load(row[0]) or units.is_unit(row[0]) for row in wordy
+    )
 
 
 def _header(
@@ -221,8 +286,10 @@ def _decimal(source: str, rows: list[Row], separator: str | None) -> str:
     # Every mark is followed by three digits. Thousands would leave whole numbers in the column.
     marked = next(cell.strip() for cell in everything if re.search(r"\d[.,]\d", cell))
     for column in zip(*(row for row in rows if len(row) == len(rows[len(rows) // 2])), strict=True):
-        has_hundreds = any(re.fullmatch(r"[-+]?\d{3}", cell.strip()) for cell in column)
-        if has_hundreds and any(re.search(r"\d[.,]\d", cell) for cell in column):
+        # A decimal comma is the rarer reading, so any whole number casts doubt on it.
+        whole = r"[-+]?\d{3}" if "." in marked else r"[-+]?\d{1,3}"
+        has_whole = any(re.fullmatch(whole, cell.strip()) for cell in column)
+        if has_whole and any(re.search(r"\d[.,]\d", cell) for cell in column):
             break
     else:
         if "." in marked or separator != ",":

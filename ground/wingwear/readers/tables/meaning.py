@@ -4,6 +4,7 @@ Whatever is assumed is noted, and whatever is in doubt is refused with the flag 
 """
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,9 @@ _TIME = re.compile(
     "(?:utc|gps|unix|boot|flight|lcl|local|sample|relative)time|time(?:boot|utc|stamputc)|utc|epoch"
 )
 _COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unnamed0")
+_TALLY = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
+_LOAD = re.compile("load|stress|strain|force|moment")
+_MOST_G = 30  # no airframe's usual load comes near this
 _LEVEL_UNITS = "g", "m/s2", "mg"
 _YEAR_2000_S = 946_684_800
 
@@ -48,6 +52,29 @@ class Conversion:
 
 def key(column: Column) -> str:
     return re.sub(r"[\W_]", "", column.name.casefold())
+
+
+def names_a_load(header: str) -> bool:
+    name = key(Column(header, *units.from_name(header)))
+    return any(p.fullmatch(name) for p in (_LOAD_FACTOR, _LESS_ONE_G, _Z_ACCELERATION, _LOAD))
+
+
+def doubts(table: Columns, time: int | None, selection: Selection) -> Iterator[str]:
+    """Signs that the rows are not the history in time that they are counted as."""
+    if time is not None:
+        if np.isnan(times := table.start(time)).any() and not np.isnan(times[:-1]).any():
+            yield "its last row has no time. If it is a total, delete it"
+        return
+    for label, column in zip(labels(table), table.columns, strict=True):
+        if _TALLY.fullmatch(key(column)):
+            yield (
+                f"each row is counted as one sample, whatever {label} says. For cycles that are "
+                "counted already, use import-array"
+            )
+        elif _is_time_name(column) and not (
+            selection.rate or column.rate_hz or column.time is not None
+        ):
+            yield f"{label} stands still or runs backwards, so it is not used for times"
 
 
 def labels(table: Columns) -> list[str]:
@@ -102,6 +129,11 @@ def seconds_per_unit(
         unit = "us"  # as PX4's exports are
     elif 20_000 < size < 80_000 and step < 1e-4:
         unit = "days"  # as a spreadsheet counts them
+    elif 2 <= step < 500 and np.ptp(times) < 1000:  # in ms, it would all be over in a second
+        raise InputError(
+            f"{source}: its times step by {step:g}, which may be seconds or ms. "
+            "Say which with --time-unit, or give --rate."
+        )
     elif 500 <= step <= 2000:
         raise InputError(
             f"{source}: its times step by {step:g}, which may be ms or microseconds. "
@@ -142,6 +174,8 @@ def load_column(source: str, table: Columns, selection: Selection, time: int | N
             if _NEUTRAL.fullmatch(key(columns[at])) and _level(table.start(at), True)
         ]
         found = level if len(level) == 1 else found
+    if len(found) > 1 and len(table.start(found[0])) == 1:
+        raise InputError(f"{source}: it has only one row. Put each sample on a line of its own.")
     if len(found) != 1:
         names = text.some_of([labels(table)[at] for at in found or others], 12)
         raise InputError(
@@ -161,12 +195,17 @@ def load_factor(
     unit, name = told or column.unit, key(column)
     if unit and unit not in units.G_PER_UNIT:
         return None
+    if unit == "g" and name in ("vert", "vertical", "normal", "delta"):  # "vertical_g" is one name
+        name = "deltan" if name == "delta" else name + "g"
     is_load_factor = bool(_LOAD_FACTOR.fullmatch(name) or _LESS_ONE_G.fullmatch(name))
     is_acceleration = bool(told or _Z_ACCELERATION.fullmatch(name))
     perhaps = bool(
         _PERHAPS_Z.fullmatch(name) or (_NEUTRAL.fullmatch(name) and (name != "y" or not unit))
     )
     level = _level(values, beyond_doubt=not is_acceleration)
+    if not level and perhaps and (unit or name) == "g":  # the header vouches for a short table
+        level = _level(values, beyond_doubt=False)
+        level = level if level == ("g", 1) else None
     if level and unit and level[0] != unit:
         if not told and is_acceleration:
             raise InputError(
@@ -192,6 +231,11 @@ def load_factor(
             f"{source}: {label} does not lie near 1 g, so its unit, sign or offset is in doubt. "
             "Give --unit g, mg or m/s2, with a minus if z points down (--unit=-m/s2), and "
             "--offset 1 if gravity has been taken out."
+        )
+    if abs(middle) > _MOST_G and not told:
+        raise InputError(
+            f"{source}: {label} lies near {middle:.4g}, which is no load factor in g. "
+            "Give --unit mg or m/s2."
         )
     if sign is None:
         sign = (
@@ -220,7 +264,8 @@ def _level(values: Floats, beyond_doubt: bool) -> tuple[str, int] | None:
     is_gathered = len(values) >= 10 and np.mean(np.abs(values / middle - 1) < 0.3) >= 0.4
     for unit in _LEVEL_UNITS:
         distance = abs(abs(middle) * units.G_PER_UNIT[unit] - 1)
-        if distance < (0.15 if beyond_doubt else 0.4) and (is_gathered or not beyond_doubt):
+        loosest = 0.25 if unit == "m/s2" else 0.4  # 7 may be a hard pull in g
+        if distance < (0.15 if beyond_doubt else loosest) and (is_gathered or not beyond_doubt):
             return unit, 1 if middle > 0 else -1
     return None
 

@@ -77,6 +77,7 @@ class Table:
         notes: list[str] = []
         time = meaning.time_column(source, table, selection)
         at = meaning.load_column(source, table, selection, time)
+        notes += meaning.doubts(table, time, selection)
         column = table.columns[at]
         name, unit = meaning.labels(table)[at], units.canonical(selection.unit or column.unit)
         conversion = (
@@ -157,7 +158,11 @@ class Table:
 
     def _state_columns(self, is_timed: bool) -> dict[str, int]:
         wanted = ["ias", "gndspd"] if self._is_garmin and is_timed else list(_SAYS_FLYING)
-        return {name: self._keys.index(name) for name in wanted if name in self._keys}
+        found = {name: self._keys.index(name) for name in wanted if name in self._keys}
+        if self._is_garmin:
+            return found
+        # A column of words that we cannot read would say that it never flew.
+        return {n: at for n, at in found.items() if np.isfinite(self._columns.start(at)).any()}
 
     def _landings(self) -> tuple[Integers, Integers] | None:
         """The times and states in the land detector's file that ulog2csv writes beside this one."""

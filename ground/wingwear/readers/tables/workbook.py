@@ -24,18 +24,18 @@ def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> Non
                 sheets = {each.title: each for each in book.worksheets}
                 for each in sheets.values():
                     each.reset_dimensions()  # many writers state them wrongly
-                tables = [
-                    name
+                filled = {
+                    name: _rows_of_numbers(each.iter_rows(max_row=_ROWS_JUDGED, values_only=True))
                     for name, each in sheets.items()
-                    if _has_numbers(each.iter_rows(max_row=_ROWS_JUDGED, values_only=True))
-                ]
+                }
+                tables = [name for name in sheets if filled[name] >= 3]
                 if not sheet and len(tables) > 1:
                     raise InputError(
                         f"{source}: several sheets hold numbers: {text.some_of(tables, 10)}. "
                         "Choose one with --sheet."
                     )
                 sheet = next(iter(sheets)) if sheet == FIRST_SHEET else sheet
-                chosen = sheets[find(source, sheet or (tables or list(sheets))[0], sheets)]
+                chosen = sheets[find(source, sheet or max(sheets, key=filled.__getitem__), sheets)]
                 widest = max(
                     map(len, chosen.iter_rows(max_row=_ROWS_JUDGED, values_only=True)), default=0
                 )
@@ -50,8 +50,8 @@ def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> Non
         ) from None
 
 
-def _has_numbers(rows: Iterable[tuple[object, ...]]) -> bool:
-    return sum(any(cells.is_value(_as_text(cell)) for cell in row) for row in rows) >= 3
+def _rows_of_numbers(rows: Iterable[tuple[object, ...]]) -> int:
+    return sum(any(cells.is_value(_as_text(cell)) for cell in row) for row in rows)
 
 
 def _as_text(cell: object) -> str:
