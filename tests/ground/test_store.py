@@ -132,3 +132,71 @@ def test_a_real_flight_from_both_monitor_and_log(wingwear, logs, tmp_path, name)
     assert len(wingwear.json("flights", store)["flights"]) == len(
         wingwear.json("count", support.LOGS / name)["flights"]
     )
+
+
+@pytest.fixture
+def table(tmp_path):
+    (tmp_path / "a.csv").write_text("az\n1\n1.2\n0.7\n1\n")
+    return tmp_path / "a.csv"
+
+
+def test_an_exclusion_goes_with_its_flight_into_another_store(wingwear, tmp_path):
+    bad = flight_of(gusts(1))
+    field, fleet = stored(tmp_path / "field.db", bad), tmp_path / "fleet.db"
+    wingwear("exclude", bad.id, "--store", field, "--reason", "loose")
+    wingwear("count", field, "--store", fleet)
+    assert wingwear.json("flights", fleet)["flights"] == []
+    wingwear("restore", bad.id, "--store", fleet)
+    wingwear("tag", bad.id, "--store", field, "--tag", "hills")
+    wingwear("count", field, "--store", fleet)
+    assert len(wingwear.json("flights", fleet, "--tag", "hills")["flights"]) == 1
+
+
+def test_an_empty_id_names_no_flight(wingwear, tmp_path):
+    store = stored(tmp_path / "a.db", flight_of(gusts(1)))
+    assert "0 flights" in wingwear.error("exclude", "", "--store", store, "--reason", "loose")
+
+
+@pytest.mark.parametrize(
+    ("option", "warning"),
+    [("--unit=-g", "read in two ways"), ("--rate=30", "lasts 0.3 s, and this one 0.1 s")],
+)
+def test_a_table_that_is_counted_again_another_way(wingwear, tmp_path, table, option, warning):
+    wingwear("count", table, "--rate=10", "--store", tmp_path / "a.db")
+    wingwear("count", table, "--rate=10", option, "--store", tmp_path / "a.db")
+    assert warning in wingwear("flights", tmp_path / "a.db").stderr
+
+
+HCA = np.zeros((32, 32), int)
+HCA[9, 19] = HCA[19, 9] = 5
+LEVELS = np.arange(1, 33)
+
+
+def labelled(labels, array):
+    return np.block([[np.zeros((1, 1)), labels[None]], [labels[:, None], array]])
+
+
+@pytest.mark.parametrize("labels", [LEVELS, 5 - (LEVELS - 3) * 8 / 28])
+def test_an_array_is_labelled_by_levels_or_by_loads(wingwear, tmp_path, labels):
+    np.savetxt(tmp_path / "a.csv", labelled(labels, HCA), "%g", ",")
+    result = wingwear.json(
+        "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
+    )
+    assert result["flights"][0]["channels"]["nz"]["hca"] == HCA.tolist()
+
+
+@pytest.mark.parametrize(
+    ("array", "remedy"),
+    [
+        (np.c_[HCA, HCA.sum(1)], "totals"),
+        (np.vstack([HCA, HCA.sum(0)]), "totals"),
+        (labelled(LEVELS[::-1], HCA[::-1, ::-1]), "that order"),
+        (labelled(LEVELS / 4 - 3, HCA[::-1, ::-1]), "that order"),
+        (0 * HCA, "blank or 0"),
+    ],
+)
+def test_an_array_that_would_be_misread_is_refused(wingwear, tmp_path, array, remedy):
+    np.savetxt(tmp_path / "a.csv", array, "%g", ",")
+    assert remedy in wingwear.error(
+        "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
+    )

@@ -93,7 +93,27 @@ def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct
         kept[position] = flight
         for key in _keys(flight):
             index[key].append(flight)
-    return Distinct([kept[position] for position in sorted(kept)], doubts)
+    counted_flights = [kept[position] for position in sorted(kept)]
+    return Distinct(counted_flights, doubts + list(_perhaps_recounted(counted_flights)))
+
+
+def _perhaps_recounted(flights: list[Flight]) -> Iterator[Doubt]:
+    """An undated file that is read again with another unit or IMU has other samples.
+
+    So has a logger's next file of the same name and length. Both count, since neither is proved.
+    """
+    first: dict[Hashable, Flight] = {}
+    for flight in flights:
+        header = flight.header
+        if flight.has(record.FROM_LOG) and not header.utc_ms:
+            lengths = tuple((name, c.tally.samples) for name, c in flight.channels.items())
+            key = flight.source, header.aircraft, header.number, lengths
+            if (other := first.setdefault(key, flight)) is not flight:
+                message = (
+                    f"{other.id} and {flight.id} have this name and one length, and both count. "
+                    "If they are one flight read in two ways, exclude one"
+                )
+                yield Doubt("recounted", flight.label, message)
 
 
 def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
@@ -169,6 +189,16 @@ def _keys_to_try(flight: Flight) -> Iterator[Hashable]:
 def _left_out(flight: Flight, twin: Flight) -> Doubt:
     message = f"it is the same flight as {twin.label}, and only that is counted"
     shared = flight.channels.keys() & twin.channels.keys()
-    if any(flight.channels[n].tally.channel != twin.channels[n].tally.channel for n in shared):
+    is_retimed = (
+        flight.header.origin == twin.header.origin
+        and flight.has(record.WHOLE)
+        and twin.has(record.WHOLE)
+        and flight.seconds not in (0, twin.seconds)
+    )
+    if is_retimed:
+        message += f". That one lasts {twin.seconds:g} s, and this one {flight.seconds:g} s"
+    if is_retimed or any(
+        flight.channels[n].tally.channel != twin.channels[n].tally.channel for n in shared
+    ):
         message += ". Their settings differ: to use these instead, count into a new store"
     return Doubt("twin", flight.label, message)

@@ -81,7 +81,7 @@ class Logbook:
 
 def find_flight(flights: list[Flight], wanted: str, source: str) -> Flight:
     """By its id, or the start of it."""
-    found = [flight for flight in flights if flight.id.startswith(wanted.lower())]
+    found = [flight for flight in flights if wanted and flight.id.startswith(wanted.lower())]
     if len(found) != 1:
         raise InputError(
             f"{source}: {text.plural(len(found), 'flight')} there have an id that begins "

@@ -94,6 +94,7 @@ def _readings(found: list[File], request: Request, store: Store | None) -> Itera
             continue
         reading = next(fresh)
         if store and (reading.flights or not reading.errors):
+            store.adopt(reading.entries)  # first, so that no flight arrives without its exclusion
             reading.added = store.add(reading.flights, None if reading.errors else receipt)
         yield reading
 

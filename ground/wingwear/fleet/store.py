@@ -2,6 +2,7 @@
 
 import hashlib
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -107,6 +108,17 @@ class Store:
             database.executemany(
                 "INSERT INTO entries (flight, action, text) VALUES (?, ?, ?)", rows
             )
+
+    def adopt(self, entries: list[Entry]) -> None:
+        """Note another store's entries, but none twice: it would undo what was noted here since."""
+        known = Counter(self.entries() if entries else [])
+        new = []
+        for entry in entries:
+            known[entry] -= 1
+            if known[entry] < 0:
+                new.append(entry)
+        if new:
+            self.note(new)
 
     def entries(self) -> list[Entry]:
         return [
