@@ -4,6 +4,7 @@ import json
 import os
 import struct
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -214,3 +215,13 @@ def survey_flights(count, minutes=20, **header):
         vars(flight.header).update(header)
         flights.append(Flight.encode(flight.header, [flight.channels["nz"].tally], flight.source))
     return flights
+
+
+def installed_apart(package):
+    """The Python of an environment in build/ for a peer whose pins would clash with ours."""
+    folder = ROOT / "build" / package
+    if not (folder / "installed").exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        subprocess.run([folder / "bin" / "pip", "install", "--quiet", package], check=True)
+        (folder / "installed").touch()
+    return folder / "bin" / "python"

@@ -20,6 +20,8 @@ _HOMES = {"Cycles": "counting.cycles", "Scale": "counting.scale", "count": "coun
 
 
 def __getattr__(name: str) -> object:
+    if name in ("reliability", "vibration"):  # each has public names of its own
+        return import_module(f"wingwear.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'wingwear' has no attribute {name!r}")
     return getattr(import_module(f"wingwear.{_HOMES[name]}"), name)

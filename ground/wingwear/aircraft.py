@@ -16,6 +16,7 @@ from wingwear_spec import settings as spec
 from wingwear_spec.record import Channel
 
 LOAD_KEYS = "min", "max", "lower_limit", "upper_limit", "gate"  # of a [channels] table
+_GROUND_TABLES = "parts", "materials"  # which the monitor does not read
 _WITH_OPTIONS = ", with the options given"
 _LARGEST_FILE = 1 << 20
 
@@ -30,7 +31,7 @@ class Aircraft:
 
     @classmethod
     def from_tables(cls, document: dict[str, Any], source: str) -> "Aircraft":
-        tables = {key: value for key, value in document.items() if key != "parts"}
+        tables = {key: value for key, value in document.items() if key not in _GROUND_TABLES}
         logged = _logged_channels(document)
         if logged:
             tables["channels"] = {n: t for n, t in document["channels"].items() if n not in logged}
@@ -118,6 +119,6 @@ def _explained(source: str) -> Iterator[None]:
     except spec.SettingsError as error:
         message, *unknown = error.args
         if unknown and "channels" in unknown[1]:
-            unknown[1] = [*unknown[1], "parts"]  # which only the ground reads
+            unknown[1] = [*unknown[1], *_GROUND_TABLES]
         hint = f" {text.suggest(*unknown)}" if unknown else ""
         raise InputError(f"{source}: {message}.{hint}") from None

@@ -3,5 +3,13 @@
 import sys
 from importlib import import_module
 
-for name in sys.argv[1:] or ["counter", "readers", "fleet", "sequences", "monitor", "endurance"]:
+for name in sys.argv[1:] or [
+    "counter",
+    "readers",
+    "fleet",
+    "sequences",
+    "vibration",
+    "monitor",
+    "endurance",
+]:
     import_module(f"tests.benchmarks.{name}").run()

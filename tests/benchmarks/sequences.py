@@ -1,7 +1,6 @@
 """Rebuilding a sequence of the paper's size, and crack growth against py-fatigue."""
 
 import subprocess
-import sys
 import tempfile
 
 import numpy as np
@@ -14,7 +13,6 @@ from wingwear.sequences import exact
 from wingwear.spectra import spectrum
 from wingwear.spectra.session import Session
 
-PEER = support.ROOT / "build" / "py-fatigue"  # apart, because it pins an older numba
 PEER_PROGRAM = """
 import sys, time, numpy as np, py_fatigue as pf
 from py_fatigue.damage.crack_growth import CalcCrackGrowth
@@ -48,13 +46,10 @@ def crack_growth():
     """One pass of two million cycles, all of which both sides work out, and all different."""
     ranges = np.random.default_rng(1).uniform(20, 40, 2_000_000)
     ranges[0] = 41
-    if not (PEER / "installed").exists():
-        subprocess.run([sys.executable, "-m", "venv", PEER], check=True)
-        subprocess.run([PEER / "bin" / "pip", "install", "--quiet", "py-fatigue"], check=True)
-        (PEER / "installed").touch()
+    python = support.installed_apart("py-fatigue")
     with tempfile.NamedTemporaryFile(suffix=".npy") as file:
         np.save(file.name, ranges)
-        printed = subprocess.check_output([PEER / "bin" / "python", "-c", PEER_PROGRAM, file.name])
+        printed = subprocess.check_output([python, "-c", PEER_PROGRAM, file.name])
     theirs, length = map(float, printed.split()[-2:])
     law = {"model": "paris", "units": "m, MPa sqrt(m)", "c": 1e-10, "n": 3}
     crack = schema.check(Crack, {"law": law, "initial_mm": 1, "final_mm": 1000 * length}, "bench")

@@ -32,6 +32,11 @@ _JOBS = {
         "omit": "wingwear.cli.crack:omit",
         "crack": "wingwear.cli.crack:crack",
     },
+    "Vibration and multiaxial loads": {
+        "vibration": "wingwear.cli.vibration:vibration",
+        "spectral-life": "wingwear.cli.vibration:spectral_life",
+        "multiaxial": "wingwear.cli.vibration:multiaxial",
+    },
     "Keep the logbook": {
         name: f"wingwear.cli.notes:{name}" for name in ("tag", "exclude", "restore", "inspected")
     },

@@ -214,9 +214,9 @@ def recipe(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]
     return decorate
 
 
-def require_ending(path: Path, *endings: str) -> None:
+def require_ending(path: Path | None, *endings: str) -> None:
     """So that a slip of the keys cannot write over a log or a store."""
-    if path.suffix.lower() not in endings:
+    if path and path.suffix.lower() not in endings:
         raise InputError(f"{path}: its ending must be {' or '.join(endings)}.")
 
 

@@ -1,0 +1,64 @@
+"""From a damage spectrum to a shaker's profile, and its shortest valid duration (Okur 3.3)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import linprog
+
+from wingwear.arrays import Floats
+from wingwear.vibration.spectral import Oscillators, Psd
+
+_ITERATIONS = 40
+_FLOOR = 1e-4  # of the highest density: 40 dB is about what a controller can hold
+
+
+def equivalent_psd(oscillators: Oscillators, damage_rate: Floats) -> Psd:
+    """The PSD that does this damage a second. Each density is corrected by its own oscillator's."""
+    density = np.ones(len(oscillators.hertz))
+    for _ in range(_ITERATIONS):
+        shortfall = damage_rate / oscillators.damage_rate(Psd(oscillators.hertz, density))
+        density = density * shortfall ** (2 / oscillators.exponent)
+        density = np.maximum(density, _FLOOR * density.max())
+    return Psd(oscillators.hertz, density)
+
+
+def enveloped(psd: Psd, breakpoints: int) -> Psd:
+    """The lowest lines in log-log that stay above it. Each breakpoint goes where it helps most."""
+    x, y = np.log(psd.hertz), np.log(psd.density)
+
+    def lowest(knots: list[int]) -> tuple[float, list[int], Floats]:
+        hats = np.column_stack([np.interp(x, x[knots], row) for row in np.eye(len(knots))])
+        solved = linprog(hats.sum(axis=0), -hats, -y, bounds=(None, None))
+        return solved.fun, knots, solved.x
+
+    _, knots, heights = lowest([0, len(x) - 1])
+    while len(knots) < min(breakpoints, len(x)):
+        trials = (lowest(sorted([*knots, at])) for at in range(len(x)) if at not in knots)
+        _, knots, heights = min(trials, key=lambda trial: trial[0])
+    return Psd(psd.hertz[knots], np.exp(heights))
+
+
+def shortened(psd: Psd, hours: float, test_hours: float, exponent: float) -> Psd:
+    """Okur eq. 3.70: the same damage in less time."""
+    return Psd(psd.hertz, psd.density * (hours / test_hours) ** (2 / exponent))
+
+
+@dataclass(frozen=True)
+class Durations:
+    """A test must be as harsh as the harshest condition, and no harsher than the worst shock."""
+
+    shortest_hours: float  # its extreme response touches the shock spectrum
+    longest_hours: float  # it touches the conditions' extreme response
+
+    @classmethod
+    def of(
+        cls, oscillators: Oscillators, profile: Psd, hours: float, extreme: Floats, shock: Floats
+    ) -> "Durations":
+        own, exponent = oscillators.extreme_response(profile), oscillators.exponent
+        return cls(
+            hours * float((own / shock).max()) ** exponent,
+            hours * float((own / extreme).min()) ** exponent,
+        )
+
+    def allow(self, test_hours: float) -> bool:
+        return self.shortest_hours <= test_hours <= self.longest_hours

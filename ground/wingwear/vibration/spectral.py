@@ -1,0 +1,156 @@
+"""Cycles and damage from a power spectral density, for a stationary Gaussian signal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from wingwear.arrays import Floats
+
+_HEIGHTS = np.linspace(0, 14, 1401)[1:]  # amplitudes, in standard deviations
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Of one PSD or of several, with frequency in Hz."""
+
+    m0: Floats
+    m1: Floats
+    m2: Floats
+    m4: Floats
+
+    @classmethod
+    def of(cls, hertz: Floats, psd: Floats) -> "Moments":
+        areas = (np.asarray(np.trapezoid(psd * hertz**order, hertz)) for order in (0, 1, 2, 4))
+        return cls(*(area[..., None] + 1e-300 for area in areas))
+
+    @property
+    def crossings(self) -> Floats:
+        """Upward crossings of the mean a second (Okur eq. 3.54)."""
+        return np.sqrt(self.m2 / self.m0)
+
+    @property
+    def peaks(self) -> Floats:
+        return np.sqrt(self.m4 / self.m2)
+
+    @property
+    def irregularity(self) -> Floats:
+        return np.minimum(self.crossings / self.peaks, 1 - 1e-9)
+
+
+def _rayleigh(scale: Floats | float = 1) -> Floats:
+    return _HEIGHTS / scale**2 * np.exp(-((_HEIGHTS / scale) ** 2) / 2)
+
+
+def narrow_band(moments: Moments) -> Floats:
+    """Miles 1954. Like each method here, it gives cycles a second for a unit of height."""
+    return moments.crossings * _rayleigh()
+
+
+def lalanne(moments: Moments) -> Floats:
+    """Rice's density of peaks, each taken as a cycle's amplitude (Okur eq. 3.52)."""
+    r = moments.irregularity
+    width = np.sqrt(1 - r**2)
+    gaussian = width / np.sqrt(2 * np.pi) * np.exp(-((_HEIGHTS / width) ** 2) / 2)
+    return np.asarray(
+        moments.peaks * (gaussian + r * _rayleigh() * special.ndtr(r * _HEIGHTS / width))
+    )
+
+
+def dirlik(moments: Moments) -> Floats:
+    """Dirlik 1985. As the band narrows its constants lose their digits, and it tends to
+    Rayleigh's.
+    """
+    r = moments.irregularity
+    if (r > 0.9995).all():
+        return narrow_band(moments)
+    mean = moments.m1 / moments.m0 / moments.peaks
+    d1 = 2 * (mean - r**2) / (1 + r**2)
+    scale = (r - mean - d1**2) / (1 - r - d1 + d1**2)
+    d2 = (1 - r - d1 + d1**2) / (1 - scale)
+    d3 = 1 - d1 - d2
+    q = 1.25 * (r - d3 - d2 * scale) / d1
+    return np.asarray(
+        moments.peaks * (d1 / q * np.exp(-_HEIGHTS / q) + d2 * _rayleigh(scale) + d3 * _rayleigh())
+    )
+
+
+def tovo_benasciutti(moments: Moments) -> Floats:
+    """Benasciutti and Tovo 2005: between narrow-band and range counting."""
+    a1, a2 = moments.m1 / np.sqrt(moments.m0 * moments.m2), moments.irregularity
+    share = (
+        (a1 - a2) * (1.112 * (1 + a1 * a2 - a1 - a2) * np.exp(2.11 * a2) + a1 - a2) / (a2 - 1) ** 2
+    )
+    share = share.clip(0, 1)
+    return np.asarray(share * narrow_band(moments) + (1 - share) * moments.peaks * _rayleigh(a2))
+
+
+METHODS = {
+    "narrow-band": narrow_band,
+    "lalanne": lalanne,
+    "dirlik": dirlik,
+    "tovo-benasciutti": tovo_benasciutti,
+}
+
+
+def damage_rate(moments: Moments, method: str, per_cycle: Callable[[Floats], Floats]) -> Floats:
+    """Damage a second, given the damage of a cycle of any amplitude."""
+    amplitudes = np.sqrt(moments.m0) * _HEIGHTS
+    return np.asarray(np.trapezoid(METHODS[method](moments) * per_cycle(amplitudes), _HEIGHTS))
+
+
+@dataclass(frozen=True)
+class Psd:
+    """Straight lines in log-log between its points, and nothing beyond them."""
+
+    hertz: Floats
+    density: Floats
+
+    def at(self, hertz: Floats) -> Floats:
+        tiny = 1e-300
+        logs = np.interp(
+            np.log(hertz + tiny), np.log(self.hertz + tiny), np.log(self.density + tiny)
+        )
+        return np.where((hertz >= self.hertz[0]) & (hertz <= self.hertz[-1]), np.exp(logs), 0)
+
+    def finely(self, *more: Floats) -> tuple[Floats, Floats]:
+        """On a grid that resolves its own points, any others, and a resonance."""
+        lowest = self.hertz[self.hertz > 0][0]
+        hertz = np.unique(
+            np.concatenate([np.geomspace(lowest, self.hertz[-1], 2000), self.hertz, *more])
+        )
+        hertz = hertz[(hertz >= self.hertz[0]) & (hertz <= self.hertz[-1])]
+        return hertz, self.at(hertz)
+
+    @property
+    def rms(self) -> float:
+        hertz, density = self.finely()
+        return float(np.sqrt(np.trapezoid(density, hertz)))
+
+
+@dataclass(frozen=True)
+class Oscillators:
+    hertz: Floats  # their natural frequencies
+    q: float
+    exponent: float
+
+    def damage_rate(self, base: Psd) -> Floats:
+        """The fatigue damage spectrum of one second, by Lalanne/Rice (Okur eq. 3.57)."""
+        hertz, density = base.finely()
+        moments = Moments.of(hertz, density / self._stiffness(hertz))
+        scaled = damage_rate(moments, "lalanne", lambda amplitude: amplitude**self.exponent)
+        return np.asarray(scaled / (2 * np.pi * self.hertz) ** (2 * self.exponent))
+
+    def extreme_response(self, base: Psd) -> Floats:
+        """Three standard deviations of the absolute acceleration, where shakers clip (Okur eq.
+
+        3.67).
+        """
+        hertz, density = base.finely()
+        transmitted = (1 + (hertz / self.hertz[:, None] / self.q) ** 2) / self._stiffness(hertz)
+        return np.asarray(3 * np.sqrt(np.trapezoid(density * transmitted, hertz)))
+
+    def _stiffness(self, hertz: Floats) -> Floats:
+        ratio = hertz / self.hertz[:, None]
+        return (1 - ratio**2) ** 2 + (ratio / self.q) ** 2

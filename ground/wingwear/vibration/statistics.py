@@ -1,0 +1,64 @@
+"""Whether a signal is stationary and Gaussian, as spectral methods assume (Bendat and Piersol)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from wingwear.arrays import Floats
+
+BLOCKS = 18
+
+
+def accepted_runs(blocks: int) -> range:
+    """From the 5 % to the 95 % point of the runs about the median, as Okur reads the table."""
+    half = blocks // 2
+    ways = [
+        2 * math.comb(half - 1, (n - 1) // 2) * math.comb(half - 1, n // 2 - 1)
+        for n in range(2, blocks + 1)
+    ]
+    below = np.cumsum(ways) / math.comb(blocks, half)
+    return range(1 + int(np.sum(below <= 0.05)), 3 + int(np.sum(below < 0.95)))
+
+
+def accepted_reversals(blocks: int) -> range:
+    """The central 95 % of the reverse arrangements in a random order."""
+    chances = np.ones(1)
+    for count in range(2, blocks + 1):
+        chances = np.convolve(chances, np.full(count, 1 / count))
+    fewest = int(np.sum(np.cumsum(chances) <= 0.025))
+    return range(fewest, len(chances) - fewest)
+
+
+@dataclass(frozen=True)
+class Statistics:
+    rms: float
+    skewness: float
+    kurtosis: float  # 3 if it is Gaussian
+    runs: int
+    reversals: int
+    samples: int
+
+    @classmethod
+    def of(cls, signal: Floats) -> "Statistics":
+        levels = np.array([np.sqrt(np.mean(block**2)) for block in np.array_split(signal, BLOCKS)])
+        above = levels > np.median(levels)
+        runs, reversals = (
+            1 + np.sum(above[1:] != above[:-1]),
+            np.triu(levels[:, None] > levels).sum(),
+        )
+        shape = float(stats.skew(signal)), float(stats.kurtosis(signal, fisher=False))
+        return cls(
+            float(np.sqrt(np.mean(signal**2))), *shape, int(runs), int(reversals), len(signal)
+        )
+
+    @property
+    def is_stationary(self) -> bool:
+        return self.runs in accepted_runs(BLOCKS) and self.reversals in accepted_reversals(BLOCKS)
+
+    @property
+    def is_gaussian(self) -> bool:
+        """Near enough for damage, or within three standard errors of a short signal."""
+        error = 3 * math.sqrt(6 / self.samples)
+        return abs(self.skewness) < max(0.2, error) and abs(self.kurtosis - 3) < max(0.5, 2 * error)
