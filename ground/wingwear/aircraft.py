@@ -28,6 +28,7 @@ class Aircraft:
     tables: dict[str, Any]  # the part of it that the monitor takes
     settings: spec.Settings
     text: str = ""  # as it was written
+    folder: Path = Path()  # where the files that it names are
 
     @classmethod
     def from_tables(cls, document: dict[str, Any], source: str) -> "Aircraft":
@@ -67,7 +68,7 @@ class Aircraft:
         if path is None:
             return cls.from_tables({}, "the default settings")
         tables, content = read_toml(path)
-        return replace(cls.from_tables(tables, str(path)), text=content)
+        return replace(cls.from_tables(tables, str(path)), text=content, folder=path.parent)
 
     def changed(self, *path: str, **values: object) -> "Aircraft":
         """The same aircraft with other values in one table. A value of None changes nothing."""
@@ -79,7 +80,7 @@ class Aircraft:
             table = table.setdefault(key, {})
         table.update(values)
         source = self.source.removesuffix(_WITH_OPTIONS) + _WITH_OPTIONS
-        return Aircraft.from_tables(tables, source)
+        return replace(Aircraft.from_tables(tables, source), folder=self.folder)
 
 
 def read_toml(path: Path) -> tuple[dict[str, Any], str]:

@@ -29,8 +29,11 @@ class Table(BaseModel):
 
 
 def load(kind: type[Checked], path: Path) -> Checked:
+    return versioned(kind, read_toml(path)[0], path)
+
+
+def versioned(kind: type[Checked], tables: dict[str, Any], path: Path) -> Checked:
     """A whole file. Its `version` is 1 so far."""
-    tables, _ = read_toml(path)
     if type(version := tables.get("version")) is int and version > 1:
         raise InputError(f"{path}: it has format {version}; upgrade wingwear to read it.")
     return check(kind, tables, str(path))

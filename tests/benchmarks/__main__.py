@@ -9,6 +9,7 @@ for name in sys.argv[1:] or [
     "fleet",
     "sequences",
     "vibration",
+    "reliability",
     "monitor",
     "endurance",
 ]:

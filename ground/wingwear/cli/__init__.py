@@ -37,6 +37,11 @@ _JOBS = {
         "spectral-life": "wingwear.cli.vibration:spectral_life",
         "multiaxial": "wingwear.cli.vibration:multiaxial",
     },
+    "State a reliability": {
+        "strength": "wingwear.cli.reliability:strength",
+        "service-life": "wingwear.cli.reliability:service_life",
+        "virtual": "wingwear.cli.virtual:virtual",
+    },
     "Keep the logbook": {
         name: f"wingwear.cli.notes:{name}" for name in ("tag", "exclude", "restore", "inspected")
     },

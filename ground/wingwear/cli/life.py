@@ -15,7 +15,7 @@ from wingwear.errors import InputError
 if TYPE_CHECKING:
     from wingwear.counting.request import Request
     from wingwear.fatigue.assessment import Assessment
-    from wingwear.fatigue.life import Life
+    from wingwear.fatigue.life import Life, Predicted
     from wingwear.fleet.logbook import Logbook
 
 _slope = click.option(
@@ -110,7 +110,8 @@ def assessment_json(found: "Assessment") -> dict[str, Any]:
     return {
         "aircraft": found.name or None,
         "hours": severity.session.total_hours(),
-        "parts": {name: _life_json(life) for name, life in found.lives.items()},
+        "parts": {name: _life_json(life) for name, life in found.lives.items()}
+        | {name: _predicted_json(each) for name, each in found.only_predicted.items()},
         "severity": {
             "channel": severity.session.channel,
             "slope": severity.slope,
@@ -144,8 +145,12 @@ def assessment_lines(found: "Assessment") -> Iterator[str]:
         ]
         bounds = " to ".join(map(text.percent, life.used_bounds))
         rows.append([name, text.figure(life.hours), text.percent(life.used), bounds, *left])
-    if found.lives:
-        yield from ["", *output.table(rows, "<>"), "These include each part's scatter factor.", ""]
+    for name, only in found.only_predicted.items():
+        hours, to_go = map(text.figure, (only.hours + only.part.earlier_hours, only.hours_left))
+        rows.append([name, hours, text.percent(only.used), "-", to_go, "-", "-"])
+    if rows[1:]:
+        yield from ["", *output.table(rows, "<>"), "These include each part's scatter factor."]
+        yield from [*(f"{name}: {line}" for name in found.parts for line in found.basis(name)), ""]
     else:
         yield "No life is given, because no part with a material has flown; see `wingwear init`."
     yield (
@@ -170,13 +175,39 @@ def _life_json(life: "Life") -> dict[str, Any]:
         "hours": life.hours,
         "flights": sum(flight.header.flights for flight in life.session.flights),
         "damage": life.damage,
-        "damage_bounds": [life.earlier + bound for bound in life.bounds],
+        "damage_bounds": [life.unmeasured + bound for bound in life.bounds],
         "life_hours": {kind: output.number(life.life_hours(kind)) for kind in life.rates},
         "life_hours_interval": interval
         and [output.number(hours_to_do(1, r)) for r in interval[::-1]],
-        "scatter_factor": life.part.scatter_factor,
         "life_used": life.used,
         "hours_left": {kind: output.number(life.hours_left(kind)) for kind in life.rates},
         "extrapolated_share": life.extrapolated_share,
-        "retired": life.part.retired,
+        **_basis_json(life.predicted),
+    }
+
+
+def _predicted_json(only: "Predicted") -> dict[str, Any]:
+    from wingwear.fatigue.life import hours_to_do
+
+    envelopes = dict.fromkeys(["wenv", "env"])  # which need arrays
+    return {
+        "hours": only.hours + only.part.earlier_hours,
+        "flights": 0,
+        "damage": only.whole_damage,
+        "life_hours": {"agg": output.number(hours_to_do(1, only.rate)), **envelopes},
+        "life_used": only.used,
+        "hours_left": {"agg": output.number(only.hours_left), **envelopes},
+        **_basis_json(only),
+    }
+
+
+def _basis_json(predicted: "Predicted") -> dict[str, Any]:
+    from wingwear.cli import views
+
+    part, flights = predicted.part, len(predicted.predictions)
+    return {
+        "scatter_factor": part.scatter_factor,
+        "retired": part.retired,
+        "reliability": views.strength_json(part.strength) if part.strength else None,
+        "predicted": {"flights": flights, "hours": predicted.hours, "damage": predicted.damage},
     }

@@ -40,6 +40,11 @@ min_seconds = click.option(
     help="Shorter flights set no cell of an envelope.",
 )  # fmt: skip
 aircraft = click.option("--aircraft", type=PATH, metavar="FILE", help="The aircraft file.")
+logs = together(
+    sources,
+    aircraft,
+    click.option("--whole", is_flag=True, help="Take every sample, airborne or not."),
+)
 seed = click.option(
     "--seed", default=1, type=click.IntRange(min=0), show_default=True, metavar="N",
     help="The same seed gives the same result.",

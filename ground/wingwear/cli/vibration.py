@@ -15,9 +15,7 @@ if TYPE_CHECKING:
     from wingwear.vibration.analysis import Axis
 
 _logs = options.together(
-    options.sources,
-    options.aircraft,
-    click.option("--whole", is_flag=True, help="Take every sample, airborne or not."),
+    options.logs,
     click.option(
         "--mission",
         type=options.PATH,
@@ -226,11 +224,10 @@ def spectral_life(
 
     from wingwear.aircraft import Aircraft
     from wingwear.fatigue.life import hours_to_do
-    from wingwear.fatigue.part import one_part
+    from wingwear.fatigue.part import named_part
     from wingwear.vibration import spectral
 
-    if not (chosen := one_part(Aircraft.load(aircraft), part)):
-        raise InputError("no material is given. Give --aircraft a file with a part.")
+    _, chosen = named_part(Aircraft.load(aircraft), part)
     psd = spectral.Psd(*_curve(file))
     hertz, density = psd.finely()
     if response:

@@ -1,8 +1,9 @@
 """Flights and arrays, as JSON and as text."""
 
+import math
 from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from wingwear.spectra import spectrum as spectra
 from wingwear.spectra.session import Session
 from wingwear.spectra.spectrum import Spectrum
 from wingwear_spec import record
+
+if TYPE_CHECKING:
+    from wingwear.fatigue.strength import Strength
 
 _ARRAYS_SHOWN = 3
 _MARKS = {
@@ -219,3 +223,15 @@ def spectrum_lines(spectrum: Spectrum) -> Iterator[str]:
 
 def _load(load: float, scale: Scale) -> str:
     return f"{load:.{max(0, 1 - int(np.floor(np.log10(scale.step))))}f}"
+
+
+def strength_json(found: "Strength") -> dict[str, Any]:
+    target = found.target
+    return {
+        "probability": target.probability,
+        "confidence": target.confidence,
+        "method": target.method,
+        "specimens": len(found.amplitudes),
+        "log10_deviation": output.number(found.sample.deviation / math.log(10)),
+        "working_factor": found.factor,
+    }

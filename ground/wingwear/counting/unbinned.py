@@ -67,6 +67,26 @@ def rainflow(signal: Floats) -> Ranges:
     return Ranges.of(closed, _steps(residue))
 
 
+@kernel
+def rainflow_by_block(
+    signal: Floats, starts: Integers
+) -> tuple[Integers, Integers, Integers, Floats]:
+    """Each block counted alone. Gives each range's block, its two places, and its cycles."""
+    found, cycles = np.empty((3, len(signal)), np.int64), np.empty(len(signal))
+    count = 0
+    for block, start in enumerate(starts):
+        part = signal[start : starts[block + 1] if block + 1 < len(starts) else len(signal)]
+        closed, residue = _close(part, extremes(part), True)
+        for at in range(len(closed) + len(residue) - 1):
+            step = at - len(closed)
+            found[0, count] = block
+            found[1, count] = start + (closed[at, 0] if step < 0 else residue[step])
+            found[2, count] = start + (closed[at, 1] if step < 0 else residue[step + 1])
+            cycles[count] = 1 if step < 0 else 0.5
+            count += 1
+    return found[0, :count], found[1, :count], found[2, :count], cycles[:count]
+
+
 def range_pairs(signal: Floats) -> Ranges:
     """Section 5.4.3: forwards, and then backwards through what is left."""
     forwards, left = _close(signal, extremes(signal), False)

@@ -14,9 +14,10 @@ from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
 from wingwear.fatigue import damage
-from wingwear.fatigue.life import Life
+from wingwear.fatigue.life import Life, Predicted
 from wingwear.fatigue.part import Part, parts_of
 from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.predicted import Prediction
 from wingwear.spectra.session import Session
 
 ENOUGH_FLIGHTS = 10
@@ -57,14 +58,28 @@ class Assessment:
     name: str  # of the aircraft
     parts: dict[str, Part]
     lives: dict[str, Life]  # of the parts that have flown
+    only_predicted: dict[str, Predicted]  # of those that have flown with no gauge
     severity: Severity
     inspections: list[Inspection]
     doubts: list[Doubt]
 
+    def basis(self, name: str) -> Iterator[str]:
+        """What a part's figures rest on, where that is more than measured loads and a curve."""
+        if strength := self.parts[name].strength:
+            yield f"On the working curve, for a {strength}; loads are taken as known."
+        predicted = (
+            self.lives[name].predicted if name in self.lives else self.only_predicted.get(name)
+        )
+        if predicted and predicted.predictions:
+            share = text.percent(predicted.damage * predicted.part.scatter_factor)
+            flights = text.plural(len(predicted.predictions), "flight")
+            yield f"{share} of its safe life is PREDICTED, for {flights} with no gauge."
+
     def attention(self) -> list[str]:
         """What someone must act on, the most urgent first."""
         found = []
-        for name, life in sorted(self.lives.items(), key=lambda item: -item[1].used):
+        lives: dict[str, Life | Predicted] = {**self.lives, **self.only_predicted}
+        for name, life in sorted(lives.items(), key=lambda item: -item[1].used):
             if life.used >= NEARLY_SPENT and not life.part.retired:
                 verb = "Replace" if life.used >= 1 else "Plan to replace"
                 found.append(
@@ -95,15 +110,19 @@ def assess(
             key, Session.of(flights, channel, ground_load)
         )
 
-    lives = {}
+    lives, only_predicted = {}, {}
     counted = {id(flight): flight for flight in own}
     for name, part in parts.items():
         flown = [flight for flight in logbook.flights if part.flew(flight, home)]
         counted |= {id(flight): flight for flight in flown}
-        if flown:
-            lives[name] = Life.of(
-                part, session_of(flown, part.channel, part.ground_load), shortest_hours
-            )
+        ungauged = [flight for flight in flown if part.channel not in flight.channels]
+        predictions = _predictions(logbook, name, part, ungauged, doubts)
+        doubts += [Doubt(n, name, n) for n in part.strength.doubts()] if part.strength else []
+        if predictions and len(ungauged) == len(flown):
+            only_predicted[name] = Predicted(part, predictions)
+        elif flown:
+            session = session_of(flown, part.channel, part.ground_load)
+            lives[name] = Life.of(part, session, shortest_hours, predictions)
             doubts += _life_doubts(name, lives[name], flown)
         else:
             doubts.append(Doubt("unflown", name, "it was on none of these flights"))
@@ -123,7 +142,9 @@ def assess(
         for reason in _exceeded(flight, aircraft)
         if flight.id not in logbook.inspected
     ]
-    return Assessment(aircraft, logbook, home, parts, lives, severity, inspections, doubts)
+    return Assessment(
+        aircraft, logbook, home, parts, lives, only_predicted, severity, inspections, doubts
+    )
 
 
 def _home(flights: list[Flight], aircraft: Aircraft, has_parts: bool, doubts: list[Doubt]) -> str:
@@ -143,6 +164,29 @@ def _home(flights: list[Flight], aircraft: Aircraft, has_parts: bool, doubts: li
         known = text.some_of(sorted(names - {""}))
         raise InputError(f"{aircraft.source}: give it a name, as these flights are of {known}.")
     return max(names)
+
+
+def _predictions(
+    logbook: Logbook, name: str, part: Part, ungauged: list[Flight], doubts: list[Doubt]
+) -> list[Prediction]:
+    keys = [(flight.id, name) for flight in ungauged]
+    found = [logbook.predictions[key] for key in keys if key in logbook.predictions]
+    if {each.digest for each in found} - {part.digest(with_strength=True)}:
+        raise InputError(
+            f"{name} has changed since its damage was predicted. Run `wingwear virtual predict` "
+            "on its flights again."
+        )
+    counts = {
+        f"without {part.channel} add no damage": len(ungauged) - len(found),
+        "were predicted with no allowance for errors": sum(p.method == "direct" for p in found),
+        "were predicted partly outside the training envelope": sum(p.outside > 0 for p in found),
+    }
+    doubts += [
+        Doubt(what, name, f"{text.plural(count, 'flight')} {what}")
+        for what, count in counts.items()
+        if count
+    ]
+    return found
 
 
 def _exceeded(flight: Flight, aircraft: Aircraft) -> Iterator[str]:
@@ -170,11 +214,7 @@ def _life_doubts(name: str, life: Life, flown: list[Flight]) -> Iterator[Doubt]:
             "few",
             f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}",
         )
-    if lacking := len(flown) - len(session.flights):
-        yield doubt(
-            "lacking", f"{text.plural(lacking, 'flight')} without {part.channel} add no damage"
-        )
-    if part.scatter_factor == 1:
+    if part.scatter_factor == 1 and not part.strength:
         yield doubt(
             "scatter", "it has no scatter_factor, so half of such parts fail before this life"
         )

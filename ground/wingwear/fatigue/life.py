@@ -1,5 +1,6 @@
 """The life of a part: what the flights have used, and what is left."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +8,43 @@ import numpy as np
 from wingwear.arrays import Floats
 from wingwear.fatigue import damage
 from wingwear.fatigue.part import Part
+from wingwear.fleet.predicted import Prediction
 from wingwear.spectra import spectrum
 from wingwear.spectra.session import Session
+
+
+@dataclass(frozen=True)
+class Predicted:
+    """What a virtual gauge gives for a part's flights without its channel."""
+
+    part: Part
+    predictions: list[Prediction]
+
+    @property
+    def damage(self) -> float:
+        return sum(each.damage for each in self.predictions)
+
+    @property
+    def hours(self) -> float:
+        return sum(each.hours for each in self.predictions)
+
+    # The rest is for a part that has no measured flight, and so no Life.
+
+    @property
+    def rate(self) -> float:
+        return self.damage / self.hours
+
+    @property
+    def whole_damage(self) -> float:
+        return self.damage + _earlier(self.part, self.rate)
+
+    @property
+    def used(self) -> float:
+        return self.whole_damage * self.part.scatter_factor
+
+    @property
+    def hours_left(self) -> float:
+        return _hours_left(self.part, self.whole_damage, self.rate)
 
 
 @dataclass(frozen=True)
@@ -25,9 +61,16 @@ class Life:
     rate_interval: tuple[float, float] | None  # at 90 %, on the aggregate's rate
     extrapolated_share: float  # of the damage, from cells beyond the S-N data
     envelope_setter: tuple[int, float]
+    predicted: Predicted
 
     @classmethod
-    def of(cls, part: Part, session: Session, shortest_hours: float = 0) -> "Life":
+    def of(
+        cls,
+        part: Part,
+        session: Session,
+        shortest_hours: float = 0,
+        predictions: Sequence[Prediction] = (),
+    ) -> "Life":
         n_array = part.n_array(session.scale)
         weights = damage.per_half_cycle(n_array)
         by_flight = session.arrays @ weights.ravel()
@@ -41,28 +84,32 @@ class Life:
             spectrum.envelope(session, shortest_hours),
         )
         rates = {each.kind: damage.miner(each.hca, n_array) + float(linking) for each in spectra}
-        earlier = part.earlier_damage
         extrapolated = by_cell[part.extrapolated_cells(session.scale)].sum()
         return cls(
             part,
             session,
             by_flight + linking * session.hours,
             by_cell,
-            part.earlier_hours * rates["agg"] if earlier is None else earlier,
+            _earlier(part, rates["agg"]),
             rates,
             damage.level_bounds(part, session, hca),
             damage.rate_interval(by_flight + linking * session.hours, session.hours),
             float(extrapolated / by_cell.sum()) if by_cell.any() else 0.0,
             spectrum.envelope_setter(session, weights, shortest_hours),
+            Predicted(part, list(predictions)),
         )
 
     @property
+    def unmeasured(self) -> float:
+        return self.earlier + self.predicted.damage
+
+    @property
     def damage(self) -> float:
-        return float(self.by_cell.sum()) + self.earlier
+        return float(self.by_cell.sum()) + self.unmeasured
 
     @property
     def hours(self) -> float:
-        return self.session.total_hours() + self.part.earlier_hours
+        return self.session.total_hours() + self.part.earlier_hours + self.predicted.hours
 
     @property
     def used(self) -> float:
@@ -71,7 +118,7 @@ class Life:
 
     @property
     def used_bounds(self) -> tuple[float, float]:
-        low, high = ((self.earlier + bound) * self.part.scatter_factor for bound in self.bounds)
+        low, high = ((self.unmeasured + bound) * self.part.scatter_factor for bound in self.bounds)
         return low, high
 
     def life_hours(self, kind: str) -> float:
@@ -81,7 +128,15 @@ class Life:
         return self.hours_left_at(self.rates[kind])
 
     def hours_left_at(self, rate: float) -> float:
-        return hours_to_do(max(1 / self.part.scatter_factor - self.damage, 0), rate)
+        return _hours_left(self.part, self.damage, rate)
+
+
+def _earlier(part: Part, rate: float) -> float:
+    return part.earlier_hours * rate if part.earlier_damage is None else part.earlier_damage
+
+
+def _hours_left(part: Part, damage: float, rate: float) -> float:
+    return hours_to_do(max(1 / part.scatter_factor - damage, 0), rate)
 
 
 def hours_to_do(amount: float, rate: float) -> float:

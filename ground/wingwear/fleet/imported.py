@@ -10,8 +10,9 @@ import numpy as np
 from wingwear.arrays import Floats
 from wingwear.counting.flight import Flight, pack
 from wingwear.errors import InputError
-from wingwear.readers import cells, files, formats, lines
-from wingwear.readers.tables import layout, workbook
+from wingwear.readers import cells
+from wingwear.readers.tables import layout
+from wingwear.readers.tables.small import read_rows
 from wingwear_spec import record
 from wingwear_spec.levels import LEVELS
 from wingwear_spec.record import Channel, Header, Tally
@@ -21,19 +22,7 @@ _LARGEST_CELL = 1e12
 
 def read_array(path: Path, sheet: str | None) -> Floats:
     """The 32 x 32 block at the bottom right of a table. A blank cell is zero."""
-    with files.scratch_folder() as scratch:
-        table = path
-        if formats.start_of(path).startswith(b"PK"):
-            files.unpacked(files.File(str(path), path), scratch, [])  # for its limit of size
-            workbook.write_sheet(
-                str(path), path, sheet or workbook.FIRST_SHEET, table := scratch / "sheet"
-            )
-        content = [line for line in next(lines.blocks(str(path), table), []) if line]
-        content += list(lines.blocks(str(path), table))[-1] if len(content) < 100 else []
-    separator = next(
-        (s for s in "\t;," if sum(line.count(s) >= LEVELS - 1 for line in content) >= LEVELS), None
-    )
-    rows = [row for row in layout.split(content, separator) if len(row) >= LEVELS]
+    rows = [row for row in read_rows(path, sheet, LEVELS) if len(row) >= LEVELS]
     is_labelled = max(map(layout.width, rows), default=0) > LEVELS
     rows = [row for row in rows if not is_labelled or layout.width(row)]
     end = max([LEVELS, *map(layout.width, rows)])

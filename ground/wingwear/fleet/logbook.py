@@ -8,7 +8,9 @@ from wingwear import text
 from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
+from wingwear.fleet import predicted
 from wingwear.fleet.distinct import distinct, same_flight
+from wingwear.fleet.predicted import Prediction
 from wingwear.fleet.sources import Reading
 from wingwear.fleet.store import Entry
 
@@ -21,13 +23,14 @@ class Logbook:
     excluded: list[tuple[Flight, str]] = field(default_factory=list)  # with the reason
     tags: dict[str, set[str]] = field(default_factory=dict)  # by flight id
     inspected: dict[str, str] = field(default_factory=dict)
+    predictions: dict[tuple[str, str], Prediction] = field(default_factory=dict)  # by id and part
 
     @classmethod
     def of(cls, reading: Reading) -> "Logbook":
         found = distinct(reading.flights)
         reasons: dict[str, str] = {}
         tags: dict[str, set[str]] = defaultdict(set)
-        inspected = {}
+        inspected, predictions = {}, {}
         for entry in _on_counted_flights(reading, found.flights):
             if entry.action == "exclude":
                 reasons[entry.flight] = entry.text
@@ -35,6 +38,9 @@ class Logbook:
                 reasons.pop(entry.flight, None)
             elif entry.action == "inspected":
                 inspected[entry.flight] = entry.text
+            elif entry.action == predicted.ACTION:
+                prediction = Prediction.of(entry)
+                predictions[entry.flight, prediction.part] = prediction
             else:
                 (set.add if entry.action == "tag" else set.discard)(tags[entry.flight], entry.text)
         flights = [f for f in found.flights if not reasons or f.id not in reasons]
@@ -43,7 +49,7 @@ class Logbook:
         doubts += [
             Doubt("excluded", f.label, f"it is excluded: {reason}") for f, reason in excluded
         ]
-        return cls(flights, doubts, reading.errors, excluded, dict(tags), inspected)
+        return cls(flights, doubts, reading.errors, excluded, dict(tags), inspected, predictions)
 
     def chosen(
         self,

@@ -41,7 +41,7 @@ _TABLES = [
 @dataclass(frozen=True)
 class Entry:
     flight: str  # its id
-    action: str  # exclude, restore, tag, untag or inspected
+    action: str  # exclude, restore, tag, untag, inspected or predicted
     text: str
 
 

@@ -1,5 +1,7 @@
 """A typical mission: flight conditions and their durations (Okur 2015, table 3)."""
 
+from fnmatch import fnmatch
+from pathlib import PurePath
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -47,6 +49,7 @@ class Condition(Table):
     height: Span = None
     speed: Span = None
     load_factor: Span = None
+    logs: str = "*"  # a pattern, for a condition that was flown in files of its own
 
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
@@ -61,6 +64,16 @@ class Mission(Table):
     speed: str | None = None
     load_factor: str | None = None
     conditions: Annotated[dict[str, Condition], Field(min_length=1)]
+    sequence: Annotated[tuple[str, ...], Field(max_length=1000)] = ()  # as flown; else as listed
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        for name in self.sequence:
+            if name not in self.conditions:
+                raise ValueError(f"{name} is no condition. {text.suggest(name, self.conditions)}")
+        if self.sequence and (unflown := set(self.conditions) - set(self.sequence)):
+            raise ValueError(f"the sequence lacks {text.some_of(sorted(unflown))}")
+        return self
 
     def cut(self, recording: Recording, seconds: Floats) -> Integers:
         """The index of the first condition that each sample's second fits, or -1."""
@@ -73,7 +86,7 @@ class Mission(Table):
         }
         found = np.full(frames.max() + 1, -1)
         for index, condition in enumerate(self.conditions.values()):
-            fits = found < 0
+            fits = (found < 0) & fnmatch(PurePath(recording.source).name, condition.logs)
             for name, values in means.items():
                 low, high = getattr(condition, name) or (-np.inf, np.inf)
                 fits &= (values >= low) & (values < high)

@@ -11,11 +11,13 @@ from scipy.interpolate import CubicSpline
 
 from wingwear import text
 from wingwear.arrays import Flags, Floats
+from wingwear.counting.flight import Flight
 from wingwear.counting.quality import Doubt
 from wingwear.counting.request import Request, count_log
 from wingwear.errors import InputError
 from wingwear.readers import files, formats, units
 from wingwear.readers.log import Log
+from wingwear.readers.trace import LOAD_FACTOR
 
 # The three axes of an accelerometer, in the order of preference, with a unit if logs give none.
 _TRIADS = {
@@ -95,6 +97,21 @@ class Recording:
             else s
             for axis, s in found.items()
         }
+
+    def loads(self, channel: str) -> list[Series]:
+        """A channel's samples in each flight, in the order of `records`. Some may be empty."""
+        series = self.series(None if channel == LOAD_FACTOR else channel)
+        if channel == LOAD_FACTOR != series.name:
+            raise InputError(f"{self.source}: it has no load factor. Give --column and --unit.")
+        return self.by_flight(series)
+
+    def by_flight(self, series: Series) -> list[Series]:
+        inside = [(series.seconds >= a) & (series.seconds <= b) for a, b in self._flights]
+        return [replace(series, seconds=series.seconds[i], values=series.values[i]) for i in inside]
+
+    def records(self) -> list[Flight]:
+        """Its flights, as `wingwear count` gives them."""
+        return count_log(self._log, self._request)[0]
 
     def in_flight(self, seconds: Floats) -> Flags:
         flying = np.zeros(len(seconds), bool)

@@ -1,0 +1,33 @@
+"""Damage that a virtual gauge predicted for a flight, as a store's entry keeps it."""
+
+import json
+import math
+from dataclasses import asdict, dataclass
+
+from wingwear.errors import InputError
+from wingwear.fleet.store import Entry
+
+ACTION = "predicted"
+
+
+@dataclass(frozen=True)
+class Prediction:
+    part: str
+    digest: str  # of the part as it was described then
+    damage: float
+    hours: float
+    method: str  # direct or probabilistic
+    outside: float  # the share of its frames beyond the training envelope
+
+    def entry(self, flight: str) -> Entry:
+        return Entry(flight, ACTION, json.dumps(asdict(self)))
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Prediction":
+        try:
+            found = cls(**json.loads(entry.text))
+            if all(0 <= x < math.inf for x in (found.damage, found.hours, found.outside)):
+                return found
+        except (TypeError, ValueError):
+            pass
+        raise InputError(f"the prediction for {entry.flight} is damaged. Use a copy of the store.")

@@ -1,0 +1,110 @@
+"""Loads as a row of blocks, each known by its extremes and its severity (Dekker 2018, 4.2.1.1).
+
+A block is a manoeuvre or a one-second frame. Damage between blocks comes from a curve through their
+extremes. Damage within one comes from its severity: the amplitude that does as much in one cycle.
+The thesis models that damage itself, afresh for each strength and with a classifier for whether it
+is 0. A severity needs neither: it is continuous, and the same at every strength.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from wingwear.arrays import Floats, Integers
+from wingwear.counting.unbinned import rainflow_by_block
+from wingwear.errors import InputError
+from wingwear.fatigue.part import Part
+from wingwear.fatigue.sn import Tabulated
+from wingwear.jit import kernel
+
+STEP = 0.005
+LOGS = STEP * np.arange(-2400, 2400)  # of amplitudes in MPa: the classes of a histogram
+_HEADROOM = 1.5  # a shape starts this far above the severity, which a half cycle may exceed
+SHAPE_CLASSES = 700  # and reaches down to a twentieth of it
+
+
+class Miner:
+    """Damage on a part's median curve times a strength factor, which is given as its logarithm."""
+
+    def __init__(self, part: Part) -> None:
+        if isinstance(part.sn, Tabulated) and len(part.sn.curves) > 1:
+            raise InputError("this needs one S-N curve and a mean_stress, not a table of several.")
+        self._part = part
+        self._of_a_cycle = 1 / part.median_cycles(np.exp(LOGS), 0 * LOGS)
+
+    @property
+    def slope(self) -> float:
+        """The curve's, from 1e4 to 1e6 cycles."""
+        low, high = np.interp([1e-6, 1e-4], self._of_a_cycle, LOGS)
+        return float(np.clip(np.log(100) / max(high - low, STEP), 2, 20))
+
+    def amplitudes(self, one: Floats, other: Floats) -> Floats:
+        """Of cycles between two loads, after the mean stress correction."""
+        return self._part.curve_entry(self._part.stress(one), self._part.stress(other))[0]
+
+    def of_cycles(self, amplitudes: Floats, strengths: Floats) -> Floats:
+        return 1 / self._part.median_cycles(amplitudes * np.exp(-strengths), 0 * amplitudes)
+
+    def of_histogram(self, cycles: Floats, strengths: Floats) -> Floats:
+        """A column for each strength."""
+        used = np.flatnonzero(np.atleast_2d(cycles).any(axis=0))
+        damages = self.of_cycles(np.exp(LOGS[used, None]), np.asarray(strengths)[None])
+        return np.asarray(cycles[..., used] @ damages)
+
+    def of_shape(self, shape: Floats) -> Floats:
+        """The damage of a block at each severity in LOGS."""
+        damage = np.convolve(self._of_a_cycle, shape)[: len(LOGS)]
+        return np.asarray(np.interp(LOGS + np.log(_HEADROOM), LOGS, damage))
+
+
+@dataclass(frozen=True)
+class Blocks:
+    low: Floats
+    high: Floats
+    severity: Floats  # MPa
+    shape: Floats  # the cycles of a typical block, in classes downwards
+
+    @classmethod
+    def of(cls, loads: Floats, starts: Integers, miner: Miner, framed: bool = False) -> "Blocks":
+        """If `framed`, each block's widest half cycle is left to the curve through the extremes."""
+        low, high = np.minimum.reduceat(loads, starts), np.maximum.reduceat(loads, starts)
+        block, first, second, cycles = rainflow_by_block(loads, starts)
+        one, other = loads[first], loads[second]
+        if framed:
+            widest = np.flatnonzero((np.abs(one - other) == (high - low)[block]) & (cycles < 1))
+            cycles[widest[np.unique(block[widest], return_index=True)[1]]] = 0
+        amplitudes = np.minimum(miner.amplitudes(one, other), np.exp(LOGS[-1]))
+        sums = np.bincount(block, cycles * amplitudes**miner.slope, len(starts))
+        severity = np.asarray(sums ** (1 / miner.slope), np.float64)
+        real = cycles * amplitudes > 0
+        below = np.log(_HEADROOM * severity[block[real]] / amplitudes[real]) / STEP
+        weights = (cycles * sums[block])[real] / max(sums.sum(), 1e-300)
+        shape = np.bincount(np.round(below).astype(int), weights, SHAPE_CLASSES)[:SHAPE_CLASSES]
+        return cls(low, high, severity, shape.astype(np.float64))
+
+
+def histogram(amplitudes: Floats, cycles: Floats | None = None) -> Floats:
+    """In the classes of LOGS."""
+    classes = (np.log(np.maximum(amplitudes, 1e-30)) - LOGS[0]) / STEP + 0.5
+    counts = np.bincount(np.clip(classes, 0, len(LOGS) - 1).astype(int), cycles, len(LOGS))
+    counts[0] = 0
+    return counts.astype(np.float64)
+
+
+def within(severities: Floats, shape: Floats) -> Floats:
+    """The histogram of the cycles within blocks."""
+    return np.convolve(histogram(_HEADROOM * severities), shape[::-1])[len(shape) - 1 :]
+
+
+@kernel
+def extreme_curve(low: Floats, high: Floats) -> Floats:
+    """For each row of blocks, a curve through their extremes, the farther of each pair first."""
+    curve = np.empty((low.shape[0], 2 * low.shape[1]))
+    for row in range(low.shape[0]):
+        last = high[row, 0]
+        for at in range(low.shape[1]):
+            first, second = low[row, at], high[row, at]
+            if abs(second - last) > abs(first - last):
+                first, second = second, first
+            curve[row, 2 * at], curve[row, 2 * at + 1], last = first, second, second
+    return curve

@@ -1,0 +1,121 @@
+"""The damage of flights without gauges, by Dekker's DLDM (2018, 4.2) and PLDM (4.3)."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from wingwear import text
+from wingwear.arrays import Flags, Floats
+from wingwear.counting.quality import Doubt
+from wingwear.counting.unbinned import rainflow_by_block
+from wingwear.errors import InputError
+from wingwear.fatigue import tolerance
+from wingwear.fatigue.part import Part
+from wingwear.fatigue.strength import Strength
+from wingwear.reliability import blocks
+from wingwear.reliability.blocks import Miner
+from wingwear.reliability.frames import Frames
+from wingwear.reliability.model import Model, Network
+
+_HISTORIES = 8  # drawn for each network
+_POPULATIONS = 200
+_MOST_OUTSIDE = 0.25
+
+
+def outside_envelope(model: Model, flight: Frames, doubts: list[Doubt]) -> Flags:
+    """The frames unlike any in training. A flight with too many is refused."""
+    outside = model.is_outside(model.inputs(flight.features)) | ~flight.is_heard
+    if outside.mean() > _MOST_OUTSIDE:
+        raise InputError(
+            f"{flight.label}: {text.percent(outside.mean())} of it is unlike the training flights. "
+            "Check its units, or train on such flying."
+        )
+    if outside.any():
+        frames = text.plural(int(outside.sum()), "frame")
+        message = f"no reliability holds for its {frames} outside the training envelope"
+        doubts.append(Doubt("outside", flight.label, message))
+    return outside
+
+
+def direct(model: Model, part: Part, flights: Iterable[Frames]) -> list[float]:
+    """Each flight's damage on the working curve, taking the predicted loads for true."""
+    miner, strength = Miner(part), np.log([part.working_factor])
+    histories = (model.direct(model.inputs(flight.features))[None] for flight in flights)
+    return [
+        float(miner.of_histogram(_cycles(model, part, miner, each, np.ones(1)), strength)[0, 0])
+        for each in histories
+    ]
+
+
+class Probabilistic:
+    """The cycles that some flights may have had: for each network, some histories of its errors."""
+
+    def __init__(self, model: Model, part: Part, flights: Iterable[Frames], seed: int) -> None:
+        self._miner, random = Miner(part), np.random.default_rng(seed)
+        self._total = np.zeros((len(model.networks), _HISTORIES, len(blocks.LOGS)))
+        self._by_flight = []
+        for flight in flights:
+            inputs, cycles = model.inputs(flight.features), []
+            for network in model.networks:
+                cycles.append(possible_cycles(model, network, part, self._miner, inputs, random))
+            self._total += cycles
+            self._by_flight.append(np.mean(cycles, axis=(0, 1)))
+
+    def damages(self, strength: Strength) -> list[float]:
+        """Their damage at the target's reliability, shared out among the flights.
+
+        Over many frames the errors leave log damage nearly normal. So they act as more scatter of
+        strength, and the quantile needs no subset simulation.
+        """
+        target, totals = strength.target, []
+        mu, sigma = tolerance.populations(strength.sample, target, _POPULATIONS)
+        limits = np.log(strength.factor) - np.arange(0, 3, 0.02)[::-1] + 0.5
+        for histories in self._total:
+            curves = self._miner.of_histogram(histories, limits)
+            mean = np.log(curves.mean(axis=0) + 1e-300)
+            # The strengths at which each history does the damage of their mean on the working
+            # curve.
+            level = np.interp(np.log(strength.factor), limits, mean)
+            alike = [np.interp(-level, -np.log(curve + 1e-300), limits) for curve in curves]
+            scatter = np.std(alike, ddof=1) if level > -600 else 0
+            weakest = mu - target.deviates * np.hypot(sigma, scatter)
+            totals.append(
+                self._miner.of_histogram(histories.mean(axis=0), np.maximum(weakest, -20))
+            )
+        total = np.quantile(totals, target.confidence, method="hazen")
+        shares = self._miner.of_histogram(np.array(self._by_flight), limits)
+        shares = shares[
+            :, np.argmin(np.abs(np.log((shares.sum(axis=0) + 1e-300) / (total + 1e-300))))
+        ]
+        return list(map(float, total * shares / max(shares.sum(), 1e-300)))
+
+
+def possible_cycles(
+    model: Model,
+    network: Network,
+    part: Part,
+    miner: Miner,
+    inputs: Floats,
+    random: np.random.Generator,
+) -> Floats:
+    """The histograms of some histories of one flight, each with its own errors."""
+    histories = network.disturbed(network.predict(inputs), _HISTORIES, random)
+    return _cycles(model, part, miner, histories, random.choice(network.gains, _HISTORIES))
+
+
+def _cycles(model: Model, part: Part, miner: Miner, histories: Floats, gains: Floats) -> Floats:
+    """Eq. 4.1, for each history of frames: the histogram of cycles between and within them."""
+    low, high, severity = np.moveaxis(histories, -1, 0)
+    curves = blocks.extreme_curve(np.minimum(low, high), np.maximum(low, high))
+    curves = part.from_the_ground(curves)
+    loads = curves.ravel()
+    row, first, second, cycles = rainflow_by_block(loads, np.arange(len(curves)) * len(curves.T))
+    amplitudes, shape = miner.amplitudes(loads[first], loads[second]), np.array(model.shape)
+    edges = np.searchsorted(row, np.arange(len(curves) + 1))
+    return np.array(
+        [
+            blocks.histogram(gain * amplitudes[a:b], cycles[a:b])
+            + blocks.within(gain * each, shape)
+            for a, b, each, gain in zip(edges[:-1], edges[1:], severity, gains, strict=True)
+        ]
+    )

@@ -1,0 +1,138 @@
+import numpy as np
+import pytest
+import rainflow
+from scipy import stats
+
+from tests import synthetic
+from tests.ground.test_strength import FACTOR, TESTS
+from wingwear.counting.unbinned import rainflow_by_block
+from wingwear.reliability import blocks, service_life
+from wingwear.reliability.extremes import JointExtremes
+from wingwear.reliability.service_life import Risk, probabilities_down_to
+from wingwear.reliability.subset import upper_tail
+
+
+@pytest.mark.parametrize("probability", [1e-3, 1e-6, 1e-9])
+@pytest.mark.parametrize(
+    ("response", "truth"),
+    [(lambda x: x.sum(axis=1), stats.norm(0, 5)), (lambda x: (x**2).sum(axis=1), stats.chi2(25))],
+)
+def test_subset_simulation_finds_known_probabilities(response, truth, probability):
+    random = np.random.default_rng(1)
+    tails = [upper_tail(response, 25, probability / 10, random) for _ in range(30)]
+    errors = np.log(
+        [tail.probability_above(truth.isf(probability)) / probability for tail in tails]
+    )
+    stated = np.mean([tail.error(probability) for tail in tails])
+    assert abs(errors.mean()) < 0.7 * stated
+    assert errors.std() == pytest.approx(stated, rel=0.45)
+
+
+def test_extreme_values_and_their_copula_are_recovered():
+    random = np.random.default_rng(1)
+    joined = stats.t(4).cdf(
+        stats.multivariate_t(shape=[[1, 0.7], [0.7, 1]], df=4, seed=1).rvs(4000)
+    )
+    margin = stats.genextreme(0.15, 10, 2)
+    fit = JointExtremes.fit([margin.ppf(joined)])
+    drawn = fit.values(random.normal(size=(40_000, fit.dimensions)))[:, 0]
+    shares = [0.01, 0.5, 0.999]
+    assert np.quantile(drawn[:, 1], shares) == pytest.approx(margin.ppf(shares), rel=0.03)
+    assert stats.kendalltau(*drawn.T)[0] == pytest.approx(2 / np.pi * np.arcsin(0.7), abs=0.07)
+
+
+def test_blocks_keep_the_damage_of_their_cycles():
+    part, loads = synthetic.part_of(synthetic.SPAR), np.random.default_rng(1).normal(0, 900, 600)
+    starts, miner = np.arange(0, 600, 30), blocks.Miner(part)
+    expected = [
+        sum(n * (0.07 * size / 200) ** 5 / 1e5 for size, n in rainflow.count_cycles(block))
+        for block in loads.reshape(20, 30)
+    ]
+    found = blocks.Blocks.of(loads, starts, miner)
+    assert (found.severity / 100) ** 5 / 1e5 == pytest.approx(expected, rel=0.02)
+    within = blocks.within(found.severity, found.shape)
+    assert miner.of_histogram(within, np.zeros(1))[0] == pytest.approx(sum(expected), rel=0.02)
+    table = np.interp(np.log(found.severity), blocks.LOGS, miner.of_shape(found.shape))
+    assert table == pytest.approx(expected, rel=0.02)
+    assert np.unique(rainflow_by_block(loads, starts)[0]).tolist() == list(range(20))
+
+
+def test_the_extreme_curve_takes_the_more_damaging_order():
+    curve = blocks.extreme_curve(np.array([[0.0, 2, 4, -1]]), np.array([[1.0, 3, 5, 0]]))
+    assert curve.tolist() == [[0, 1, 3, 2, 5, 4, -1, 0]]
+
+
+def test_the_next_hour_of_a_weibull_life():
+    grid = probabilities_down_to(1e-9)
+    risk = Risk(grid, 1e5 * grid ** (1 / 3))
+    assert risk.life(1e-6) == pytest.approx(1000)
+    assert risk.next_hour(1000) == pytest.approx(3e-9, rel=0.01)
+    assert risk.life_for_next_hour(3e-9) == pytest.approx(1000, rel=0.01)
+
+
+def test_on_the_synthetic_problem_it_agrees_with_plain_monte_carlo():
+    rotor = synthetic.Rotor()
+    lives, design = rotor.true_lives(12_000), rotor.design(1000)
+    [life] = design.lives(0, rotor.SIGMA, np.array([1e-3]), rotor.random, chains=300)
+    assert 2e-4 < np.mean(lives < life) < 2.5e-3
+
+
+@pytest.mark.long
+def test_the_analytical_method_is_biased_and_the_simulation_is_not():
+    for seed in 1, 2, 3:
+        rotor = synthetic.Rotor(seed)
+        lives = np.concatenate([rotor.true_lives(10_000) for _ in range(10)])
+        design = rotor.design(5000)
+        [simulated] = design.lives(0, rotor.SIGMA, np.array([1e-3]), rotor.random, chains=1000)
+        [rate] = design.average_rates(np.array([stats.norm.ppf(1e-3) * rotor.SIGMA]))
+        found = np.mean(lives < simulated), np.mean(lives < 1 / rate)
+        print(
+            f"\nseed {seed}: true 1e-3 life {np.quantile(lives, 1e-3):.3g} h; simulation "
+            f"{simulated:.3g} h, truly {found[0]:.2g}; analytical {1 / rate:.3g} h, truly "
+            f"{found[1]:.2g}"
+        )
+        assert found[0] < 2e-3 < found[1]
+
+
+@pytest.fixture
+def level_and_fast(tmp_path, monkeypatch):
+    """Ten seconds at a time, at 1 Hz: 0.5 g when slow and 1 g when fast."""
+    monkeypatch.setattr(service_life, "BOOTSTRAPS", 40)
+    time = np.arange(2400) / 20
+    is_fast = time // 10 % 2
+    columns = [time, 1 + (1 + is_fast) / 2 * np.sin(2 * np.pi * time), 20 + 10 * is_fast]
+    np.savetxt(
+        tmp_path / "log.csv",
+        np.transpose(columns),
+        "%.4f",
+        ",",
+        header="time,nz,speed",
+        comments="",
+    )
+    (tmp_path / "tests.csv").write_text(TESTS)
+    (tmp_path / "a.toml").write_text('[parts.a]\nstress_per_unit = 10\ntests = "tests.csv"\n')
+    (tmp_path / "m.toml").write_text(
+        "[conditions]\nslow = { minutes = 54, speed = [0, 25] }\nfast = "
+        "{ minutes = 6, speed = [25, 40] }"
+    )
+    monkeypatch.chdir(tmp_path)
+    return "service-life", "log.csv", "--aircraft", "a.toml", "--mission", "m.toml", "--whole"
+
+
+def test_with_no_scatter_of_loads_both_methods_give_the_closed_form(wingwear, level_and_fast):
+    found = wingwear.json(*level_and_fast)
+    # A stay of ten sines counts as 9.5 cycles, and two half cycles of half the amplitude.
+    cycles = 360 * (9.5 + 0.5**5)
+    expected = 1e5 * FACTOR**5 / (cycles * (0.9 * 0.05**5 + 0.1 * 0.1**5))
+    assert found["analytical"]["life_hours"] == pytest.approx(expected, rel=0.03)
+    assert found["simulation"]["life_hours"] == pytest.approx(expected, rel=0.2)
+    assert found["simulation"]["probability"] == pytest.approx(1e-6)
+    assert found["shares"]["fast"] == pytest.approx({"design": 0.1, "flown": 0.5})
+    assert found["usage_severity"] == pytest.approx((1 + 32) / 2 / (0.9 + 3.2), rel=0.06)
+    assert "harsher" in found["warnings"][-1]
+
+
+def test_a_condition_that_was_seldom_flown_is_refused(wingwear, level_and_fast, tmp_path):
+    with (tmp_path / "m.toml").open("a") as mission:
+        mission.write("\ndive = { minutes = 1, speed = [40, 60] }")
+    assert "dive (0)" in wingwear.error(*level_and_fast)

@@ -1,0 +1,139 @@
+import json
+
+import numpy as np
+import pytest
+import rainflow
+from scipy import stats
+
+from tests import synthetic
+from tests.conftest import Command
+from tests.ground.test_strength import FACTOR, TESTS
+from wingwear.fatigue import tolerance
+from wingwear.reliability import prediction, training
+
+PARAMETERS = [word for name in synthetic.PARAMETERS for word in ("--parameter", name)]
+
+
+def write(path, columns, without=()):
+    columns = {name: values for name, values in columns.items() if name not in without}
+    np.savetxt(
+        path, np.transpose([*columns.values()]), "%.5f", ",", header=",".join(columns), comments=""
+    )
+    return path
+
+
+def true_damage(columns):
+    return sum(
+        n * (0.07 * size / 200) ** 5 / 1e5 for size, n in rainflow.count_cycles(columns["spar"])
+    )
+
+
+@pytest.fixture(scope="module")
+def fleet(tmp_path_factory):
+    """Eight gauged flights and their model, and three flights without a gauge."""
+    folder, random = tmp_path_factory.mktemp("fleet"), np.random.default_rng(1)
+    flights = [synthetic.gauged_flight(random) for _ in range(11)]
+    for at, columns in enumerate(flights):
+        (into := folder / ("gauged" if at < 8 else "bare")).mkdir(exist_ok=True)
+        write(into / f"{at}.csv", columns, ["spar"] * (at >= 8))
+    (folder / "tests.csv").write_text(TESTS)
+    (folder / "a.toml").write_text(synthetic.SPAR.split("sn =")[0] + 'tests = "tests.csv"')
+    described = "--aircraft", folder / "a.toml", "--whole"
+    trained = Command().json(
+        "virtual", "train", folder / "gauged", *PARAMETERS, *described, "-o", folder / "m.json"
+    )
+    return (
+        folder,
+        trained,
+        sum(map(true_damage, flights[8:])),
+        (*described, "--model", folder / "m.json"),
+    )
+
+
+def test_it_predicts_flights_that_it_never_saw(wingwear, fleet):
+    folder, trained, median, options = fleet
+    accuracy = trained["accuracy"]
+    assert accuracy["maximum_error"] < 0.3 * accuracy["constant_maximum_error"]
+    direct = wingwear.json("virtual", "predict", folder / "bare", *options, "--method", "direct")
+    likely = wingwear.json("virtual", "predict", folder / "bare", *options)
+    assert direct["damage"] == pytest.approx(median / FACTOR**5, rel=0.3)
+    assert direct["damage"] < likely["damage"] == pytest.approx(median / FACTOR**5, rel=0.3)
+
+
+def test_predicted_damage_enters_the_ledger_once_and_marked(wingwear, fleet, tmp_path):
+    folder, _, _, options = fleet
+    for _ in range(2):
+        found = wingwear.json(
+            "virtual", "predict", folder / "bare", *options, "--store", tmp_path / "f.db"
+        )
+    flown = tmp_path / "f.db", "--aircraft", folder / "a.toml"
+    spar = wingwear.json("life", *flown)["parts"]["spar"]
+    assert [spar["damage"], spar["predicted"]["damage"]] == pytest.approx([found["damage"]] * 2)
+    assert "PREDICTED" in wingwear("report", *flown, "-o", tmp_path / "r.html").stdout
+    assert "PREDICTED" in (tmp_path / "r.html").read_text("utf-8")
+    wingwear("count", folder / "gauged/0.csv", "--column", "spar", "--store", tmp_path / "g.db")
+    measured, both = (
+        wingwear.json("life", tmp_path / "g.db", *more)["parts"]["spar"]["damage"]
+        for more in (flown[1:], flown)
+    )
+    assert both == pytest.approx(measured + found["damage"])
+    (changed := tmp_path / "b.toml").write_text(synthetic.SPAR)
+    assert "has changed" in wingwear.error("life", flown[0], "--aircraft", changed)
+
+
+def test_frames_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):
+    columns, options = synthetic.gauged_flight(np.random.default_rng(5)), fleet[-1]
+    columns["speed"][505:515] = 60
+    found = wingwear.json("virtual", "predict", write(tmp_path / "f.csv", columns), *options)
+    assert {50, 51} <= set(found["flights"][0]["outside_seconds"])
+    assert "outside the training envelope" in found["warnings"][0]
+    columns["speed"] *= 3.6
+    assert "unlike" in wingwear.error(
+        "virtual", "predict", write(tmp_path / "f.csv", columns), *options
+    )
+
+
+def test_what_it_cannot_know_is_refused(wingwear, fleet, tmp_path):
+    folder, options = fleet[0], fleet[-1]
+    columns = synthetic.gauged_flight(np.random.default_rng(5))
+    log = write(tmp_path / "f.csv", columns, ["speed"])
+    assert "speed" in wingwear.error("virtual", "predict", log, *options)
+    columns["speed"][600:] = np.nan
+    assert "speed" in wingwear.error("virtual", "predict", write(log, columns), *options)
+    train = "virtual", "train", folder / "gauged/0.csv", *options[:3], "-o", tmp_path / "m.json"
+    assert "needs 5 flights" in wingwear.error(*train, *PARAMETERS)
+    assert "to be predicted" in wingwear.error(*train, "--parameter", "spar")
+    model = json.loads((folder / "m.json").read_text())
+    for change, cause in (
+        ({"version": 2}, "upgrade"),
+        ({"centre": [1]}, "fit"),
+        ({"digest": ""}, "Retrain"),
+    ):
+        (tmp_path / "m.json").write_text(json.dumps(model | change))
+        assert cause in wingwear.error(
+            "virtual", "predict", folder / "bare", *options[:-1], tmp_path / "m.json"
+        )
+
+
+@pytest.mark.long
+def test_the_confidence_that_each_form_really_reaches():
+    """Each of 24 fleets trains its own model, and has 25 test programmes at each scatter."""
+    part, random = synthetic.part_of(synthetic.SPAR), np.random.default_rng(1)
+    deviations, held = (0.08, 0.04, 0.02, 0.01, 0.005), []
+    for seed in range(24):
+        flights = [synthetic.gauged_flight(random) for _ in range(18)]
+        frames = synthetic.framed(flights)
+        model = training.train(frames[:8], "spar", part, synthetic.PARAMETERS, seed)
+        true, direct = (
+            sum(map(true_damage, flights[8:])),
+            sum(prediction.direct(model, part, frames[8:])),
+        )
+        likely = prediction.Probabilistic(model, part, frames[8:], seed)
+        for deviation in deviations:
+            truly = true * 10 ** (5 * deviation * stats.norm.isf(1e-6))
+            strengths = [synthetic.tested(part, deviation, 8, random) for _ in range(25)]
+            found = [(direct / s.factor**5, sum(likely.damages(s))) for s in strengths]
+            held.append(np.mean(np.array(found) >= truly, axis=0))
+    table = 100 * np.reshape(held, (24, len(deviations), 2)).mean(axis=0)
+    print("\ndeviation, direct %, probabilistic %\n", np.column_stack([deviations, table.round()]))
+    assert (table[:, 1] >= 100 * tolerance.Target().confidence - 3).all()
