@@ -71,6 +71,7 @@ class Rotor:
         self.sequence = np.concatenate([np.arange(15), random.integers(15, size=135)])
         self.hours = np.bincount(self.sequence) * self.SECONDS / 3600
         self.miner = Miner(self.PART)
+        self.miner.working = -3.09 * self.SIGMA  # as tests would make it, for 1e-3
 
     def flown(self, regime, times):
         """Eqs. 2.24 and 2.25: a row for each time."""

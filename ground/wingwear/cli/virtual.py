@@ -10,7 +10,6 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.counting.quality import Doubt
     from wingwear.readers.log import Selection
 
 
@@ -83,6 +82,7 @@ def train(
         flights, name, chosen, parameters, seed, lambda r: output.progress(r, "Training")
     )
     model.save(path)
+    doubts += [Doubt(note, str(path), note) for note in model.doubts()]
     found = model.accuracy
     rows = [["rms error of a frame's", "this model", "a straight line", "a constant"]]
     for target in TARGETS:
@@ -127,6 +127,7 @@ def predict(
       wingwear virtual predict logs/ --model spar.json --aircraft survey-2.toml --store fleet.db
     """
     from wingwear.aircraft import Aircraft
+    from wingwear.counting.quality import Doubt
     from wingwear.counting.request import Request
     from wingwear.fatigue.part import named_part
     from wingwear.fleet.predicted import Prediction
@@ -143,7 +144,7 @@ def predict(
         )
     if method == "probabilistic" and not part.strength:
         raise InputError(f"{aircraft}: give {name} its tests, or use --method direct.")
-    doubts: list[Doubt] = []
+    doubts = [Doubt(note, str(path), note) for note in model.doubts()]
     logs = recordings(sources, request, doubts)
     flights = frames.read(logs, model.parameters, None, model.units, with_records=bool(store))
     outside = [prediction.outside_envelope(model, flight, doubts) for flight in flights]

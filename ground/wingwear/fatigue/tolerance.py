@@ -104,8 +104,8 @@ def populations(sample: Sample, target: Target, count: int) -> tuple[Floats, Flo
     They are spread evenly by the limit that each gives, so that a few stand for many.
     """
     _require(sample, target)
-    mu, sigma = _draws(sample, target, _DRAWS)
-    places = ((np.arange(count) + 0.5) / count * _DRAWS).astype(int)
+    mu, sigma = _draws(sample, target, _DRAWS // 4)
+    places = ((np.arange(count) + 0.5) / count * len(mu)).astype(int)
     chosen = np.argsort(mu - target.deviates * sigma)[places]
     return mu[chosen], sigma[chosen]
 

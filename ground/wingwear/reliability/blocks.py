@@ -30,6 +30,7 @@ class Miner:
         if isinstance(part.sn, Tabulated) and len(part.sn.curves) > 1:
             raise InputError("this needs one S-N curve and a mean_stress, not a table of several.")
         self._part = part
+        self.working = float(np.log(part.working_factor))
         self._of_a_cycle = 1 / part.median_cycles(np.exp(LOGS), 0 * LOGS)
 
     @property
@@ -63,6 +64,7 @@ class Blocks:
     high: Floats
     severity: Floats  # MPa
     shape: Floats  # the cycles of a typical block, in classes downwards
+    damage: Floats  # on the working curve
 
     @classmethod
     def of(cls, loads: Floats, starts: Integers, miner: Miner, framed: bool = False) -> "Blocks":
@@ -80,7 +82,22 @@ class Blocks:
         below = np.log(_HEADROOM * severity[block[real]] / amplitudes[real]) / STEP
         weights = (cycles * sums[block])[real] / max(sums.sum(), 1e-300)
         shape = np.bincount(np.round(below).astype(int), weights, SHAPE_CLASSES)[:SHAPE_CLASSES]
-        return cls(low, high, severity, shape.astype(np.float64))
+        damages = cycles * miner.of_cycles(amplitudes, np.array(miner.working))
+        damage = np.asarray(np.bincount(block, damages, len(starts)))
+        return cls(low, high, severity, shape.astype(np.float64), damage)
+
+    def matched(self, miner: Miner, stretch: Floats) -> Floats:
+        """The severities at which the shape does each block's own damage, were it longer by
+        `stretch`.
+
+        On a straight S-N line those are the plain severities. On a bent one they are truer.
+        """
+        table, damage = miner.of_shape(self.shape), stretch * self.damage
+        plain = self.severity * stretch ** (1 / miner.slope)
+        if not (harms := table > 0).any():
+            return plain
+        logs = np.interp(np.log(damage + 1e-300), np.log(table[harms]), LOGS[harms]) + miner.working
+        return np.where(damage > 0, np.exp(logs), np.minimum(plain, np.exp(logs)))
 
 
 def histogram(amplitudes: Floats, cycles: Floats | None = None) -> Floats:

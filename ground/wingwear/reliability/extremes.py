@@ -7,10 +7,9 @@ from scipy.special import gamma
 
 from wingwear.arrays import Floats
 
-# A few manoeuvres cannot fix these two. The tail is no heavier than Gumbel's, since a wing stalls,
-# and the copula has 4 degrees of freedom, so that extremes come together.
-_SHAPES = 1e-6, 0.3
-_FREEDOM = 4
+_FREEDOM = (
+    4  # of the copula. A few manoeuvres cannot fix it, and so few make extremes come together
+)
 
 
 @dataclass(frozen=True)
@@ -50,8 +49,10 @@ def _by_l_moments(observed: Floats) -> tuple[Floats, Floats, Floats]:
     b0, b1 = ordered.mean(axis=0), (ordered * rank / (count - 1)).mean(axis=0)
     b2 = (ordered * rank * (rank - 1) / ((count - 1) * (count - 2))).mean(axis=0)
     spread = np.maximum(2 * b1 - b0, 0)
-    c = spread / np.maximum(3 * b2 - b0, 1e-300) - np.log(2) / np.log(3)
-    shape = np.clip(7.859 * np.minimum(c, 1) + 2.9554 * np.minimum(c, 1) ** 2, *_SHAPES)
+    c = np.minimum(spread / np.maximum(3 * b2 - b0, 1e-300) - np.log(2) / np.log(3), 1)
+    # The tail is no heavier than Gumbel's, since a wing stalls; and it takes many observations to
+    # show that it ends soon.
+    shape = np.clip(7.859 * c + 2.9554 * c**2, 1e-6, min(0.07 * np.sqrt(count), 1))
     scale = spread * shape / (gamma(1 + shape) * (1 - 2**-shape))
     return b0 + scale * (gamma(1 + shape) - 1) / shape, scale, shape
 

@@ -1,6 +1,7 @@
 """A virtual gauge, as its file has it: plain numbers, which numpy alone can apply."""
 
 import json
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Final, Literal, Self
@@ -39,7 +40,7 @@ class Network(Table):
 
     # For each of those flights, the factor on every amplitude that was still missing. It holds what
     # frames share, such as a mass that no parameter shows; the thesis takes them as independent.
-    gains: Annotated[list[Annotated[float, Field(gt=0)]], Field(min_length=1)] = [1.0]
+    gains: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(min_length=1)] = (1.0,)
 
     def predict(self, inputs: Floats) -> Floats:
         line, hidden, output = self._weights
@@ -115,6 +116,13 @@ class Model(Table):
 
     def save(self, path: Path) -> None:
         path.write_text(self.model_dump_json(), "utf-8")
+
+    def doubts(self) -> Iterator[str]:
+        error, spread = (self.accuracy.get(f"{kind}maximum_error") for kind in ("", "constant_"))
+        if error and spread and error > spread / 2:
+            yield "its parameters explain little of the load; add some that move with it"
+        if (ratio := self.accuracy.get("damage_ratio")) is not None and not 0.5 < ratio < 2:
+            yield f"on flights kept out, its direct damage was {ratio:.2g} times the measured"
 
     def inputs(self, features: Floats) -> Floats:
         return np.asarray((features - self.centre) / self.spread)

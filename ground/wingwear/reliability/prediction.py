@@ -18,6 +18,7 @@ from wingwear.reliability.frames import Frames
 from wingwear.reliability.model import Model, Network
 
 _HISTORIES = 8  # drawn for each network
+_STRENGTHS = np.arange(-6, 4, 0.01)  # logarithms of the factor
 _POPULATIONS = 200
 _MOST_OUTSIDE = 0.25
 
@@ -39,7 +40,8 @@ def outside_envelope(model: Model, flight: Frames, doubts: list[Doubt]) -> Flags
 
 def direct(model: Model, part: Part, flights: Iterable[Frames]) -> list[float]:
     """Each flight's damage on the working curve, taking the predicted loads for true."""
-    miner, strength = Miner(part), np.log([part.working_factor])
+    miner = Miner(part)
+    strength = np.array([miner.working])
     histories = (model.direct(model.inputs(flight.features))[None] for flight in flights)
     return [
         float(miner.of_histogram(_cycles(model, part, miner, each, np.ones(1)), strength)[0, 0])
@@ -48,18 +50,23 @@ def direct(model: Model, part: Part, flights: Iterable[Frames]) -> list[float]:
 
 
 class Probabilistic:
-    """The cycles that some flights may have had: for each network, some histories of its errors."""
+    """The damage that some flights may have done, at each strength.
+
+    It is kept for each network and each of some histories of its errors, and for each flight.
+    """
 
     def __init__(self, model: Model, part: Part, flights: Iterable[Frames], seed: int) -> None:
-        self._miner, random = Miner(part), np.random.default_rng(seed)
-        self._total = np.zeros((len(model.networks), _HISTORIES, len(blocks.LOGS)))
-        self._by_flight = []
+        miner, random = Miner(part), np.random.default_rng(seed)
+        total, by_flight = np.zeros((len(model.networks), _HISTORIES, len(blocks.LOGS))), []
         for flight in flights:
-            inputs, cycles = model.inputs(flight.features), []
-            for network in model.networks:
-                cycles.append(possible_cycles(model, network, part, self._miner, inputs, random))
-            self._total += cycles
-            self._by_flight.append(np.mean(cycles, axis=(0, 1)))
+            inputs = model.inputs(flight.features)
+            cycles = [
+                possible_cycles(model, n, part, miner, inputs, random) for n in model.networks
+            ]
+            total += cycles
+            by_flight.append(np.mean(cycles, axis=(0, 1)))
+        self._curves = np.array([miner.of_histogram(each, _STRENGTHS) for each in total])
+        self._by_flight = miner.of_histogram(np.array(by_flight), _STRENGTHS)
 
     def damages(self, strength: Strength) -> list[float]:
         """Their damage at the target's reliability, shared out among the flights.
@@ -69,24 +76,16 @@ class Probabilistic:
         """
         target, totals = strength.target, []
         mu, sigma = tolerance.populations(strength.sample, target, _POPULATIONS)
-        limits = np.log(strength.factor) - np.arange(0, 3, 0.02)[::-1] + 0.5
-        for histories in self._total:
-            curves = self._miner.of_histogram(histories, limits)
-            mean = np.log(curves.mean(axis=0) + 1e-300)
-            # The strengths at which each history does the damage of their mean on the working
-            # curve.
-            level = np.interp(np.log(strength.factor), limits, mean)
-            alike = [np.interp(-level, -np.log(curve + 1e-300), limits) for curve in curves]
-            scatter = np.std(alike, ddof=1) if level > -600 else 0
+        for curves in self._curves:
+            mean = curves.mean(axis=0)
+            # The strengths at which each history does their mean damage on the working curve.
+            level = np.interp(np.log(strength.factor), _STRENGTHS, mean)
+            alike = [np.interp(level, curve[::-1], _STRENGTHS[::-1]) for curve in curves]
+            scatter = np.std(alike, ddof=1) if level else 0
             weakest = mu - target.deviates * np.hypot(sigma, scatter)
-            totals.append(
-                self._miner.of_histogram(histories.mean(axis=0), np.maximum(weakest, -20))
-            )
+            totals.append(np.interp(weakest, _STRENGTHS, mean))
         total = np.quantile(totals, target.confidence, method="hazen")
-        shares = self._miner.of_histogram(np.array(self._by_flight), limits)
-        shares = shares[
-            :, np.argmin(np.abs(np.log((shares.sum(axis=0) + 1e-300) / (total + 1e-300))))
-        ]
+        shares = self._by_flight[:, max((self._by_flight.sum(axis=0) >= total).sum() - 1, 0)]
         return list(map(float, total * shares / max(shares.sum(), 1e-300)))
 
 

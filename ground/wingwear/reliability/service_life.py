@@ -67,7 +67,7 @@ class Design:
         for regime in regimes:
             # Severity is brought to the mean duration, so that a long sample is not a harsh one.
             usual, measured = regime.seconds.mean(), regime.measured
-            severity = measured.severity * (usual / regime.seconds) ** (1 / miner.slope)
+            severity = measured.matched(miner, usual / regime.seconds)
             self._measured.append(np.column_stack([-measured.low, measured.high, severity]))
             self._tables.append(miner.of_shape(measured.shape) * 3600 * regime.hours / usual)
 
@@ -126,7 +126,7 @@ class Design:
             values = loads.values(normals[:, 1:])
             # Below the endurance limit all rates are 0, and the chains must still find the way up.
             nearness = np.abs(values[..., :2]).max(axis=(1, 2)) * np.exp(-strengths)
-            return np.log(self.rates(values, strengths) + 1e-60 * nearness + 1e-300)
+            return np.asarray(np.log(self.rates(values, strengths) + 1e-60 * nearness + 1e-300))
 
         tail = upper_tail(response, 1 + loads.dimensions, probabilities.min(), random, chains)
         return _lives(np.exp(tail.value_at(probabilities)))

@@ -17,7 +17,7 @@ from wingwear.reliability.frames import Frames
 from wingwear.reliability.model import FORMAT, TARGETS, Model, Network
 
 FEWEST_FLIGHTS = 5
-FEWEST_FRAMES = 200
+FEWEST_FRAMES = 150
 NETWORKS = 20
 _KEPT_OUT = slice(2, None, 4)  # every fourth flight
 _UNITS = 16
@@ -70,7 +70,7 @@ def train(
     )
     for at, (network, left_out) in enumerate(networks):
         gains = [_gain(model, network, part, miner, flights[each], random) for each in left_out]
-        model.networks[at] = network.model_copy(update={"gains": gains})
+        model.networks[at] = network.model_copy(update={"gains": tuple(gains)})
     unseen, truth = inputs[is_kept_out], targets[is_kept_out]
     line = _line(*known[:2])
     guesses = {

@@ -197,7 +197,7 @@ def _combine(
     )
     in_si = (STANDARD_GRAVITY if unit == "g" else 1) ** plan.exponent
     equivalent = shaker.equivalent_psd(oscillators, damage / in_si / life_seconds)
-    envelope = shaker.enveloped(equivalent, plan.breakpoints)
+    envelope = shaker.covering(oscillators, damage / in_si / life_seconds, plan.breakpoints)
     durations = shaker.Durations.of(oscillators, envelope, plan.life_hours, extreme, shock)
     test_hours = plan.test_hours or durations.shortest_hours
     profile = shaker.shortened(envelope, plan.life_hours, test_hours, plan.exponent)

@@ -1,21 +1,21 @@
 """From a damage spectrum to a shaker's profile, and its shortest valid duration (Okur 3.3)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize
 
 from wingwear.arrays import Floats
 from wingwear.vibration.spectral import Oscillators, Psd
 
-_ITERATIONS = 40
 _FLOOR = 1e-4  # of the highest density: 40 dB is about what a controller can hold
 
 
-def equivalent_psd(oscillators: Oscillators, damage_rate: Floats) -> Psd:
+def equivalent_psd(oscillators: Oscillators, damage_rate: Floats, rounds: int = 40) -> Psd:
     """The PSD that does this damage a second. Each density is corrected by its own oscillator's."""
     density = np.ones(len(oscillators.hertz))
-    for _ in range(_ITERATIONS):
+    for _ in range(rounds):
         shortfall = damage_rate / oscillators.damage_rate(Psd(oscillators.hertz, density))
         density = density * shortfall ** (2 / oscillators.exponent)
         density = np.maximum(density, _FLOOR * density.max())
@@ -36,6 +36,29 @@ def enveloped(psd: Psd, breakpoints: int) -> Psd:
         trials = (lowest(sorted([*knots, at])) for at in range(len(x)) if at not in knots)
         _, knots, heights = min(trials, key=lambda trial: trial[0])
     return Psd(psd.hertz[knots], np.exp(heights))
+
+
+def covering(oscillators: Oscillators, damage_rate: Floats, breakpoints: int) -> Psd:
+    """The mildest lines that do at least this damage at every frequency.
+
+    The equivalent PSD has spikes that no resonance can feel, and lines above those would overtest.
+    So the lines start above a smooth one, and sink until their damage touches.
+    """
+    start = enveloped(equivalent_psd(oscillators, damage_rate, rounds=4), breakpoints)
+
+    @cache
+    def margins(*logs: float) -> Floats:
+        return np.log(oscillators.damage_rate(Psd(start.hertz, np.exp(logs))) / damage_rate)
+
+    logs = np.log(start.density)
+    logs = minimize(
+        lambda logs: np.mean(margins(*logs) ** 2),
+        logs,
+        bounds=np.column_stack([logs - 3, logs + 3]),
+        constraints={"type": "ineq", "fun": lambda logs: margins(*logs)},
+        options={"maxiter": 12, "ftol": 1e-2},
+    ).x
+    return Psd(start.hertz, np.exp(logs - margins(*logs).min() * 2 / oscillators.exponent))
 
 
 def shortened(psd: Psd, hours: float, test_hours: float, exponent: float) -> Psd:
