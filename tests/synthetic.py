@@ -116,6 +116,13 @@ def gauged_flight(random, seconds=200, rate=10):
     return {"time": time, "nz": nz, "speed": speed, "aileron": aileron, "spar": spar}
 
 
+def save(path, columns, without=()):
+    columns = {name: values for name, values in columns.items() if name not in without}
+    table = np.transpose([*columns.values()])
+    np.savetxt(path, table, "%.5f", ",", header=",".join(columns), comments="")
+    return path
+
+
 class Columns:
     """Stands for a recording, without a file."""
 

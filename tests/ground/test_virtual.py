@@ -14,14 +14,6 @@ from wingwear.reliability import prediction, training
 PARAMETERS = [word for name in synthetic.PARAMETERS for word in ("--parameter", name)]
 
 
-def write(path, columns, without=()):
-    columns = {name: values for name, values in columns.items() if name not in without}
-    np.savetxt(
-        path, np.transpose([*columns.values()]), "%.5f", ",", header=",".join(columns), comments=""
-    )
-    return path
-
-
 def true_damage(columns):
     return sum(
         n * (0.07 * size / 200) ** 5 / 1e5 for size, n in rainflow.count_cycles(columns["spar"])
@@ -35,7 +27,7 @@ def fleet(tmp_path_factory):
     flights = [synthetic.gauged_flight(random) for _ in range(11)]
     for at, columns in enumerate(flights):
         (into := folder / ("gauged" if at < 8 else "bare")).mkdir(exist_ok=True)
-        write(into / f"{at}.csv", columns, ["spar"] * (at >= 8))
+        synthetic.save(into / f"{at}.csv", columns, ["spar"] * (at >= 8))
     (folder / "tests.csv").write_text(TESTS)
     (folder / "a.toml").write_text(synthetic.SPAR.split("sn =")[0] + 'tests = "tests.csv"')
     described = "--aircraft", folder / "a.toml", "--whole"
@@ -84,22 +76,24 @@ def test_predicted_damage_enters_the_ledger_once_and_marked(wingwear, fleet, tmp
 def test_frames_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):
     columns, options = synthetic.gauged_flight(np.random.default_rng(5)), fleet[-1]
     columns["speed"][505:515] = 60
-    found = wingwear.json("virtual", "predict", write(tmp_path / "f.csv", columns), *options)
+    found = wingwear.json(
+        "virtual", "predict", synthetic.save(tmp_path / "f.csv", columns), *options
+    )
     assert {50, 51} <= set(found["flights"][0]["outside_seconds"])
     assert "outside the training envelope" in found["warnings"][0]
     columns["speed"] *= 3.6
     assert "unlike" in wingwear.error(
-        "virtual", "predict", write(tmp_path / "f.csv", columns), *options
+        "virtual", "predict", synthetic.save(tmp_path / "f.csv", columns), *options
     )
 
 
 def test_what_it_cannot_know_is_refused(wingwear, fleet, tmp_path):
     folder, options = fleet[0], fleet[-1]
     columns = synthetic.gauged_flight(np.random.default_rng(5))
-    log = write(tmp_path / "f.csv", columns, ["speed"])
+    log = synthetic.save(tmp_path / "f.csv", columns, ["speed"])
     assert "speed" in wingwear.error("virtual", "predict", log, *options)
     columns["speed"][600:] = np.nan
-    assert "speed" in wingwear.error("virtual", "predict", write(log, columns), *options)
+    assert "speed" in wingwear.error("virtual", "predict", synthetic.save(log, columns), *options)
     train = "virtual", "train", folder / "gauged/0.csv", *options[:3], "-o", tmp_path / "m.json"
     assert "needs 5 flights" in wingwear.error(*train, *PARAMETERS)
     assert "to be predicted" in wingwear.error(*train, "--parameter", "spar")

@@ -83,7 +83,7 @@ class Blocks:
         weights = (cycles * sums[block])[real] / max(sums.sum(), 1e-300)
         shape = np.bincount(np.round(below).astype(int), weights, SHAPE_CLASSES)[:SHAPE_CLASSES]
         damages = cycles * miner.of_cycles(amplitudes, np.array(miner.working))
-        damage = np.asarray(np.bincount(block, damages, len(starts)))
+        damage = np.bincount(block, damages, len(starts)).astype(np.float64)
         return cls(low, high, severity, shape.astype(np.float64), damage)
 
     def matched(self, miner: Miner, stretch: Floats) -> Floats:
@@ -95,9 +95,9 @@ class Blocks:
         table, damage = miner.of_shape(self.shape), stretch * self.damage
         plain = self.severity * stretch ** (1 / miner.slope)
         if not (harms := table > 0).any():
-            return plain
+            return np.asarray(plain)
         logs = np.interp(np.log(damage + 1e-300), np.log(table[harms]), LOGS[harms]) + miner.working
-        return np.where(damage > 0, np.exp(logs), np.minimum(plain, np.exp(logs)))
+        return np.asarray(np.where(damage > 0, np.exp(logs), np.minimum(plain, np.exp(logs))))
 
 
 def histogram(amplitudes: Floats, cycles: Floats | None = None) -> Floats:
