@@ -113,7 +113,7 @@ def test_what_it_cannot_know_is_refused(wingwear, fleet, tmp_path):
 def test_the_confidence_that_each_form_really_reaches():
     """Each of 24 fleets trains its own model, and has 25 test programmes at each scatter."""
     part, random = synthetic.part_of(synthetic.SPAR), np.random.default_rng(1)
-    deviations, held = (0.08, 0.04, 0.02, 0.01, 0.005), []
+    deviations, held = (0.06, 0.04, 0.02, 0.01, 0.005), []
     for seed in range(24):
         flights = [synthetic.gauged_flight(random) for _ in range(18)]
         frames = synthetic.framed(flights)

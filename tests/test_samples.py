@@ -1,0 +1,89 @@
+"""What users stored must open whole in every later release. Never change a sample: add one."""
+
+import shutil
+import sqlite3
+import zlib
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from tests import support
+from wingwear import schema
+from wingwear.aircraft import Aircraft
+from wingwear.recordings.mission import Mission
+
+# The history of ASTM E1049, figure 6, as nz = 1 + x / 2, and its half cycles by the standard.
+HALF_CYCLES = [(-2, 1), (1, -3), (-3, 5), (5, -4), (-4, 4), (4, -2), (-1, 3), (3, -1)]
+
+
+@pytest.fixture(autouse=True)
+def samples(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(support.ROOT / "tests/samples/v1", tmp_path / "v1"))
+
+
+@pytest.mark.parametrize("source", ["record.wwr", "store.db"])
+def test_a_flight_of_version_1(wingwear, source):
+    expected = np.zeros((32, 32), int)
+    for start, end in HALF_CYCLES:
+        expected[18 - 2 * start, 18 - 2 * end] += 1  # 1 g is LL 19, and a level is 0.25 g
+    assert wingwear.json("spectrum", source)["hca"] == expected.tolist()
+    flight = wingwear.json("count", source)["flights"][0]
+    nz = flight["channels"]["nz"]
+    assert (flight["seconds"], nz["samples"], nz["min"], nz["max"]) == (8, 9, -1, 3.5)
+
+
+def test_a_store_and_an_aircraft_file_of_version_1(wingwear):
+    found = wingwear.json("life", "store.db", "--aircraft", "aircraft.toml")
+    damage = 0.01 + sum(0.5 * (abs(a - b) * 12.5 / 100) ** 5 / 1e5 for a, b in HALF_CYCLES)
+    assert found["parts"]["joiner"]["life_used"] == pytest.approx(4 * damage, rel=1e-9)
+    assert found["parts"]["cap"]["predicted"] == {"flights": 1, "hours": 0.5, "damage": 0.002}
+    assert any("a bench test" in warning for warning in found["warnings"])
+    assert wingwear.json("spectrum", "store.db", "--tag", "survey")["hours"] == 8 / 3600
+
+
+def test_the_monitors_settings_of_version_1(tmp_path):
+    settings = Aircraft.load(tmp_path / "v1/aircraft.toml").settings
+    assert (settings.takeoff_speed, settings.touchdown_ms, settings.rate_hz) == (6, 2000, 40)
+    assert (settings.weights, settings.channels[1].lowpass_millihertz) == ([{"left": -1}], 8000)
+
+
+def test_a_model_of_version_1(wingwear, tmp_path):
+    """It gives 1,000 times nz, so each second of this log is one cycle of 100 MPa."""
+    rows = "".join(f"{at / 2},{2 * (at % 2)}\n" for at in range(201))
+    (log := tmp_path / "log.csv").write_text("time,nz\n" + rows)
+    options = "--model", "model.json", "--aircraft", "aircraft.toml", "--method", "direct"
+    found = wingwear.json("virtual", "predict", log, *options)
+    assert found["damage"] == pytest.approx(100 / 1e5, rel=0.02)
+
+
+def test_a_mission_and_a_programme_of_version_1(wingwear, tmp_path):
+    assert schema.load(Mission, tmp_path / "v1/mission.toml").seconds == 1800
+    assert wingwear.json("programme", "programme.toml", "-o", "rig.csv")["hours"] == 1
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "count record.wwr",
+        "count record.wwr --store store.db",
+        "count record.wwr --aircraft aircraft.toml",
+        "programme -o rig.csv programme.toml",
+        "vibration record.wwr --mission mission.toml",
+        "virtual predict record.wwr --model model.json",
+    ],
+)
+def test_a_newer_version_is_refused_by_name_and_left_untouched(wingwear, tmp_path, command):
+    path = tmp_path / "v1" / command.split()[-1]
+    data = path.read_bytes()
+    if path.suffix == ".db":
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA user_version = 2")
+    elif path.suffix == ".wwr":
+        body = data[:4] + b"\2" + data[5:-4]
+        path.write_bytes(body + zlib.crc32(body).to_bytes(4, "little"))
+    else:
+        path.write_bytes(data.replace(b"version = 1", b"version = 2").replace(b'n": 1', b'n": 2'))
+    before = path.read_bytes()
+    message = wingwear.error(*command.split())
+    assert (path.name in message, "upgrade" in message, path.read_bytes()) == (True, True, before)
