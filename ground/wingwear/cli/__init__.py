@@ -35,7 +35,7 @@ _JOBS = {
     "Vibration and multiaxial loads": {
         "vibration": "wingwear.cli.vibration:vibration",
         "spectral-life": "wingwear.cli.vibration:spectral_life",
-        "multiaxial": "wingwear.cli.vibration:multiaxial",
+        "multiaxial": "wingwear.cli.multiaxial:multiaxial",
     },
     "State a reliability": {
         "strength": "wingwear.cli.reliability:strength",

@@ -45,6 +45,11 @@ logs = together(
     aircraft,
     click.option("--whole", is_flag=True, help="Take every sample, airborne or not."),
 )
+mission_logs = together(
+    logs,
+    click.option("--mission", type=PATH, metavar="FILE", help="Flight conditions and durations."),
+    click.option("-o", "--output", "page", type=PATH, metavar="FILE.html", help="A page of plots."),
+)
 seed = click.option(
     "--seed", default=1, type=click.IntRange(min=0), show_default=True, metavar="N",
     help="The same seed gives the same result.",
@@ -84,7 +89,7 @@ _selecting = together(
         "--column", metavar="NAME", help="The signal, by name or number.  [the load factor]"
     ),
     click.option(
-        "--unit", metavar="UNIT", help="Its unit: g, mg, m/s2, ...; -m/s2 if z points down."
+        "--unit", metavar="UNIT", help="Its unit: g, mg, m/s2, ...; +g or -g fixes its sign."
     ),
     number("--offset", help="Add this to it: 1 if gravity has been taken out."),
     number(

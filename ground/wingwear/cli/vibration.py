@@ -1,4 +1,4 @@
-"""`wingwear vibration`, `spectral-life` and `multiaxial`."""
+"""`wingwear vibration` and `spectral-life`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,27 +14,9 @@ if TYPE_CHECKING:
     from wingwear.readers.log import Selection
     from wingwear.vibration.analysis import Axis
 
-_logs = options.together(
-    options.logs,
-    click.option(
-        "--mission",
-        type=options.PATH,
-        metavar="FILE",
-        help="Flight conditions and their durations.",
-    ),
-    click.option(
-        "-o",
-        "--output",
-        "page",
-        type=options.PATH,
-        metavar="FILE.html",
-        help="Write a page of plots.",
-    ),
-)
-
 
 @click.command()
-@_logs
+@options.mission_logs
 @click.option(
     "--axis",
     "axes",
@@ -291,107 +273,3 @@ def _curve(path: Path) -> tuple[Any, Any]:
             "in its second."
         )
     return hertz, values
-
-
-@click.command()
-@_logs
-@click.option("--rosette", nargs=3, metavar="A B C", help="Three gauges, in microstrain.")
-@click.option(
-    "--angles",
-    nargs=3,
-    type=click.FloatRange(-360, 360),
-    default=(0, 45, 90),
-    metavar="A B C",
-    help="The rosette's, in degrees.  [0 45 90]",
-)
-@click.option("--normal", metavar="NAME", help="Or a gauge along a shaft,")
-@click.option("--shear", metavar="NAME", help="and one of engineering shear strain.")
-@click.option("--material", metavar="NAME", help="Which of the aircraft file's, if several.")
-@click.option(
-    "--step", default=4.0, type=click.FloatRange(0.5, 45), show_default=True, metavar="DEGREES"
-)
-@options.selecting
-@options.as_json
-def multiaxial(
-    sources: list[Path],
-    aircraft: Path | None,
-    whole: bool,
-    mission: Path | None,
-    page: Path | None,
-    rosette: tuple[str, ...] | None,
-    angles: tuple[float, float, float],
-    normal: str | None,
-    shear: str | None,
-    material: str | None,
-    step: float,
-    selection: "Selection",
-    as_json: bool,
-) -> None:
-    """Find the critical plane and the life from strain gauges.
-
-    \b
-    Example:
-      wingwear multiaxial gauges.csv --normal axial --shear torsion --aircraft steel.toml
-    """
-    from wingwear import schema
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.life import hours_to_do
-    from wingwear.multiaxial import invariants, planes
-    from wingwear.multiaxial.material import one_material
-    from wingwear.recordings.mission import Mission
-    from wingwear.recordings.recording import recordings
-
-    if bool(rosette) == bool(normal and shear) or bool(normal) != bool(shear):
-        raise click.UsageError("give either --rosette, or --normal and --shear.")
-    options.require_ending(page, ".html", ".htm")
-    described = Aircraft.load(aircraft)
-    constants = one_material(described, material)
-    typical = schema.load(Mission, mission) if mission else None
-    doubts: list[Doubt] = []
-    logs = recordings(sources, Request(described, whole, selection), doubts)
-    found = planes.search(
-        logs,
-        planes.Gauges(rosette or (str(normal), str(shear)), angles),
-        constants,
-        step,
-        typical,
-        doubts,
-    )
-    worst: dict[str, tuple[Any, ...]] = {name: found.critical(name) for name in found.damage}
-    worst |= {} if found.sines is None else {"sines": (None, None, found.sines)}
-    rows = [
-        ["criterion", "plane", "to the surface", "damage a mission", "life, missions", "life, h"]
-    ]
-    results = {}
-    for name, (angle, inclination, damage) in worst.items():
-        missions = hours_to_do(1, damage)
-        results[name] = {
-            "angle": angle,
-            "inclination": inclination,
-            "damage": damage,
-            "missions": output.number(missions),
-        }
-        results[name]["by_angle"] = found.damage[name].max(axis=0) if name in found.damage else None
-        plane = ["-", "-"] if angle is None else [f"{angle:g} deg", f"{inclination} deg"]
-        rows.append(
-            [name, *plane, *map(text.figure, (damage, missions, missions * found.mission_hours))]
-        )
-    if page:
-        from wingwear.report.vibration import write_multiaxial
-
-        write_multiaxial(page, found, rows, doubts, options.command_line(), described.text)
-    is_proportional = found.nonproportionality <= invariants.PROPORTIONAL
-    result = {"criteria": results, "angles": found.angles, "mission_hours": found.mission_hours}
-    result |= {"proportional": is_proportional, "nonproportionality": found.nonproportionality}
-    result |= {"dang_van": found.dang_van and output.number(found.dang_van)}
-    lines = [
-        *output.table(rows, "<>"),
-        "",
-        f"A mission lasts {text.figure(found.mission_hours)} h. Lives have no scatter factor.",
-    ]
-    lines += [f"The loading is {'' if is_proportional else 'not '}proportional."]
-    lines += (
-        [f"Dang Van's safety factor is {text.figure(found.dang_van)}."] if found.dang_van else []
-    )
-    output.finish(as_json, result, lines, doubts)

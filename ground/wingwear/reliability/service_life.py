@@ -132,8 +132,9 @@ class Design:
         return _lives(np.exp(tail.value_at(probabilities)))
 
     def _ground_air_ground(self, values: Floats, strengths: Floats) -> Floats:
-        ends = np.sort(values[:, self._sequence, :2] * [-1, 1])
-        curves = blocks.extreme_curve(ends[..., 0].copy(), ends[..., 1].copy())
+        ends = -values[..., 0], values[..., 1]  # which, as drawn, may have crossed
+        low, high = (f(*ends).take(self._sequence, axis=1) for f in (np.minimum, np.maximum))
+        curves = blocks.extreme_curve(low, high)
         if self._ground_load is not None:
             curves = np.column_stack([curves, np.full(len(curves), self._ground_load)])
         # Missions repeat, so each is counted from its highest peak to the next one's.
