@@ -123,13 +123,35 @@ def test_with_no_scatter_of_loads_both_methods_give_the_closed_form(wingwear, le
     found = wingwear.json(*level_and_fast)
     # A stay of ten sines counts as 9.5 cycles, and two half cycles of half the amplitude.
     cycles = 360 * (9.5 + 0.5**5)
-    expected = 1e5 * FACTOR**5 / (cycles * (0.9 * 0.05**5 + 0.1 * 0.1**5))
+    between = 180 * (0.05**5 + 0.1**5)  # and each change adds the extremes of its stay again
+    expected = 1e5 * FACTOR**5 / (between + cycles * (0.9 * 0.05**5 + 0.1 * 0.1**5))
     assert found["analytical"]["life_hours"] == pytest.approx(expected, rel=0.03)
     assert found["simulation"]["life_hours"] == pytest.approx(expected, rel=0.2)
     assert found["simulation"]["probability"] == pytest.approx(1e-6)
     assert found["shares"]["fast"] == pytest.approx({"design": 0.1, "flown": 0.5})
-    assert found["usage_severity"] == pytest.approx((1 + 32) / 2 / (0.9 + 3.2), rel=0.06)
-    assert "harsher" in found["warnings"][-1]
+    assert found["usage_severity"] == pytest.approx(
+        (1 + 32) / 2 / (0.9 + 3.2 + 16.5 / 9.5) * 10 / 9.5, rel=0.06
+    )
+    assert any("harsher" in warning for warning in found["warnings"])
+
+
+def test_a_step_between_conditions_counts_as_often_as_the_logs_have_it(wingwear, level_and_fast):
+    """Steady at 1 g and at 3 g for 10 s each, so all the damage is between the stays."""
+    time = np.arange(2400) / 20
+    is_fast = time // 10 % 2
+    synthetic.save("log.csv", {"time": time, "nz": 1 + 2 * is_fast, "speed": 20 + 10 * is_fast})
+    found = wingwear.json(*level_and_fast, "--unit", "+g")
+    assert found["analytical"]["life_hours"] == pytest.approx(
+        1e5 * (10 * FACTOR) ** 5 / 180, rel=0.01
+    )
+    assert found["simulation"]["life_hours"] == pytest.approx(
+        1e5 * (10 * FACTOR) ** 5 / 180, rel=0.2
+    )
+
+
+def test_copies_of_a_log_are_one_measurement(wingwear, level_and_fast, tmp_path):
+    (tmp_path / "m.toml").write_text("[conditions]\nall = { minutes = 60 }")
+    assert "all (1)" in wingwear.error(*level_and_fast, *["log.csv"] * 5)
 
 
 def test_a_condition_that_was_seldom_flown_is_refused(wingwear, level_and_fast, tmp_path):

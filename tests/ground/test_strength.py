@@ -88,6 +88,22 @@ def test_an_earlier_programme_acts_as_more_specimens():
     assert tolerance.lower_limit(Sample(logs), target) == pytest.approx(expected, rel=0.01)
 
 
+def test_a_prior_does_not_overrule_specimens_that_contradict_it():
+    with pytest.raises(InputError, match="more than the prior"):
+        tolerance.lower_limit(
+            Sample(np.array([-0.2, 0, 0.2])), Target(method="bayes", earlier=[(0.02, 30)])
+        )
+
+
+def test_no_column_is_misread_in_silence(tmp_path):
+    (path := tmp_path / "tests.csv").write_text("amplitude,cycles,Notes\n100,2e5,\n80,1e6,runout")
+    found = Specimens.read(path)
+    assert (found.ran_out.tolist(), "Notes" in found.notes[0]) == ([False, True], True)
+    path.write_text("stress,R,cycles\n100,0.1,2e5")
+    with pytest.raises(InputError, match="maximum"):
+        Specimens.read(path)
+
+
 def test_bayes_with_a_run_out_agrees_with_quadrature():
     def density(mu, log_sigma):
         sigma = np.exp(log_sigma)
@@ -139,6 +155,7 @@ def test_the_command_fits_the_curve_and_lowers_it(wingwear, tmp_path):
         "(MPa);Cycles;Run-out\r\nA;100,5;200.000;no\r\nB;80;1.000.000;yes\r\n",
         'Joiner tests\n\nrange [MPa],N,result\n201,"200,000",failed\n160,1e6,run-out\n',
         "\ufeffmax stress\tR\tcycles to failure\tfailed\n100.5\t-1\t2e5\t1\n80\t-1\t1e6\t0\n",
+        "no,amplitude,cycles,result\n1,100.5,2e5,failed\n2,80,1e6,Runout\n",
         "amplitude cycles\n100.5 200000\n80 >1000000",
     ],
 )

@@ -87,6 +87,17 @@ def test_frames_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):
     )
 
 
+def test_a_stuck_or_slow_parameter_and_a_dead_gauge_are_refused(wingwear, fleet, tmp_path):
+    columns, options = synthetic.gauged_flight(np.random.default_rng(5)), fleet[-1]
+    log = synthetic.save(tmp_path / "f.csv", columns | {"aileron": 0 * columns["nz"]})
+    assert "aileron is stuck" in wingwear.error("virtual", "predict", log, *options)
+    synthetic.save(log, {name: values[::10] for name, values in columns.items()})
+    assert "Log it faster" in wingwear.error("virtual", "predict", log, *options)
+    synthetic.save(log, columns | {"spar": 0 * columns["nz"]})
+    train = "virtual", "train", fleet[0] / "gauged", log, *options[:3], *PARAMETERS
+    assert "f.csv, flight 1: spar hardly" in wingwear.error(*train, "-o", tmp_path / "m.json")
+
+
 def test_what_it_cannot_know_is_refused(wingwear, fleet, tmp_path):
     folder, options = fleet[0], fleet[-1]
     columns = synthetic.gauged_flight(np.random.default_rng(5))

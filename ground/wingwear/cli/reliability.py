@@ -10,7 +10,6 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.counting.quality import Doubt
     from wingwear.fatigue.strength import Strength
     from wingwear.readers.log import Selection
     from wingwear.reliability.service_life import Risk
@@ -90,10 +89,11 @@ def strength(
         *output.table([["cycles", "median, MPa", "working, MPa"], *rows], ">"),
         "",
         f"The working curve is {found.factor / found.median:.3g} of the median, for a {found}.",
-        f"The deviation of log10 strength is {text.figure(found.sample.deviation / np.log(10))}.",
-        f"sn = {_as_toml(curve)}",
+        "Among the failures, the deviation of log10 strength is "
+        f"{text.figure(found.sample.deviation / np.log(10))}.",
+        *([] if given else [f"The median curve is: sn = {_as_toml(curve)}"]),
     ]
-    result = views.strength_json(found) | {"sn": curve, "cycles": cycles}
+    result = views.strength_json(found) | {"sn": None if given else curve, "cycles": cycles}
     doubts = [Doubt(note, str(file), note) for note in found.doubts()]
     output.finish(as_json, result | {"median": median, "working": working}, lines, doubts)
 
@@ -189,7 +189,19 @@ def service_life(
     }
     designed = float(design.average_rates(np.log([found.factor]))[0])
     severity = usage.rate / designed if designed else np.nan
-    doubts += _usage_doubts(name, severity, usage.seconds[-1] / usage.seconds.sum())
+    doubts += [Doubt(note, name, note) for note in usage.doubts(designed)]
+    if typical.sequence and measured.repeats > 2:
+        note = (
+            f"the logs change condition {measured.repeats:.0f} times as often as the sequence, "
+            "which so lacks cycles. Lengthen it, or remove it"
+        )
+        doubts.append(Doubt("sequence", name, note))
+    if any(None in limit.values() for limit in limits.values()):
+        note = (
+            f"a figure is unknown where the probability is not from {grid[-1]:.0e} to 0.1, or no "
+            "load passes the endurance limit"
+        )
+        doubts.append(Doubt("unknown", name, note))
     table = [[each, *map(text.percent, share.values())] for each, share in shares.items()]
     lines = [
         f"{name}, for a {found}:",
@@ -217,16 +229,3 @@ def _limit(
         "probability": output.number(risk.probability(life)),
         "next_hour": output.number(risk.next_hour(life)),
     }
-
-
-def _usage_doubts(name: str, severity: float, unfitted: float) -> list["Doubt"]:
-    from wingwear.counting.quality import Doubt
-
-    found = []
-    if severity > 1.1:
-        found.append(
-            "the flying is harsher than the design mission, so the limit does not cover it"
-        )
-    if unfitted > 0.01:
-        found.append(f"{text.percent(unfitted)} of the flying fits none of the conditions")
-    return [Doubt(message, name, message) for message in found]

@@ -116,12 +116,15 @@ class Part(Table):
             else np.pad(loads, ends, constant_values=self.ground_load)
         )
 
-    def damage_of(self, loads: Floats) -> float:
-        """Miner's sum for one flight's samples, with no levels."""
+    def damage_of(self, loads: Floats) -> tuple[float, float]:
+        """Miner's sum for one flight's samples, with no levels; and its part beyond the S-N
+        data.
+        """
         loads = self.from_the_ground(loads)
         ranges, stress = unbinned.rainflow(loads), self.stress(loads)
-        lives = self.cycles_to_failure(stress[ranges.first], stress[ranges.second])
-        return float((ranges.cycles / lives).sum())
+        ends = stress[ranges.first], stress[ranges.second]
+        damages = ranges.cycles / self.cycles_to_failure(*ends)
+        return float(damages.sum()), float(damages[self._is_extrapolated(*ends)].sum())
 
     def n_array(self, scale: Scale, widening: float = 0) -> Floats:
         """Cycles to failure for each cell, with each range widened by so many levels."""
@@ -130,7 +133,10 @@ class Part(Table):
 
     def extrapolated_cells(self, scale: Scale) -> Flags:
         high, low = _ends(scale, 0)
-        amplitude, mean = self.curve_entry(self.stress(high), self.stress(low))
+        return self._is_extrapolated(self.stress(high), self.stress(low))
+
+    def _is_extrapolated(self, one: Floats, other: Floats) -> Flags:
+        amplitude, mean = self.curve_entry(one, other)
         return self.sn.is_extrapolated(amplitude / self.working_factor, mean)
 
     def flew(self, flight: Flight, home: str) -> bool:

@@ -12,17 +12,18 @@ from wingwear.readers import cells
 from wingwear.readers.tables.small import read_rows
 
 _HEADINGS = {
-    "amplitude": r"(stress|alternating)?(amplitude|amp)|alternatingstress|sa|(sigma|\u03c3)a",
+    "amplitude": r"(nominal)?(stress|alternating)?amp(litude)?|alternatingstress|(s|sigma|\u03c3)a",
     "stress": r"stress|s|strength",
     "range": r"(stress)?range",
     "maximum": r"max(imum)?(stress)?|smax",
     "cycles": r"cycles(tofailure)?|n|nf|life",
-    "mean": r"mean(stress)?|sm",
+    "mean": r"(nominal)?mean(stress)?|sm",
     "ratio": r"r|(stress|load|r)?ratio",
     "runout": r"(is)?(runout|censored|suspended|survived)",
     "failed": r"failed|failure|fractured?|broken",
     "status": r"status|result|outcome",
 }
+_LABELS = r"(specimen|test|sample)?(id|no|nr|number|name)?"
 _YES, _NO = r"1(\.0)?|y(es)?|true|x", r"0(\.0)?|no?|false|-|"
 _RAN_OUT, _FAILED = r"run.?out|ro|survived|suspended|censored", r"fail(ed|ure)?|f|fractured?|broken"
 _MPA = {"": 1, "mpa": 1, "n/mm2": 1, "n/mm\u00b2": 1, "gpa": 1e3, "pa": 1e-6, "ksi": 6.894757}
@@ -54,8 +55,12 @@ class Specimens:
         elif "maximum" in table and ratio is not None:
             amplitudes = table.numbers("maximum") * (1 - ratio) / 2
         elif "stress" in table:
+            if ratio is not None or "mean" in table:
+                raise InputError(f"{path}: head its stress amplitude, range or maximum.")
             amplitudes = table.numbers("stress")
-            notes.append("its stresses are taken as amplitudes; head them amplitude or range")
+            notes.append(
+                "its stresses are taken as amplitudes; head them amplitude, range or maximum"
+            )
         else:
             raise InputError(f"{path}: a maximum stress needs its ratio. Add a column R.")
         means = 0 * amplitudes
@@ -91,7 +96,7 @@ class _Table:
         self.unread = [
             cell
             for cell, meaning in zip(row, meanings, strict=True)
-            if cell.strip() and not (meaning or re.match(r"(?i)\W*(spec|id|no|test|name|#)", cell))
+            if cell.strip() and not (meaning or re.fullmatch(_LABELS, _parted(cell)[0]))
         ]
         if len(self._columns) < sum(map(bool, meanings)):
             raise InputError(f"{path}: two of its columns mean the same. Remove or rename one.")
@@ -123,6 +128,8 @@ class _Table:
 
     def ran_out(self) -> Flags:
         found = np.array([bool(re.search(r">|\+$", c)) for c in self._cells("cycles")], bool)
+        for at, row in enumerate(self._rows):  # as a remark, in any column
+            found[at] |= any(re.match("(?i)run.?out", cell.strip()) for cell in row)
         words = {
             "runout": (f"{_YES}|{_RAN_OUT}", f"{_NO}|{_FAILED}"),
             "failed": (f"{_NO}|{_RAN_OUT}", f"{_YES}|{_FAILED}"),

@@ -86,6 +86,11 @@ class Strength:
             yield "agard takes the scatter as known, so 95 % is really 40 to 65 %; use exact"
         if self.target.method == "bayes" and not self.target.earlier:
             yield "the prior is a stand-in, log-uniform from 0.01 to 0.1; give earlier programmes"
+        if (self.sample.runouts > self.sample.mean + 3 * self.sample.deviation).any():
+            yield (
+                "run-outs lie far above the curve, and count as scatter. If they show an endurance "
+                "limit, give a part whose sn has it"
+            )
         if not len(self.amplitudes):
             yield "with no specimen, the S-N curve is taken to be the true median"
 

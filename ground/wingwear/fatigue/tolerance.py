@@ -121,10 +121,15 @@ def _require(sample: Sample, target: Target) -> None:
     if len(sample.runouts) and not count:
         raise InputError("every specimen ran out. Test one to failure.")
     if target.method == "bayes":
-        if not target.earlier and sample.deviation > np.log(10) * STAND_IN_DEVIATIONS[1]:
+        deviation = sample.deviation / np.log(10)
+        chances = [  # by the F test, of so much scatter if an earlier programme's were the truth
+            special.fdtrc(sample.freedom, specimens - 1, (deviation / earlier) ** 2)
+            for earlier, specimens in target.earlier
+        ]
+        if max(chances) < 0.05 if chances else deviation > STAND_IN_DEVIATIONS[1]:
             raise InputError(
-                "the specimens scatter more than the stand-in prior allows. Use the method exact, "
-                "or give earlier programmes."
+                f"the specimens' deviation of {deviation:.2g} is more than the prior allows. Use "
+                "the method exact, or give earlier programmes that are alike."
             )
     elif sample.freedom < 1:
         raise InputError(

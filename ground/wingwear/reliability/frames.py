@@ -25,6 +25,7 @@ class Frames:
     features: Floats  # for each parameter: its lowest, mean, highest and change
     is_heard: Flags  # every parameter has a sample near
     units: tuple[str, ...]
+    rates: tuple[float, ...]  # of each parameter's samples, in Hz
     load: Series | None = None
     record: Flight | None = None
 
@@ -36,12 +37,18 @@ class Frames:
     def hours(self) -> float:
         return len(self.seconds) / 3600
 
+    def frozen_seconds(self) -> Floats:
+        """For each frame and parameter, the length of the run without change that it lies in."""
+        lowest, _, highest, _ = (self.features[:, at::FEATURES_OF_A_PARAMETER] for at in range(4))
+        runs = np.cumsum(lowest != highest, axis=0).T
+        return np.column_stack([np.bincount(run)[run] - 1.0 for run in runs])
+
     def stretches(self, length: int) -> Iterator["Frames"]:
         for part in np.array_split(
             np.arange(len(self.seconds)), max(len(self.seconds) // length, 1)
         ):
             arrays = self.seconds[part], self.features[part], self.is_heard[part]
-            yield Frames(self.source, self.number, *arrays, self.units, self.load)
+            yield Frames(self.source, self.number, *arrays, self.units, self.rates, self.load)
 
 
 def read(
@@ -96,8 +103,12 @@ def _frames(log: Recording, parameters: tuple[str, ...], channel: str | None) ->
                     f"flight {number + 1} lacks a parameter. Leave the flight or the parameter out."
                 )
         units = tuple(signal.unit for signal in signals)
+        during = ((s.seconds >= seconds[0]) & (s.seconds < seconds[-1] + 1) for s in signals)
+        rates = tuple(float(inside.sum() / len(seconds)) for inside in during)
         load = flight if channel else None
         found.append(
-            Frames(log.source, number, seconds, np.column_stack(features), is_heard, units, load)
+            Frames(
+                log.source, number, seconds, np.column_stack(features), is_heard, units, rates, load
+            )
         )
     return found

@@ -81,6 +81,8 @@ class Model(Table):
     digest: str  # of the part, since severities are in its stress
     parameters: tuple[str, ...]
     units: tuple[str, ...]
+    rates: Vector  # each parameter's slowest sampling in training, in Hz,
+    frozen_seconds: Vector  # and its longest time without change
     centre: Vector  # of the features, which become inputs as (feature - centre) / spread
     spread: Vector
     lowest: Vector  # the training envelope: bounds on each input,
@@ -98,7 +100,11 @@ class Model(Table):
         if not (
             {len(self.whitening), *map(len, vectors)} == {inputs}
             and min(self.spread) > 0
-            and (len(self.shape), len(self.units)) == (SHAPE_CLASSES, len(self.parameters))
+            and len(self.shape) == SHAPE_CLASSES
+            and len(self.parameters)
+            == len(self.units)
+            == len(self.rates)
+            == len(self.frozen_seconds)
             and all(network.fits(inputs) for network in self.networks)
         ):
             raise ValueError("its arrays do not fit together. Train it again")

@@ -21,11 +21,22 @@ _HISTORIES = 8  # drawn for each network
 _STRENGTHS = np.arange(-6, 4, 0.01)  # logarithms of the factor
 _POPULATIONS = 200
 _MOST_OUTSIDE = 0.25
+_FAST_ENOUGH = 20  # Hz: frames read a parameter at half of this
 
 
 def outside_envelope(model: Model, flight: Frames, doubts: list[Doubt]) -> Flags:
     """The frames unlike any in training. A flight with too many is refused."""
+    is_frozen = flight.frozen_seconds() > 10 + 3 * np.array(model.frozen_seconds)
+    for at, name in enumerate(model.parameters):
+        if flight.rates[at] < 0.6 * min(model.rates[at], _FAST_ENOUGH):
+            raise InputError(
+                f"{flight.label}: {name} is logged at {flight.rates[at]:.2g} Hz, and was at "
+                f"{model.rates[at]:.3g} in training, so peaks would be missed. Log it faster."
+            )
+        if is_frozen[:, at].mean() > _MOST_OUTSIDE:
+            raise InputError(f"{flight.label}: {name} is stuck. Leave the flight out.")
     outside = model.is_outside(model.inputs(flight.features)) | ~flight.is_heard
+    outside |= is_frozen.any(axis=1)
     if outside.mean() > _MOST_OUTSIDE:
         raise InputError(
             f"{flight.label}: {text.percent(outside.mean())} of it is unlike the training flights. "

@@ -39,9 +39,9 @@ class Risk:
         return float(np.exp(np.interp(np.log(probability), *logs)))
 
     def probability(self, hours: float) -> float:
-        """No less than the least that was worked out; NaN above the most."""
+        """NaN beyond the probabilities that were worked out."""
         logs = np.log(self.lives[::-1]), np.log(self.probabilities[::-1])
-        return float(np.exp(np.interp(np.log(hours), *logs, right=np.nan)))
+        return float(np.exp(np.interp(np.log(hours), *logs, left=np.nan, right=np.nan)))
 
     def next_hour(self, hours: float) -> float:
         """Eq. 2.12."""
@@ -50,7 +50,7 @@ class Risk:
 
     def life_for_next_hour(self, probability: float) -> float:
         """Eq. 2.11: the hours before the next one first becomes as risky as this."""
-        lives = np.geomspace(self.lives[-1], min(self.lives[0], 1e12), 2000)
+        lives = np.geomspace(1.001 * self.lives[-1], min(self.lives[0], 1e12), 2000)
         is_safe = np.array([self.next_hour(hours) <= probability for hours in lives])
         return float(lives[np.argmin(is_safe) - 1]) if is_safe[0] else 0.0
 
@@ -59,8 +59,15 @@ class Design:
     """A mission's damage an hour, from the extremes and the severity of each regime."""
 
     def __init__(
-        self, miner: Miner, regimes: list[Regime], sequence: Integers, ground_load: float | None
+        self,
+        miner: Miner,
+        regimes: list[Regime],
+        sequence: Integers,
+        ground_load: float | None,
+        repeats: float = 1,
     ) -> None:
+        """The sequence is flown `repeats` times between take-off and landing."""
+        self._repeats = repeats
         self._miner, self._sequence, self._ground_load = miner, sequence, ground_load
         self._hours = sum(regime.hours for regime in regimes)
         self._measured, self._tables = [], []
@@ -135,9 +142,14 @@ class Design:
         ends = -values[..., 0], values[..., 1]  # which, as drawn, may have crossed
         low, high = (f(*ends).take(self._sequence, axis=1) for f in (np.minimum, np.maximum))
         curves = blocks.extreme_curve(low, high)
-        if self._ground_load is not None:
-            curves = np.column_stack([curves, np.full(len(curves), self._ground_load)])
-        # Missions repeat, so each is counted from its highest peak to the next one's.
+        if self._ground_load is None:
+            return self._repeats * self._repeated(curves, strengths)
+        landed = np.column_stack([curves, np.full(len(curves), self._ground_load)])
+        aloft = (self._repeats - 1) * self._repeated(curves, strengths) if self._repeats > 1 else 0
+        return self._repeated(landed, strengths) + aloft
+
+    def _repeated(self, curves: Floats, strengths: Floats) -> Floats:
+        """The damage of each curve as one of many: from its highest peak to the next one's."""
         turned = (curves.argmax(axis=1)[:, None] + np.arange(curves.shape[1] + 1)) % curves.shape[1]
         loads = np.take_along_axis(curves, turned, axis=1).ravel()
         row, first, second, cycles = rainflow_by_block(

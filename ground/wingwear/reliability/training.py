@@ -41,6 +41,12 @@ def train(
             f"training needs {FEWEST_FLIGHTS} flights and {FEWEST_FRAMES} s, and these are "
             f"{text.plural(len(flights), 'flight')} and {frames} s. Add logs, or give --stretch."
         )
+    spans = np.array([np.ptp(_loads(flight)[1]) for flight in flights])
+    if spans.min() <= 0.05 * np.median(spans):
+        raise InputError(
+            f"{flights[spans.argmin()].label}: {part.channel} hardly moves, as if its gauge were "
+            "dead. Leave it out."
+        )
     miner, random = Miner(part), np.random.default_rng(seed)
     features, targets, owners, shape = _examples(flights, miner)
     is_kept_out = np.isin(owners, np.arange(len(flights))[_KEPT_OUT])
@@ -59,6 +65,8 @@ def train(
         digest=part.digest(with_strength=False),
         parameters=parameters,
         units=flights[0].units,
+        rates=_plain(np.min([flight.rates for flight in flights], axis=0)),
+        frozen_seconds=_plain(np.max([f.frozen_seconds().max(axis=0) for f in flights], axis=0)),
         centre=centre.tolist(),
         spread=spread.tolist(),
         lowest=_plain(known[0].min(axis=0) - margin),
@@ -84,7 +92,7 @@ def train(
         for target, error in zip(TARGETS, np.sqrt(np.mean((guess - truth) ** 2, 0)), strict=True)
     }
     kept = flights[_KEPT_OUT]
-    true = sum(part.damage_of(_loads(flight)[1]) for flight in kept)
+    true = sum(part.damage_of(_loads(flight)[1])[0] for flight in kept)
     direct = sum(prediction.direct(model, part, kept))
     accuracy |= {"damage_ratio": direct / true if true else None, "flights": len(kept)}
     return model.model_copy(update={"accuracy": accuracy})

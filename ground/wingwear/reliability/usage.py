@@ -1,6 +1,6 @@
 """Logs cut into the regimes of a design mission."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,13 +24,19 @@ class Usage:
     stays: list[list[tuple[float, Floats]]]  # in each condition: the seconds and loads of each
     seconds: Floats  # in each condition, and last in none
     damage: float  # of the flights as they were flown, on the working curve
+    extrapolated: float  # the part of it from beyond the S-N data
 
     @classmethod
     def of(cls, logs: Iterable[Recording], mission: Mission, part: Part) -> "Usage":
         stays: list[list[tuple[float, Floats]]] = [[] for _ in mission.conditions]
-        seconds, damage = np.zeros(len(stays) + 1), 0.0
+        seconds, damage = np.zeros(len(stays) + 1), np.zeros(2)
+        seen = set()
         for log in logs:
             for flight in (f for f in log.loads(part.channel) if len(f.values) > 1):
+                if (samples := hash(flight.values.tobytes())) in seen:
+                    log.note("twice", "it repeats an earlier flight, and is left out")
+                    continue
+                seen.add(samples)
                 conditions = mission.cut(log, flight.seconds)
                 step = float(np.median(np.diff(flight.seconds)))
                 starts = np.flatnonzero(np.diff(conditions, prepend=-2))
@@ -41,11 +47,29 @@ class Usage:
                 damage += part.damage_of(flight.values)
         if not seconds.sum() > 0:
             raise InputError("the logs hold no flight. --whole takes every sample.")
-        return cls(mission, part, stays, seconds, damage)
+        return cls(mission, part, stays, seconds, *map(float, damage))
 
     @property
     def rate(self) -> float:
         return 3600 * self.damage / float(self.seconds.sum())
+
+    def doubts(self, design_rate: float) -> Iterator[str]:
+        if self.rate > 1.1 * design_rate:
+            yield "the flying is harsher than the design mission, so the limit does not cover it"
+        if (unfitted := self.seconds[-1] / self.seconds.sum()) > 0.01:
+            yield f"{text.percent(unfitted)} of the flying fits none of the conditions"
+        if self.extrapolated > 0.01 * self.damage:
+            share = text.percent(self.extrapolated / self.damage)
+            yield f"{share} of its damage comes from cycles beyond its S-N data"
+
+    @property
+    def repeats(self) -> float:
+        """How often the sequence would be flown in a mission, with stays as short as the logs'."""
+        stays = sum(
+            60 * condition.minutes / np.mean([seconds for seconds, _ in each])
+            for condition, each in zip(self.mission.conditions.values(), self.stays, strict=True)
+        )
+        return float(stays) / len(self.mission.sequence or self.mission.conditions)
 
     def design(self) -> Design:
         names = list(self.mission.conditions)
@@ -66,4 +90,5 @@ class Usage:
             measured = Blocks.of(np.concatenate(loads), starts, miner)
             regimes.append(Regime(condition.minutes / 60, measured, np.array(seconds)))
         sequence = np.array([names.index(name) for name in self.mission.sequence or names])
-        return Design(miner, regimes, sequence, self.part.ground_load)
+        repeats = 1 if self.mission.sequence else max(self.repeats, 1)
+        return Design(miner, regimes, sequence, self.part.ground_load, repeats)
