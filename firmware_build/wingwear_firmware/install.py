@@ -80,6 +80,7 @@ def _mpremote(folder: Path, port: str, *commands: str) -> str:
             return done.stdout
         cause = (done.stderr.strip() or done.stdout.strip() or "it failed").splitlines()[-1]
     raise InputError(
-        f"{port}: mpremote says: {cause}. Check that the board is on USB, runs MicroPython and is "
+        f"{'USB' if port == 'auto' else port}: {cause}. Check that the board is on USB, runs "
+        "MicroPython and is "
         "not open in another program; then install again. Its records are untouched."
     )

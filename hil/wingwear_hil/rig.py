@@ -74,6 +74,8 @@ class Rig:
     def verdict(self) -> str:
         if self.errors:
             return "The monitor FAILED its check."
+        if not self.flights:
+            return "Neither side found a flight; --whole plays every sample."
         if self._setup.restarts:
             return f"The {self._setup.fault} lost {self._lost_seconds:.1f} s, back to a checkpoint."
         of_what = " of the frames that arrived" if self._setup.fault == "dropout" else ""

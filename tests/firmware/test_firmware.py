@@ -142,7 +142,7 @@ def test_install_copies_the_bundle_and_keeps_the_records(wingwear, tmp_path, mic
 
 def test_install_refuses_a_changed_bundle_and_a_dead_port(wingwear, tmp_path):
     wingwear("firmware", "build", "--board", "pico", "-o", tmp_path)
-    assert "mpremote says" in wingwear.error(
+    assert "Check that the board is on USB" in wingwear.error(
         "firmware", "install", tmp_path, "--port", tmp_path / "none"
     )
     (tmp_path / "settings.json").write_text("{ }")

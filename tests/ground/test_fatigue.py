@@ -216,6 +216,7 @@ def test_excluding_restoring_and_inspecting(wingwear, life_of, tmp_path):
         result["parts"]["joiner"]["life_hours"]["agg"],
     ) == (0, None)
     assert any("excluded: loose mount" in warning for warning in result["warnings"])
+    assert any("after all, inspect" in warning for warning in result["warnings"])
     wingwear("restore", inspection["id"], "--store", store)
     wingwear("inspected", inspection["id"], "--store", store, "--note", "sound")
     result = life_of(flights, tables)

@@ -200,3 +200,14 @@ def test_an_array_that_would_be_misread_is_refused(wingwear, tmp_path, array, re
     assert remedy in wingwear.error(
         "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
     )
+
+
+def test_a_recount_of_an_undated_flight_does_not_displace_it(wingwear, tmp_path):
+    dated = [
+        support.flight_of([1, 2], origin=f"{n}", utc_ms=support.UTC_MS - n * 10**8) for n in (1, 2)
+    ]
+    first, again = (support.flight_of(loads, origin="log") for loads in ([1, 3, 1], [1, 2, 1]))
+    store = stored(tmp_path / "a.db", dated[0], first, dated[1], again)
+    found = wingwear.json("flights", store, "--lowpass", 5)
+    assert {flight["id"] for flight in found["flights"]} == {f.id for f in (*dated, first)}
+    assert any("records keep their own" in warning for warning in found["warnings"])

@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from tests import plain
@@ -20,6 +20,7 @@ def test_published_levels(load, high, level):
 
 
 @given(st.integers(-(10**6), 0), st.integers(28, 10**6), st.integers(0, 32))
+@example(-3000, 8000, 13)  # a tie, at 2 g
 def test_lowest_count_is_the_edge_of_its_level(low, span, level):
     edge = levels.lowest_count(level, low, low + span)
     assert plain.nearest_level(edge, low, low + span) <= level

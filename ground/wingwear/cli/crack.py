@@ -253,7 +253,14 @@ def omit(
         "rig_hours_saved": saved,
         "sweep": trials[1:],
     }
-    rows = [[f"{by} below", "cycles kept", *(f"{name} lost" for name in chosen.losses), ""]]
+    rows = [
+        [
+            f"{by} below{', MPa' if loaded.part else ''}",
+            "cycles kept",
+            *(f"{name} lost" for name in chosen.losses),
+            "",
+        ]
+    ]
     for trial in sorted(
         {t.threshold: t for t in (*sweep, chosen)}.values(), key=lambda t: t.threshold
     ):
@@ -271,4 +278,5 @@ def omit(
         f"That drops {dropped} of the cycles, and saves {text.figure(saved)} rig hours a pass at "
         f"{frequency:g} Hz."
     )
+    line += f" Wrote {path}" if path else ""
     output.finish(as_json, result, [*output.table(rows, ">"), "", line], doubts)

@@ -152,7 +152,8 @@ def assessment_lines(found: "Assessment") -> Iterator[str]:
         yield from ["", *output.table(rows, "<>"), "These include each part's scatter factor."]
         yield from [*(f"{name}: {line}" for name in found.parts for line in found.basis(name)), ""]
     else:
-        yield "No life is given, because no part with a material has flown; see `wingwear init`."
+        cause = "was on these flights" if found.parts else "is in --aircraft; see `wingwear init`"
+        yield f"No life is given, because no part {cause}."
     yield (
         f"Damage-equivalent range of {session.channel}: {text.figure(severity.equivalent_range)} "
         f"{session.unit} at 1 Hz and slope {severity.slope:g}."

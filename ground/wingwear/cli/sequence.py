@@ -127,11 +127,11 @@ def sequence(
         *output.table([["range, LL", "half cycles wanted", "recounted"], *rows], ">"),
         "",
         f"Wrote {path}: {len(built.levels):,} extremes, for {text.figure(built.hours)} h of "
-        f"{recipe.kind}.",
+        f"the spectrum ({recipe.kind}).",
         f"Half cycles added: {output.amount(built.rounding)} by rounding up, {built.joining:,} "
         "to join them.",
         f"Life under it is {life_ratio:.3f} of the spectrum's, "
-        f"{'by the part' if chosen else 'at slope 5'}.",
+        f"{'on the S-N curve of the part' if chosen else 'at an S-N slope of 5'}.",
     ]
     output.finish(as_json, result, lines, doubts, logbook.errors)
 

@@ -111,13 +111,19 @@ def vibration(
     )
     if profile:
         table = [
-            [name, f"{hertz:.5g}", f"{density:.5g}", f"{axis.test_hours:.5g}"]
+            [
+                name,
+                f"{hertz:.5g}",
+                f"{density:.5g}",
+                f"{axis.test_hours:.5g}",
+                "yes" if axis.is_valid else "NO",
+            ]
             for name, axis in found.items()
             for hertz, density in zip(axis.profile.hertz, axis.profile.density, strict=True)
             if axis.unit == "g"
         ]
         export.write_csv(
-            profile, [["axis", "frequency (Hz)", "psd (g2/Hz)", "duration (h)"], *table]
+            profile, [["axis", "frequency (Hz)", "psd (g2/Hz)", "duration (h)", "valid"], *table]
         )
     if page:
         from wingwear.report.vibration import write_vibration

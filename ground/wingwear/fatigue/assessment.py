@@ -115,6 +115,9 @@ def assess(
     for name, part in parts.items():
         flown = [flight for flight in logbook.flights if part.flew(flight, home)]
         counted |= {id(flight): flight for flight in flown}
+        if others := len({id(flight) for flight in own} - {id(flight) for flight in flown}):
+            note = f"by its dates it was not on {text.plural(others, 'flight')} of this aircraft"
+            doubts.append(Doubt("unfitted", name, note))
         ungauged = [flight for flight in flown if part.channel not in flight.channels]
         predictions = _predictions(logbook, name, part, ungauged, doubts)
         doubts += [Doubt(n, name, n) for n in part.strength.doubts()] if part.strength else []
@@ -139,6 +142,12 @@ def assess(
     inspections = [
         Inspection(flight, reason)
         for flight in flights
+        for reason in _exceeded(flight, aircraft)
+        if flight.id not in logbook.inspected
+    ]
+    doubts += [
+        Doubt("uninspected", flight.label, f"if its data is true after all, inspect: {reason}")
+        for flight, _ in logbook.excluded
         for reason in _exceeded(flight, aircraft)
         if flight.id not in logbook.inspected
     ]

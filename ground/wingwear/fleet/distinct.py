@@ -187,7 +187,7 @@ def _keys_to_try(flight: Flight) -> Iterator[Hashable]:
 
 
 def _left_out(flight: Flight, twin: Flight) -> Doubt:
-    message = f"it is the same flight as {twin.label}, and only that is counted"
+    message = f"it is the same flight as {twin.label} ({twin.id}), and only that is counted"
     shared = flight.channels.keys() & twin.channels.keys()
     is_retimed = (
         flight.header.origin == twin.header.origin

@@ -76,12 +76,9 @@ class Logbook:
 
     def require_flights(self) -> "Logbook":
         if not self.flights:
-            causes = (
-                self.errors
-                or [str(doubt) for doubt in self.doubts if "no flight" in doubt.text][:3]
-            )
+            causes = [str(doubt) for doubt in self.doubts if "no flight" in doubt.text][:3]
             hint = "`wingwear flights` lists what the sources hold."
-            raise InputError(" ".join(["no flight is selected.", *causes[:5], hint]))
+            raise InputError(" ".join(self.errors[:5] or ["no flight is selected.", *causes, hint]))
         return self
 
 

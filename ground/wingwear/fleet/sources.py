@@ -74,10 +74,12 @@ def read(
 
 
 def in_time_order(flights: list[Flight]) -> list[Flight]:
-    """A flight with no date stays behind the one that it followed."""
+    """A flight with no date stays behind the one that it followed, and a recount behind it."""
     keys: list[int] = []
-    for flight in flights:
-        keys.append(flight.header.utc_ms or (keys[-1] if keys else 0))
+    undated: dict[tuple[str, int], int] = {}
+    for header in (flight.header for flight in flights):
+        after = keys[-1] if keys else 0
+        keys.append(header.utc_ms or undated.setdefault((header.origin, header.number), after))
     return [flights[at] for at in sorted(range(len(flights)), key=keys.__getitem__)]
 
 
@@ -180,12 +182,27 @@ def _read_one(file: File, request: Request, scratch: Path) -> Reading:
     with file.path.open("rb") as stream:
         start = stream.read(LARGEST_RECORD)
     if start.startswith(record.MAGIC):
-        return Reading([Flight.decode(start, file.source)])
+        return _as_recorded([Flight.decode(start, file.source)], [], file, request)
     if start.startswith(stores.MAGIC):
         with Store(file.path) as store:
-            return Reading(store.flights(), entries=store.entries())
+            return _as_recorded(store.flights(), store.entries(), file, request)
     log = formats.open_log(file.source, file.path, request.selection, scratch)
     return Reading(*count_log(log, request))
+
+
+def _as_recorded(
+    flights: list[Flight], entries: list[Entry], file: File, request: Request
+) -> Reading:
+    wanted = request.aircraft.settings.channels[0]
+    setups = (f.channels[wanted.name].tally.channel for f in flights if wanted.name in f.channels)
+    is_filtered = wanted.lowpass_millihertz or wanted.gate
+    differs = is_filtered and any(
+        (setup.lowpass_millihertz, setup.gate) != (wanted.lowpass_millihertz, wanted.gate)
+        for setup in setups
+    )
+    note = "records keep their own scale, filter and gate; for others, count the logs again"
+    doubts = [Doubt("recorded", file.source, note)] if differs or request.overrides else []
+    return Reading(flights, doubts, entries=entries)
 
 
 def _explained(file: File, error: Exception) -> str:

@@ -1,6 +1,7 @@
 """A MAVLink connection over a serial port or UDP. pymavlink encodes and decodes the frames."""
 
 import contextlib
+import os
 import select
 import socket
 import time
@@ -88,8 +89,9 @@ class Connection:
             is_udp = name.startswith(("udp:", "udpin:", "udpout:"))
             self._port: _Port = _Udp(name) if is_udp else _Serial(name, baud)
         except (OSError, ValueError) as error:
+            cause = os.strerror(code) if (code := getattr(error, "errno", 0) or 0) > 0 else error
             raise InputError(
-                f"{name}: the port cannot be opened: {error}. Check its name and its cable, and "
+                f"{name}: the port cannot be opened: {cause}. Check its name and its cable, and "
                 "close any other program that has it open."
             ) from None
         self.is_dead: Callable[[], bool] = lambda: False  # for a caller who can tell at once
