@@ -101,7 +101,7 @@ def main() -> None:
 
     Start with `wingwear demo`, or `wingwear count LOG`.
     """
-    gc.set_threshold(200_000)  # at the usual 700, a fleet's records are searched over and over
+    gc.set_threshold(2_000_000)  # at the usual 700, a fleet's records are searched over and over
     logging.getLogger("wingwear").setLevel(logging.INFO)
     logging.getLogger("wingwear").handlers = [_Say()]
     for stream in sys.stdout, sys.stderr:

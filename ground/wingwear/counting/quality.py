@@ -38,7 +38,7 @@ class Doubt(NamedTuple):
 
 def doubts(flight: Flight) -> Iterator[Doubt]:
     for flag, message in _FLAGS.items():
-        if flight.has(flag):
+        if flight.header.flags & flag:
             yield Doubt(message, flight.label, message)
     if not flight.has(record.LANDED | record.WHOLE | record.CUT_SHORT | record.TOTAL):
         message = "it ends before a landing was seen, so any touchdown or crash is in the count"

@@ -73,12 +73,13 @@ def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct
     kept: dict[int, Flight] = {}
     doubts = []
     index: dict[Hashable, list[Flight]] = defaultdict(list)
+    kinds = set(map(_kind, flights))
     for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
         flight = flights[position]
         if flight.has(record.TOTAL):
             kept[position] = flight
             continue
-        candidates = (other for key in _keys_to_try(flight) for other in index.get(key, ()))
+        candidates = (other for key in _keys_to_try(flight, kinds) for other in index.get(key, ()))
         twins = [other for other in candidates if same_flight(flight, other)]
         if same_origin:
             twins = [twin for twin in twins if twin.header.origin == flight.header.origin]
@@ -173,17 +174,17 @@ def _keys(flight: Flight) -> Iterator[Hashable]:
     yield _kind(flight), bool(header.utc_ms), header.clock_ms // _TOLERANCE_MS
 
 
-def _keys_to_try(flight: Flight) -> Iterator[Hashable]:
-    header = flight.header
-    yield next(_keys(flight))
-    for nearby in -1, 0, 1:
-        if header.utc_ms:
-            yield _boot_ms(flight) // _TOLERANCE_MS + nearby
-        for kind in 0, record.FROM_LOG, record.REPLAYED:
-            if _may_be_undated_twins(_kind(flight), kind):
-                yield kind, False, header.clock_ms // _TOLERANCE_MS + nearby
-                if not header.utc_ms:
-                    yield kind, True, header.clock_ms // _TOLERANCE_MS + nearby
+def _keys_to_try(flight: Flight, kinds: set[int]) -> list[Hashable]:
+    header, keys = flight.header, [next(_keys(flight))]
+    if header.utc_ms:
+        boot = _boot_ms(flight) // _TOLERANCE_MS
+        keys += boot - 1, boot, boot + 1
+    start = header.clock_ms // _TOLERANCE_MS
+    for kind in kinds:
+        if _may_be_undated_twins(_kind(flight), kind):
+            for is_dated in (False,) if header.utc_ms else (False, True):
+                keys += [(kind, is_dated, start + nearby) for nearby in (-1, 0, 1)]
+    return keys
 
 
 def _left_out(flight: Flight, twin: Flight) -> Doubt:

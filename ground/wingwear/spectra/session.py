@@ -53,7 +53,7 @@ class Session:
             channel, scale, records[0].unit, flights, hours, sparse.vstack(blocks, "csr"), ground
         )
 
-    @property
+    @cached_property
     def records(self) -> list[ChannelRecord]:
         return [flight.channels[self.channel] for flight in self.flights]
 
