@@ -55,7 +55,10 @@ class Usage:
 
     def doubts(self, design_rate: float) -> Iterator[str]:
         if self.rate > 1.1 * design_rate:
-            yield "the flying is harsher than the design mission, so the limit does not cover it"
+            yield (
+                "the flying is harsher than the design mission, whose shares may be too mild or "
+                "whose conditions may miss brief cycles, so the limit does not cover it"
+            )
         if (unfitted := self.seconds[-1] / self.seconds.sum()) > 0.01:
             yield f"{text.percent(unfitted)} of the flying fits none of the conditions"
         if self.extrapolated > 0.01 * self.damage:

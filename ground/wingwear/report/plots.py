@@ -126,14 +126,13 @@ def strength_curves(found: Strength) -> Axes:
     lives, ran_out = found.specimens.cycles, found.specimens.ran_out
     cycles = np.geomspace(lives.min(initial=1e4) / 5, lives.max(initial=1e6) * 10, 200)
     with style.plot("S-N curves", "Cycles", "Stress amplitude, MPa", (6, 4)) as axes:
-        axes.loglog(cycles, found.amplitudes_at(cycles) * found.median, label="median")
-        axes.loglog(cycles, found.amplitudes_at(cycles) * found.factor, label=str(found.target))
+        axes.semilogx(cycles, found.amplitudes_at(cycles) * found.median, label="median")
+        axes.semilogx(cycles, found.amplitudes_at(cycles) * found.factor, label=str(found.target))
         for which, marker, label in (~ran_out, "o", "failure"), (ran_out, ">", "run-out"):
             if which.any():
                 axes.plot(
                     lives[which], found.amplitudes[which], marker, color=style.GREY, label=label
                 )
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.yaxis.set_minor_formatter("{x:g}")
+        axes.set_ylim(bottom=0)
         axes.legend()
     return axes
