@@ -99,6 +99,9 @@ def test_no_column_is_misread_in_silence(tmp_path):
     (path := tmp_path / "tests.csv").write_text("amplitude,cycles,Notes\n100,2e5,\n80,1e6,runout")
     found = Specimens.read(path)
     assert (found.ran_out.tolist(), "Notes" in found.notes[0]) == ([False, True], True)
+    path.write_text("id,amplitude,cycles\nA,100,2e5\nTotal,100,2e5")
+    with pytest.raises(InputError, match="totals"):
+        Specimens.read(path)
     path.write_text("stress,R,cycles\n100,0.1,2e5")
     with pytest.raises(InputError, match="maximum"):
         Specimens.read(path)

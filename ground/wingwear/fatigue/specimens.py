@@ -24,6 +24,7 @@ _HEADINGS = {
     "status": r"status|result|outcome",
 }
 _LABELS = r"(specimen|test|sample)?(id|no|nr|number|name)?"
+_SUMMARIES = r"(totals?|sum|mean|average|median|std|stdev|min|max)\W*$"
 _YES, _NO = r"1(\.0)?|y(es)?|true|x", r"0(\.0)?|no?|false|-|"
 _RAN_OUT, _FAILED = r"run.?out|ro|survived|suspended|censored", r"fail(ed|ure)?|f|fractured?|broken"
 _MPA = {"": 1, "mpa": 1, "n/mm2": 1, "n/mm\u00b2": 1, "gpa": 1e3, "pa": 1e-6, "ksi": 6.894757}
@@ -100,6 +101,8 @@ class _Table:
         ]
         if len(self._columns) < sum(map(bool, meanings)):
             raise InputError(f"{path}: two of its columns mean the same. Remove or rename one.")
+        if any(re.match(_SUMMARIES, cell.strip().lower()) for r in self._rows for cell in r):
+            raise InputError(f"{path}: a row of totals or averages is no specimen. Remove it.")
         if any("".join(below[len(row) :]).strip() for below in self._rows):
             raise InputError(f"{path}: a row has more cells than headings. Check for stray commas.")
 
