@@ -55,8 +55,11 @@ def _jobs() -> dict[str, dict[str, str]]:
 
 
 class _Say(logging.Handler):
+    """Like a progress bar, it speaks only to a terminal."""
+
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        if sys.stderr.isatty():
+            click.echo(record.getMessage(), err=True)
 
 
 class _Commands(click.Group):
