@@ -41,6 +41,9 @@ def test_a_clean_install_does_the_main_jobs(source, tmp_path, logs):
     run("pip", "install", "--quiet", "--no-compile", target)
     run("wingwear", "demo", "--flights", "2")
     run("wingwear", "report", logs / "quad_v1161.ulg")
+    run("wingwear", "firmware", "build", "--board", "linux", "-o", "for-linux")
+    extra = f"wingwear[micropython] @ {target}" if source == "git" else f"{target}[micropython]"
+    run("pip", "install", "--quiet", "--no-compile", extra)
     run("wingwear", "firmware", "build", "--board", "pico", "-o", "bundle")
     made = "wingwear-demo/report.html", "report.html", "bundle/main.py"
     assert all((tmp_path / name).stat().st_size for name in made)

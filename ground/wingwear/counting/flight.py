@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property, lru_cache
 from pathlib import PurePath
@@ -27,11 +27,15 @@ _NOWHERE = np.zeros(LEVELS * LEVELS, np.int64)  # for sums that nobody reads
 _LATEST_UTC_MS = 1 << 46
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ChannelRecord:
     """What one channel counted in one flight."""
 
     tally: Tally
+    half_cycles: int = field(init=False)  # how many there are; -1 if the tally is impossible
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "half_cycles", self.add_to(_NOWHERE))
 
     def load(self, count: int) -> float:
         return float(count / 10**self.tally.channel.decimals)
@@ -73,11 +77,6 @@ class ChannelRecord:
         tally = self.tally
         cells: Any = tally.residue if residue else b"", tally.closed_cycles, tally.half_cycles
         return record_kernels.add_cells(cells[0], cells[1], cells[2], hca)
-
-    @cached_property
-    def half_cycles(self) -> int:
-        """How many there are; -1 if the tally is impossible."""
-        return self.add_to(_NOWHERE)
 
     @property
     def cycles(self) -> Cycles:
@@ -190,9 +189,9 @@ class _Block:
         if at < 0:
             raise RecordError("a block is malformed")
         values, ends = numbers[0::2].tolist(), numbers[1::2].tolist()
-        for field, kind in self._spans:
-            raw = data[values[field] : ends[field]]
-            values[field] = (
+        for place, kind in self._spans:
+            raw = data[values[place] : ends[place]]
+            values[place] = (
                 raw if kind is bytes else raw.decode() if kind is str else _integers(raw)
             )
         return values, at
@@ -204,7 +203,7 @@ _NAMES = {kind: kind.FIELDS.split() for kind in (Header, Channel, Tally)}
 
 def _made(kind: type[Part], values: Any) -> Part:
     part = kind.__new__(kind)
-    vars(part).update(zip(_NAMES[kind], values, strict=True))
+    part.__dict__ = dict(zip(_NAMES[kind], values, strict=True))
     return part
 
 

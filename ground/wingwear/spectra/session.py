@@ -17,7 +17,7 @@ from wingwear.errors import InputError
 from wingwear_spec.levels import LEVELS
 
 SHAPE = LEVELS, LEVELS
-_FLIGHTS_AT_A_TIME = 1024
+_FLIGHTS_AT_A_TIME = 256
 
 
 @dataclass(frozen=True)
@@ -42,12 +42,12 @@ class Session:
             some = records[first : first + _FLIGHTS_AT_A_TIME]
             block = np.zeros((len(some), LEVELS * LEVELS), np.int64)
             for row, record, flight in (
-                zip(block, some, flights[first:], strict=False) if ground else ()
+                zip(block, some, flights[first : first + len(some)], strict=True) if ground else ()
             ):
                 row += _from_the_ground(record, ground, flight.header.flights).ravel()
             for row, record in zip(block, some, strict=True):
                 record.add_to(row, residue=not ground)
-            blocks.append(sparse.csr_array(block))
+            blocks.append(_sparse(block))
         hours = np.array([record.seconds / 3600 for record in records])
         return cls(
             channel, scale, records[0].unit, flights, hours, sparse.vstack(blocks, "csr"), ground
@@ -85,6 +85,13 @@ class Session:
             label = self.flights[int(untimed.argmax())].label
             raise InputError(f"{label}: it has no duration, so no rates per hour. Give --rate.")
         return float(self.hours.sum())
+
+
+def _sparse(block: Integers) -> sparse.csr_array:
+    """Several times faster than scipy's own conversion."""
+    cells, width = np.flatnonzero(block != 0), block.shape[1]
+    rows = np.searchsorted(cells, width * np.arange(len(block) + 1))
+    return sparse.csr_array((block.ravel()[cells], cells % width, rows), block.shape)
 
 
 def _records(flights: list[Flight], channel: str) -> list[ChannelRecord]:
