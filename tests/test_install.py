@@ -42,8 +42,7 @@ def test_a_clean_install_does_the_main_jobs(source, tmp_path, logs):
     run("wingwear", "demo", "--flights", "2")
     run("wingwear", "report", logs / "quad_v1161.ulg")
     run("wingwear", "firmware", "build", "--board", "linux", "-o", "for-linux")
-    extra = f"wingwear[micropython] @ {target}" if source == "git" else f"{target}[micropython]"
-    run("pip", "install", "--quiet", "--no-compile", extra)
+    run("pip", "install", "--quiet", "--no-compile", "wingwear[micropython]")  # its extra only
     run("wingwear", "firmware", "build", "--board", "pico", "-o", "bundle")
     made = "wingwear-demo/report.html", "report.html", "bundle/main.py"
     assert all((tmp_path / name).stat().st_size for name in made)

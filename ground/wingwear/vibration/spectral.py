@@ -143,9 +143,9 @@ class Oscillators:
         return np.asarray(scaled / (2 * np.pi * self.hertz) ** (2 * self.exponent))
 
     def extreme_response(self, base: Psd) -> Floats:
-        """Three standard deviations of the absolute acceleration, where shakers clip (Okur eq.
+        """Three standard deviations of the absolute acceleration, where shakers clip.
 
-        3.67).
+        Okur eq. 3.67.
         """
         hertz, density = base.finely()
         transmitted = (1 + (hertz / self.hertz[:, None] / self.q) ** 2) / self._stiffness(hertz)
