@@ -1,5 +1,6 @@
 import json
 import os
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -51,7 +52,8 @@ class Command:
         return json.loads(self(*arguments, "--json", **options).stdout)
 
     def error(self, *arguments):
-        return self(*arguments, status=1).stderr
+        """Without the notice of whichever test happens to compile first."""
+        return re.sub("Compiling .*\n", "", self(*arguments, status=1).stderr)
 
 
 @pytest.fixture

@@ -99,11 +99,8 @@ def test_compiling_is_told_once_and_needs_no_writable_install(tmp_path):
         "HOME": str(tmp_path),
     }
     command = [sys.executable, "-m", "wingwear", "spectrum", tmp_path / "a.wwr", "--kind", "linked"]
-    said = []
-    for _ in range(2):
-        screen, terminal = os.openpty()
-        subprocess.run(command, env=environment, stderr=terminal, check=True)
-        os.write(terminal, b"done")
-        said.append(os.read(screen, 4096))
-        os.close(screen), os.close(terminal)
-    assert [text.count(b"Compiling") for text in said] == [1, 0]
+    said = [
+        subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stderr
+        for _ in range(2)
+    ]
+    assert [text.count("Compiling") for text in said] == [1, 0]

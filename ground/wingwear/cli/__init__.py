@@ -55,11 +55,8 @@ def _jobs() -> dict[str, dict[str, str]]:
 
 
 class _Say(logging.Handler):
-    """Like a progress bar, it speaks only to a terminal."""
-
     def emit(self, record: logging.LogRecord) -> None:
-        if sys.stderr.isatty():
-            click.echo(record.getMessage(), err=True)
+        click.echo(record.getMessage(), err=True)
 
 
 class _Commands(click.Group):
