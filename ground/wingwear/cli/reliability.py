@@ -56,7 +56,7 @@ def strength(
     from wingwear import schema
     from wingwear.aircraft import Aircraft
     from wingwear.cli import views
-    from wingwear.counting.quality import Doubt
+    from wingwear.counting.quality import doubts_about
     from wingwear.fatigue.mean_stress import NoCorrection
     from wingwear.fatigue.part import one_part
     from wingwear.fatigue.specimens import Specimens
@@ -94,7 +94,7 @@ def strength(
         *([] if given else [f"The median curve is: sn = {_as_toml(curve)}"]),
     ]
     result = views.strength_json(found) | {"sn": None if given else curve, "cycles": cycles}
-    doubts = [Doubt(note, str(file), note) for note in found.doubts()]
+    doubts = doubts_about(str(file), found.doubts())
     output.finish(as_json, result | {"median": median, "working": working}, lines, doubts)
 
 
@@ -151,7 +151,7 @@ def service_life(
     from wingwear import schema
     from wingwear.aircraft import Aircraft
     from wingwear.cli import views
-    from wingwear.counting.quality import Doubt
+    from wingwear.counting.quality import Doubt, doubts_about
     from wingwear.counting.request import Request
     from wingwear.fatigue.part import named_part
     from wingwear.recordings.mission import Mission
@@ -164,7 +164,7 @@ def service_life(
     if not (found := chosen.strength):
         raise InputError(f"{aircraft}: a reliability needs the scatter of {name}. Give it tests.")
     typical = schema.load(Mission, mission)
-    doubts = [Doubt(note, name, note) for note in found.doubts()]
+    doubts = doubts_about(name, found.doubts())
     measured = Usage.of(recordings(sources, request, doubts), typical, chosen)
     usage = Usage.of(recordings(flown, request, doubts), typical, chosen) if flown else measured
     design = measured.design()
@@ -189,7 +189,7 @@ def service_life(
     }
     designed = float(design.average_rates(np.log([found.factor]))[0])
     severity = usage.rate / designed if designed else np.nan
-    doubts += [Doubt(note, name, note) for note in usage.doubts(designed)]
+    doubts += doubts_about(name, usage.doubts(designed))
     if typical.sequence and measured.repeats > 2:
         note = (
             f"the logs change condition {measured.repeats:.0f} times as often as the sequence, "

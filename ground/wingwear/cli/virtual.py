@@ -58,7 +58,7 @@ def train(
           --parameter speed --parameter pitch_rate
     """
     from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import Doubt
+    from wingwear.counting.quality import Doubt, doubts_about
     from wingwear.counting.request import Request
     from wingwear.fatigue.part import named_part
     from wingwear.recordings.recording import recordings
@@ -82,7 +82,7 @@ def train(
         flights, name, chosen, parameters, seed, lambda r: output.progress(r, "Training")
     )
     model.save(path)
-    doubts += [Doubt(note, str(path), note) for note in model.doubts()]
+    doubts += doubts_about(str(path), model.doubts())
     found = model.accuracy
     rows = [["rms error of a frame's", "this model", "a straight line", "a constant"]]
     for target in TARGETS:
@@ -127,7 +127,7 @@ def predict(
       wingwear virtual predict logs/ --model spar.json --aircraft survey-2.toml --store fleet.db
     """
     from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import Doubt
+    from wingwear.counting.quality import doubts_about
     from wingwear.counting.request import Request
     from wingwear.fatigue.part import named_part
     from wingwear.fleet.predicted import Prediction
@@ -144,7 +144,7 @@ def predict(
         )
     if method == "probabilistic" and not part.strength:
         raise InputError(f"{aircraft}: give {name} its tests, or use --method direct.")
-    doubts = [Doubt(note, str(path), note) for note in model.doubts()]
+    doubts = doubts_about(str(path), model.doubts())
     logs = recordings(sources, request, doubts)
     flights = frames.read(logs, model.parameters, None, model.units, with_records=bool(store))
     outside = [prediction.outside_envelope(model, flight, doubts) for flight in flights]

@@ -1,7 +1,7 @@
 """What a user must know before trusting a flight's numbers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from wingwear import text
@@ -34,6 +34,11 @@ class Doubt(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.subject}: {self.text}."
+
+
+def doubts_about(subject: str, notes: Iterable[str]) -> list[Doubt]:
+    """Each note is a kind of its own."""
+    return [Doubt(note, subject, note) for note in notes]
 
 
 def doubts(flight: Flight) -> Iterator[Doubt]:

@@ -120,7 +120,7 @@ def assess(
             doubts.append(Doubt("unfitted", name, note))
         ungauged = [flight for flight in flown if part.channel not in flight.channels]
         predictions = _predictions(logbook, name, part, ungauged, doubts)
-        doubts += [Doubt(n, name, n) for n in part.strength.doubts()] if part.strength else []
+        doubts += quality.doubts_about(name, part.strength.doubts()) if part.strength else []
         if predictions and len(ungauged) == len(flown):
             only_predicted[name] = Predicted(part, predictions)
         elif flown:

@@ -1,5 +1,6 @@
 """S-N curves: the cycles to failure at a stress amplitude."""
 
+from abc import abstractmethod
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -13,8 +14,8 @@ from wingwear.schema import NotNegative, Number, Positive, Table
 class _Curve(Table):
     tested_cycles: tuple[Positive, Positive] | None = None  # the span of lives that tests support
 
-    def cycles_to_failure(self, amplitude: Floats, mean: Floats) -> Floats:
-        raise NotImplementedError
+    @abstractmethod
+    def cycles_to_failure(self, amplitude: Floats, mean: Floats) -> Floats: ...
 
     def is_extrapolated(self, amplitude: Floats, mean: Floats) -> Flags:
         shortest, longest = sorted(self.tested_cycles or (0, np.inf))

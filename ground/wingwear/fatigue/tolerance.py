@@ -1,7 +1,7 @@
 """Lower tolerance limits of a lognormal strength (Dekker 2018, chapter 3 and appendix B)."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -13,7 +13,6 @@ from wingwear.errors import InputError
 from wingwear.schema import Number, Positive, Table
 
 Method = Literal["exact", "wald-wolfowitz", "esdu", "agard", "likelihood", "bootstrap", "bayes"]
-METHODS: tuple[str, ...] = get_args(Method)
 STAND_IN_DEVIATIONS = 0.01, 0.1  # of log10 strength: the span of the thesis's unpublished prior
 _DRAWS = 200_000
 

@@ -13,7 +13,7 @@ from functools import partial
 from pathlib import Path
 
 from wingwear.counting.flight import LARGEST_RECORD, Flight
-from wingwear.counting.quality import Doubt
+from wingwear.counting.quality import Doubt, doubts_about
 from wingwear.counting.request import Request, count_log
 from wingwear.errors import InputError
 from wingwear.fleet import store as stores
@@ -164,7 +164,7 @@ def _read_file(outer: File, request: Request) -> Reading:
             found = files.unpacked(outer, scratch, notes)
         except (InputError, OSError) as error:
             return Reading(errors=[_explained(outer, error)])
-        result.doubts += [Doubt(note, outer.source, note) for note in notes]
+        result.doubts += doubts_about(outer.source, notes)
         for file in found:
             try:
                 result.extend(_read_one(file, request, scratch))

@@ -7,6 +7,7 @@ is 0. A severity needs neither: it is continuous, and the same at every strength
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Miner:
         self.working = float(np.log(part.working_factor))
         self._of_a_cycle = 1 / part.median_cycles(np.exp(LOGS), 0 * LOGS)
 
-    @property
+    @cached_property
     def slope(self) -> float:
         """The curve's, from 1e4 to 1e6 cycles."""
         low, high = np.interp([1e-6, 1e-4], self._of_a_cycle, LOGS)
@@ -42,6 +43,12 @@ class Miner:
     def amplitudes(self, one: Floats, other: Floats) -> Floats:
         """Of cycles between two loads, after the mean stress correction."""
         return self._part.curve_entry(self._part.stress(one), self._part.stress(other))[0]
+
+    def counted(self, curves: Floats) -> tuple[Integers, Floats, Floats]:
+        """The rainflow count of each row of loads: each range's row, amplitude and cycles."""
+        loads, starts = curves.ravel(), np.arange(len(curves)) * curves.shape[1]
+        row, first, second, cycles = rainflow_by_block(loads, starts)
+        return row, self.amplitudes(loads[first], loads[second]), cycles
 
     def of_cycles(self, amplitudes: Floats, strengths: Floats) -> Floats:
         return 1 / self._part.median_cycles(amplitudes * np.exp(-strengths), 0 * amplitudes)

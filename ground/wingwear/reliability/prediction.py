@@ -7,7 +7,6 @@ import numpy as np
 from wingwear import text
 from wingwear.arrays import Flags, Floats
 from wingwear.counting.quality import Doubt
-from wingwear.counting.unbinned import rainflow_by_block
 from wingwear.errors import InputError
 from wingwear.fatigue import tolerance
 from wingwear.fatigue.part import Part
@@ -117,10 +116,8 @@ def _cycles(model: Model, part: Part, miner: Miner, histories: Floats, gains: Fl
     """Eq. 4.1, for each history of frames: the histogram of cycles between and within them."""
     low, high, severity = np.moveaxis(histories, -1, 0)
     curves = blocks.extreme_curve(np.minimum(low, high), np.maximum(low, high))
-    curves = part.from_the_ground(curves)
-    loads = curves.ravel()
-    row, first, second, cycles = rainflow_by_block(loads, np.arange(len(curves)) * len(curves.T))
-    amplitudes, shape = miner.amplitudes(loads[first], loads[second]), np.array(model.shape)
+    row, amplitudes, cycles = miner.counted(part.from_the_ground(curves))
+    shape = np.array(model.shape)
     edges = np.searchsorted(row, np.arange(len(curves) + 1))
     return np.array(
         [

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear.arrays import Floats, Integers
-from wingwear.counting.unbinned import rainflow_by_block
 from wingwear.fatigue import tolerance
 from wingwear.fatigue.strength import Strength
 from wingwear.reliability import blocks
@@ -151,11 +150,7 @@ class Design:
     def _repeated(self, curves: Floats, strengths: Floats) -> Floats:
         """The damage of each curve as one of many: from its highest peak to the next one's."""
         turned = (curves.argmax(axis=1)[:, None] + np.arange(curves.shape[1] + 1)) % curves.shape[1]
-        loads = np.take_along_axis(curves, turned, axis=1).ravel()
-        row, first, second, cycles = rainflow_by_block(
-            loads, np.arange(len(curves)) * len(turned.T)
-        )
-        amplitudes = self._miner.amplitudes(loads[first], loads[second])
+        row, amplitudes, cycles = self._miner.counted(np.take_along_axis(curves, turned, axis=1))
         damages = cycles * self._miner.of_cycles(amplitudes, strengths[row])
         return np.asarray(np.bincount(row, damages, len(curves)))
 
