@@ -1,13 +1,17 @@
+import contextlib
 import json
 import os
 import re
+import shutil
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
 from tests import support
+from tests.workspace import fill
 from wingwear.cli import main
+from wingwear.reliability import service_life, training
 from wingwear_device import ticks
 from wingwear_hil import bench
 
@@ -59,6 +63,22 @@ class Command:
 @pytest.fixture
 def wingwear():
     return Command()
+
+
+@pytest.fixture(scope="session")
+def filled_workspace(tmp_path_factory):
+    with contextlib.chdir(folder := tmp_path_factory.mktemp("workspace")):
+        fill(folder, Command())
+    return folder
+
+
+@pytest.fixture
+def workspace(filled_workspace, tmp_path, monkeypatch):
+    """Work in a fresh copy of the folder of workspace.py, with fewer rounds of simulation."""
+    monkeypatch.chdir(folder := shutil.copytree(filled_workspace, tmp_path / "workspace"))
+    monkeypatch.setattr(service_life, "BOOTSTRAPS", 10)
+    monkeypatch.setattr(training, "NETWORKS", 3)
+    return folder
 
 
 class Clock:

@@ -25,5 +25,12 @@ def test_a_frame_longer_than_the_uarts_buffer_goes_out_whole(board):
     assert sent == frame
 
 
-def test_a_uart_that_takes_nothing_does_not_hold_the_monitor_up(board):
-    board.Uart(SimpleNamespace(readinto=None, write=lambda _: None)).write(bytearray(9))
+def test_a_uart_that_takes_nothing_is_given_up_after_50_ms(board, clock):
+    began = clock.us
+
+    def write(_data):
+        clock.us += 10_000
+        assert clock.us - began < 1_000_000, "the monitor would wait for ever"
+
+    board.Uart(SimpleNamespace(readinto=None, write=write)).write(bytearray(9))
+    assert clock.us - began == 50_000
