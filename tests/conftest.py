@@ -11,7 +11,8 @@ from hypothesis import HealthCheck, settings
 from tests import support
 from tests.workspace import fill
 from wingwear.cli import main
-from wingwear.reliability import service_life, training
+from wingwear.reliability import service_life
+from wingwear.virtual import training
 from wingwear_device import ticks
 from wingwear_hil import bench
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from wingwear.aircraft import Aircraft
-from wingwear.counting.flight import Flight
-from wingwear.counting.recorder import record_flights
+from wingwear.aircraft.aircraft import Aircraft
 from wingwear.fleet.store import Store
-from wingwear.readers import trace
+from wingwear.flights.flight import Flight
+from wingwear.flights.recorder import record_flights
+from wingwear.logs import trace
 from wingwear_device import sources
 from wingwear_device.monitor import Monitor
 from wingwear_device.storage import Storage

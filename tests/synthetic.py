@@ -5,15 +5,15 @@ import tomllib
 import numpy as np
 from scipy.signal import lfilter
 
-from wingwear.aircraft import Aircraft
-from wingwear.counting.unbinned import rainflow_by_block
-from wingwear.fatigue.part import Part, parts_of
-from wingwear.fatigue.specimens import Specimens
-from wingwear.fatigue.strength import Strength, Tests
-from wingwear.recordings.recording import Series
-from wingwear.reliability import frames
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.aircraft.part import Part, parts_of
+from wingwear.flights.recording import Series
+from wingwear.materials.specimens import Specimens
+from wingwear.materials.strength import Strength, Tests
+from wingwear.rainflow.unbinned import rainflow_by_block
 from wingwear.reliability.blocks import Blocks, Miner
 from wingwear.reliability.service_life import Design, Regime
+from wingwear.virtual import frames
 
 SPAR = """
 [parts.spar]

@@ -10,8 +10,8 @@ import pytest
 
 from tests import support
 from wingwear import schema
-from wingwear.aircraft import Aircraft
-from wingwear.recordings.mission import Mission
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.aircraft.mission import Mission
 
 # The history of ASTM E1049, figure 6, as nz = 1 + x / 2, and its half cycles by the standard.
 HALF_CYCLES = [(-2, 1), (1, -3), (-3, 5), (5, -4), (-4, 4), (4, -2), (-1, 3), (3, -1)]

@@ -13,7 +13,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from wingwear.aircraft import Aircraft
+from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError, missing_extra
 from wingwear_firmware import linker
 from wingwear_firmware.boards import BOARDS, LINUX, Board

@@ -27,8 +27,8 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
     Example:
       wingwear firmware build --board pico --aircraft survey-1.toml -o bundle
     """
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import Doubt
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.flights.quality import Doubt
     from wingwear_firmware import bundle
     from wingwear_firmware.life_table import build_table
 

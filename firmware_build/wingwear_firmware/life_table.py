@@ -3,11 +3,11 @@
 import datetime
 import struct
 
-from wingwear.aircraft import Aircraft
-from wingwear.counting.flight import CYCLE_CELLS, ChannelRecord
-from wingwear.counting.quality import Doubt
-from wingwear.fatigue import damage
-from wingwear.fatigue.part import Part, parts_of
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.aircraft.part import Part, parts_of
+from wingwear.flights.flight import CYCLE_CELLS, ChannelRecord
+from wingwear.flights.quality import Doubt
+from wingwear.life import damage
 from wingwear_spec import life_table
 from wingwear_spec.record import Tally
 

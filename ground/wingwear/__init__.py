@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.counting.counter import count
-    from wingwear.counting.cycles import Cycles
-    from wingwear.counting.scale import Scale
+    from wingwear.rainflow.counter import count
+    from wingwear.rainflow.cycles import Cycles
+    from wingwear.rainflow.scale import Scale
 
 __all__ = ["Cycles", "InputError", "Scale", "count"]
 
 # Imported on first use, so that the command starts without numpy and numba.
-_HOMES = {"Cycles": "counting.cycles", "Scale": "counting.scale", "count": "counting.counter"}
+_HOMES = {"Cycles": "rainflow.cycles", "Scale": "rainflow.scale", "count": "rainflow.counter"}
 
 
 def __getattr__(name: str) -> object:

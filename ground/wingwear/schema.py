@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wingwear import text
-from wingwear.aircraft import read_toml
+from wingwear.aircraft.aircraft import read_toml
 from wingwear.errors import InputError
 
 Number = Annotated[float, Field(strict=True)]

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from wingwear.counting.recorder import to_counts
-from wingwear.readers.trace import STANDARD_GRAVITY, Chunk, Kind, Trace
+from wingwear.flights.recorder import to_counts
+from wingwear.logs.trace import STANDARD_GRAVITY, Chunk, Kind, Trace
 from wingwear_hil.strain_bus import StrainBus
 from wingwear_spec import detector
 

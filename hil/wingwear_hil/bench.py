@@ -10,7 +10,7 @@ from functools import cache
 from pathlib import Path
 from typing import Self
 
-from wingwear.aircraft import Aircraft
+from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError
 from wingwear_firmware import bundle
 from wingwear_firmware.boards import BOARDS, LINUX, UNIX_PORT

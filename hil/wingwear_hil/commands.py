@@ -12,7 +12,7 @@ from wingwear.cli import options, output
 from wingwear_hil.faults import FAULTS
 
 if TYPE_CHECKING:
-    from wingwear.counting.request import Request
+    from wingwear.flights.request import Request
 
 _runtime = click.option(
     "--runtime",
@@ -61,7 +61,7 @@ def replay(
       wingwear replay flight.bin --runtime micropython
     """
     from wingwear.cli import views
-    from wingwear.readers import files
+    from wingwear.logs import files
     from wingwear_hil.rig import Rig, Setup
 
     setup = Setup(runtime, port, baud, heap, fault, seed)
@@ -97,11 +97,11 @@ def demo(flights: int, seed: int, runtime: str | None, folder: Path, as_json: bo
     Example:
       wingwear demo --flights 3
     """
-    from wingwear.aircraft import Aircraft
+    from wingwear.aircraft.aircraft import Aircraft
     from wingwear.cli import life, views
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.assessment import assess
     from wingwear.fleet.logbook import Logbook
+    from wingwear.flights.request import Request
+    from wingwear.life.assessment import assess
     from wingwear.report.fatigue import write_report
     from wingwear.spectra import spectrum
     from wingwear_hil import survey

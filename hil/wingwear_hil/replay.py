@@ -7,10 +7,10 @@ from itertools import chain
 
 import numpy as np
 
-from wingwear.aircraft import Aircraft
-from wingwear.link.connection import Connection
-from wingwear.link.ftp_client import FtpClient
-from wingwear.readers.trace import Trace
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.logs.trace import Trace
+from wingwear.monitor.connection import Connection
+from wingwear.monitor.ftp_client import FtpClient
 
 PATIENCE_SECONDS = 20
 WIRE_WINDOW = 1200  # bytes: fits a board's receive buffer, and one UDP packet

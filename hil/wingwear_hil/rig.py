@@ -10,20 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from wingwear.aircraft import Aircraft
-from wingwear.counting.flight import Flight
-from wingwear.counting.quality import Doubt
-from wingwear.counting.recorder import record_flights
-from wingwear.counting.request import Request, doubts_of
+from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError, missing_extra
-from wingwear.fleet.download import download
 from wingwear.fleet.store import Store
-from wingwear.link.connection import Connection
-from wingwear.link.ftp_client import FtpClient
-from wingwear.link.status import read_status
-from wingwear.readers import tlog
-from wingwear.readers.log import Selection
-from wingwear.readers.trace import LOAD_FACTOR, Trace
+from wingwear.flights.flight import Flight
+from wingwear.flights.quality import Doubt
+from wingwear.flights.recorder import record_flights
+from wingwear.flights.request import Request, doubts_of
+from wingwear.logs import tlog
+from wingwear.logs.log import Selection
+from wingwear.logs.trace import LOAD_FACTOR, Trace
+from wingwear.monitor.connection import Connection
+from wingwear.monitor.download import download
+from wingwear.monitor.ftp_client import FtpClient
+from wingwear.monitor.status import read_status
 from wingwear_hil import bench, faults, replay
 from wingwear_hil.autopilot import Autopilot
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from wingwear.arrays import Floats
-from wingwear.readers import trace
-from wingwear.readers.trace import Kind, Trace
+from wingwear.logs import trace
+from wingwear.logs.trace import Kind, Trace
 from wingwear_spec import detector
 
 AIRCRAFT = """\

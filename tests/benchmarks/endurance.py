@@ -15,11 +15,11 @@ import numpy as np
 from tests import support
 from tests.benchmarks.measure import report
 from wingwear import InputError
-from wingwear.counting.flight import Flight
-from wingwear.fleet.download import download
-from wingwear.link.connection import Connection
-from wingwear.link.ftp_client import FtpClient
-from wingwear.link.status import read_status
+from wingwear.flights.flight import Flight
+from wingwear.monitor.connection import Connection
+from wingwear.monitor.download import download
+from wingwear.monitor.ftp_client import FtpClient
+from wingwear.monitor.status import read_status
 from wingwear_firmware import bundle
 from wingwear_hil import bench, survey
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tests import support
 from tests.benchmarks.measure import report
-from wingwear.counting.flight import Flight
+from wingwear.flights.flight import Flight
 from wingwear_spec import record
 
 

@@ -10,8 +10,8 @@ from pymavlink import mavutil
 
 from tests import support
 from tests.benchmarks.measure import race, report, timed
-from wingwear.counting.request import Request
-from wingwear.fleet import sources
+from wingwear.flights import sources
+from wingwear.flights.request import Request
 
 MEGABYTE = 1 << 20
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from tests import synthetic
 from tests.benchmarks.measure import report, timed
-from wingwear.reliability import prediction, training
 from wingwear.reliability.service_life import probabilities_down_to
+from wingwear.virtual import prediction, training
 
 
 def run():

@@ -5,7 +5,7 @@ import pytest
 from pymavlink import mavftp, mavutil
 
 from tests import support
-from wingwear.link.connection import Connection
+from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, replay
 
 ACK, NAK = 128, 129

@@ -7,7 +7,7 @@ import pytest
 
 from tests import support
 from tests.support import OnBoard, Pilot
-from wingwear.link.connection import Connection
+from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, replay
 from wingwear_spec import record
 

@@ -4,7 +4,7 @@ import tomllib
 import pytest
 
 from tests import support
-from wingwear.link.connection import Connection
+from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, replay
 
 TABLES = "[monitor]\nkeep_flights = 2\n" + support.PART + "earlier_hours = 0.01\n"

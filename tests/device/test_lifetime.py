@@ -7,7 +7,7 @@ import pytest
 
 from tests import plain, support
 from tests.support import OnBoard, Pilot
-from wingwear.counting.flight import Flight
+from wingwear.flights.flight import Flight
 
 KEEP_TWO = {"monitor": {"keep_flights": 2}}
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from tests import plain, support
 from tests.on_micropython import listen
 from tests.on_micropython.count import count
-from wingwear.counting.flight import Flight
-from wingwear.counting.recorder import record_flights, to_counts
-from wingwear.readers import trace
+from wingwear.flights.flight import Flight
+from wingwear.flights.recorder import record_flights, to_counts
+from wingwear.logs import trace
 from wingwear_spec.conditioning import BIAS
 
 UNIT_STEPS = {"min": -14, "max": 14}

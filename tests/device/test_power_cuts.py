@@ -9,9 +9,9 @@ import pytest
 
 from tests import plain, support
 from tests.support import OnBoard, Pilot
-from wingwear.counting.flight import Flight
-from wingwear.fleet.distinct import distinct
-from wingwear.link.connection import Connection
+from wingwear.fleet.duplicates import distinct
+from wingwear.flights.flight import Flight
+from wingwear.monitor.connection import Connection
 from wingwear_device.storage import Storage
 from wingwear_hil import bench, replay
 from wingwear_spec import record

@@ -1,7 +1,7 @@
 import pytest
 
 from wingwear import InputError
-from wingwear.aircraft import Aircraft
+from wingwear.aircraft.aircraft import Aircraft
 
 FILE = 'name = "Möwe"\n\n[channels.nz]\nmin = -2.5\nmax = 6\nlowpass_hz = 7.5\n'
 

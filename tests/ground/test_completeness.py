@@ -13,8 +13,8 @@ from pydantic import BaseModel
 from tests.test_docs import commands
 
 # These are the only internal names that the tests of keys and flags rely on.
-from wingwear.fatigue.part import Part
-from wingwear.multiaxial.material import Material
+from wingwear.aircraft.part import Part
+from wingwear.materials.strain_life import Material
 from wingwear_spec import settings
 
 HERE = Path(__file__).parent

@@ -9,7 +9,7 @@ from scipy.signal import lfilter
 
 from tests import plain
 from wingwear import InputError, Scale, count
-from wingwear.counting.counter import Counter
+from wingwear.rainflow.counter import Counter
 from wingwear.spectra.spectrum import incremental
 
 UNIT_STEPS = Scale(-14, 14)  # a load of x is LL 17 - x

@@ -10,10 +10,10 @@ from pyulog import ULog
 
 from tests import support
 from tests.ground.test_tables import SAME, workbook
-from wingwear.counting.request import Request, count_log
 from wingwear.errors import InputError
-from wingwear.readers import files, ulog
-from wingwear.readers.log import Selection
+from wingwear.flights.request import Request, count_log
+from wingwear.logs import files, ulog
+from wingwear.logs.log import Selection
 
 LOADS = support.gusts(1)
 HCA = support.flight_of(LOADS).channels["nz"].cycles.hca.tolist()

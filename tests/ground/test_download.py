@@ -3,7 +3,7 @@ import os
 import pytest
 
 from tests import support
-from wingwear.link.ftp_client import FtpClient
+from wingwear.monitor.ftp_client import FtpClient
 from wingwear_hil import bench
 
 

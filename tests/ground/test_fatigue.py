@@ -8,9 +8,10 @@ from pylife.materiallaws import WoehlerCurve
 from tests import plain, support
 from tests.support import PART, UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
-from wingwear.fatigue import damage, fit, sn
-from wingwear.fatigue.life import Life
-from wingwear.fatigue.part import Part
+from wingwear.aircraft.part import Part
+from wingwear.life import damage
+from wingwear.life.life import Life
+from wingwear.materials import fit, sn
 from wingwear.spectra.session import Session
 
 BASQUIN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}

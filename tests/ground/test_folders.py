@@ -8,8 +8,8 @@ import time
 import pytest
 
 from tests import support
-from wingwear.fleet import sources
 from wingwear.fleet.store import Store
+from wingwear.flights import sources
 
 
 @pytest.fixture

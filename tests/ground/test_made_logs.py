@@ -7,7 +7,7 @@ import pytest
 
 from tests import plain, sorties
 from tests.sorties import Sortie, gusts, write
-from wingwear.readers import binary, ulog
+from wingwear.logs import binary, ulog
 
 AUTOPILOT_LOGS = ["a.bin", "a.log", "a.tlog", "a.ulg"]
 FORMATS = [*AUTOPILOT_LOGS, "a.csv"]

@@ -5,8 +5,8 @@ import pytest
 from pymavlink import DFReader, mavutil
 
 from tests.support import EXPECTED
-from wingwear.readers import binary, files
-from wingwear.readers.log import Selection
+from wingwear.logs import binary, files
+from wingwear.logs.log import Selection
 
 
 @pytest.mark.parametrize("name", EXPECTED)

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 import pytest
 
 from tests import support
-from wingwear.counting.flight import Flight
+from wingwear.flights.flight import Flight
 
 NAME = "<b>x</b> $a$ =1+1"
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests import plain, support
-from wingwear.counting import unbinned
+from wingwear.rainflow import unbinned
 from wingwear.sequences import exact, markov
 from wingwear.sequences.omission import Omission, measures
 

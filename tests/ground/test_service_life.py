@@ -5,7 +5,7 @@ from scipy import stats
 
 from tests import synthetic
 from tests.ground.test_strength import FACTOR, TESTS
-from wingwear.counting.unbinned import rainflow_by_block
+from wingwear.rainflow.unbinned import rainflow_by_block
 from wingwear.reliability import blocks, service_life
 from wingwear.reliability.extremes import JointExtremes
 from wingwear.reliability.service_life import Risk, probabilities_down_to

@@ -5,7 +5,7 @@ import pytest
 
 from tests import plain, support
 from tests.support import flight_of, gusts, stored
-from wingwear.fleet.distinct import distinct
+from wingwear.fleet.duplicates import distinct
 from wingwear.fleet.store import Store
 from wingwear_spec.record import FROM_LOG, LANDED, REPLAYED, WHOLE
 

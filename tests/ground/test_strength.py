@@ -4,9 +4,9 @@ from scipy import integrate, optimize, stats
 
 from tests import support
 from wingwear import InputError
-from wingwear.fatigue import tolerance
-from wingwear.fatigue.specimens import Specimens
-from wingwear.fatigue.tolerance import Sample, Target
+from wingwear.materials import tolerance
+from wingwear.materials.specimens import Specimens
+from wingwear.materials.tolerance import Sample, Target
 from wingwear.reliability import working_strength
 
 Z = stats.norm.isf(1e-6)

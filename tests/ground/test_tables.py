@@ -12,7 +12,8 @@ import openpyxl
 import pytest
 
 from tests import plain, support
-from wingwear.readers import cells, lines
+from wingwear.files import lines
+from wingwear.tables import cells
 
 LOADS = support.gusts(4, 300, rms=0.35)
 TIMES = np.arange(len(LOADS)) / 50

@@ -8,8 +8,8 @@ from scipy import stats
 from tests import synthetic
 from tests.conftest import Command
 from tests.ground.test_strength import FACTOR, TESTS
-from wingwear.fatigue import tolerance
-from wingwear.reliability import prediction, training
+from wingwear.materials import tolerance
+from wingwear.virtual import prediction, training
 
 PARAMETERS = [word for name in synthetic.PARAMETERS for word in ("--parameter", name)]
 

@@ -10,7 +10,7 @@ import pytest
 from tests import support
 from tests.benchmarks import endurance
 from wingwear.fleet.store import Store
-from wingwear.link.connection import Connection
+from wingwear.monitor.connection import Connection
 from wingwear_firmware import bundle
 from wingwear_hil import bench, replay
 

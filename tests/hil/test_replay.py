@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests import support
-from wingwear.link.connection import Connection
+from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, replay, survey
 
 COUNTABLE = [name for name in support.AUTOPILOT_LOGS if not support.EXPECTED[name].get("refuse")]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from wingwear.readers import trace
+from wingwear.logs import trace
 from wingwear_spec import detector
 
 PLANE, COPTER, PX4 = (1, 3), (2, 3), (2, 12)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests import support
 from wingwear import InputError
-from wingwear.counting.flight import Flight
+from wingwear.flights.flight import Flight
 from wingwear_spec import ftp, record, varint
 
 

@@ -10,8 +10,8 @@ from wingwear import text
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.counting.request import Request
     from wingwear.fleet.logbook import Logbook
+    from wingwear.flights.request import Request
 
 
 @click.command()
@@ -30,8 +30,8 @@ def count(sources: list[Path], store: Path | None, request: "Request", as_json: 
       wingwear count logs/ --lowpass 5 --store fleet.db
     """
     from wingwear.cli import views
-    from wingwear.fleet.sources import read
     from wingwear.fleet.store import Store
+    from wingwear.flights.sources import read
 
     with Store(store, create=True) if store else nullcontext() as opened:
         found = read(sources, request, opened, output.reading_progress)
@@ -71,10 +71,10 @@ def inspect(file: Path, request: "Request", as_json: bool) -> None:
       wingwear inspect flight.bin
     """
     from wingwear.cli import views
-    from wingwear.counting.quality import Doubt
-    from wingwear.counting.request import count_log
     from wingwear.errors import InputError
-    from wingwear.readers import files
+    from wingwear.flights.quality import Doubt
+    from wingwear.flights.request import count_log
+    from wingwear.logs import files
 
     with files.opened(file, request.selection) as log:
         signals = log.signals(request.selection)

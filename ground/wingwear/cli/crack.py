@@ -11,11 +11,11 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
+    from wingwear.aircraft.part import Part
     from wingwear.arrays import Floats
-    from wingwear.counting.quality import Doubt
     from wingwear.cracks.growth import Crack
-    from wingwear.fatigue.part import Part
-    from wingwear.readers.log import Selection
+    from wingwear.flights.quality import Doubt
+    from wingwear.logs.log import Selection
 
 _sequence = options.together(
     click.argument("file", metavar="SEQUENCE", type=options.PATH),
@@ -53,11 +53,11 @@ def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
     import numpy as np
 
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import Doubt
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import one_part
     from wingwear.cracks.growth import Crack
-    from wingwear.fatigue.part import one_part
-    from wingwear.readers import files
+    from wingwear.flights.quality import Doubt
+    from wingwear.logs import files
 
     part = one_part(Aircraft.load(given["aircraft"]), given["part"])
     if given["plot"]:
@@ -216,7 +216,7 @@ def omit(
     Example:
       wingwear omit rig.csv --aircraft survey-1.toml -o short.csv --plot omission.png
     """
-    from wingwear.counting.quality import Doubt
+    from wingwear.flights.quality import Doubt
     from wingwear.report import export
     from wingwear.sequences.omission import Omission, measures
 

@@ -13,10 +13,10 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.assessment import Assessment
-    from wingwear.fatigue.life import Life, Predicted
     from wingwear.fleet.logbook import Logbook
+    from wingwear.flights.request import Request
+    from wingwear.life.assessment import Assessment
+    from wingwear.life.life import Life, Predicted
 
 _slope = click.option(
     "--slope", default=5.0, type=click.FloatRange(1, 30), show_default=True, metavar="M",
@@ -36,7 +36,7 @@ def init(file: Path, as_json: bool) -> None:
     """
     if file.exists():
         raise InputError(f"{file}: it exists already, and is left as it is. Name another file.")
-    template = resources.files("wingwear").joinpath("aircraft.toml").read_text("utf-8")
+    template = resources.files("wingwear.aircraft").joinpath("aircraft.toml").read_text("utf-8")
     file.write_text(template.format(name=re.sub(r"[^\w .-]", "-", file.stem)[:20]), "utf-8")
     output.finish(as_json, {"file": file}, [f"Wrote {file}. Give it to commands with --aircraft."])
 
@@ -57,7 +57,7 @@ def life(
     Example:
       wingwear life fleet.db --aircraft survey-1.toml
     """
-    from wingwear.fatigue.assessment import assess
+    from wingwear.life.assessment import assess
 
     found = assess(logbook.require_flights(), request.aircraft, slope, min_seconds / 3600)
     output.finish(
@@ -93,7 +93,7 @@ def report(
     Example:
       wingwear report logs/ --aircraft survey-1.toml -o report.html
     """
-    from wingwear.fatigue.assessment import assess
+    from wingwear.life.assessment import assess
     from wingwear.report.fatigue import write_report
 
     options.require_ending(path, ".html", ".htm")
@@ -169,7 +169,7 @@ def assessment_lines(found: "Assessment") -> Iterator[str]:
 
 
 def _life_json(life: "Life") -> dict[str, Any]:
-    from wingwear.fatigue.life import hours_to_do
+    from wingwear.life.life import hours_to_do
 
     interval = life.rate_interval
     return {
@@ -188,7 +188,7 @@ def _life_json(life: "Life") -> dict[str, Any]:
 
 
 def _predicted_json(only: "Predicted") -> dict[str, Any]:
-    from wingwear.fatigue.life import hours_to_do
+    from wingwear.life.life import hours_to_do
 
     envelopes = dict.fromkeys(["wenv", "env"])  # which need arrays
     return {

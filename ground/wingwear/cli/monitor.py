@@ -30,11 +30,11 @@ def download(
     """
     from wingwear.cli import views
     from wingwear.errors import InputError
-    from wingwear.fleet import download as fetching
     from wingwear.fleet.store import Store
-    from wingwear.link.connection import Connection
-    from wingwear.link.ftp_client import FtpClient
-    from wingwear.link.status import read_status
+    from wingwear.monitor import download as fetching
+    from wingwear.monitor.connection import Connection
+    from wingwear.monitor.ftp_client import FtpClient
+    from wingwear.monitor.status import read_status
 
     with ExitStack() as stack:
         shelf: fetching.Shelf
@@ -64,9 +64,9 @@ def status(port: str, baud: int, timeout: float, system_id: int, as_json: bool) 
     Example:
       wingwear status udpin:0.0.0.0:14550
     """
-    from wingwear.link.connection import Connection
-    from wingwear.link.ftp_client import FtpClient
-    from wingwear.link.status import read_status
+    from wingwear.monitor.connection import Connection
+    from wingwear.monitor.ftp_client import FtpClient
+    from wingwear.monitor.status import read_status
 
     with Connection(port, baud) as connection:
         found = read_status(FtpClient(connection, timeout, system_id), port)

@@ -9,8 +9,8 @@ from wingwear import text
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.counting.quality import Doubt
-    from wingwear.readers.log import Selection
+    from wingwear.flights.quality import Doubt
+    from wingwear.logs.log import Selection
 
 
 @click.command()
@@ -54,13 +54,13 @@ def multiaxial(
       wingwear multiaxial gauges.csv --normal axial --shear torsion --aircraft steel.toml
     """
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.life import hours_to_do
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.mission import Mission
+    from wingwear.flights.recording import recordings
+    from wingwear.flights.request import Request
+    from wingwear.life.life import hours_to_do
+    from wingwear.materials.strain_life import one_material
     from wingwear.multiaxial import invariants, planes
-    from wingwear.multiaxial.material import one_material
-    from wingwear.recordings.mission import Mission
-    from wingwear.recordings.recording import recordings
 
     if bool(rosette) == bool(normal and shear) or bool(normal) != bool(shear):
         raise click.UsageError("give either --rosette, or --normal and --shear.")

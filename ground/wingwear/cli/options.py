@@ -119,7 +119,7 @@ def selecting(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_selection(**given: Any) -> None:
-        from wingwear.readers.log import Selection
+        from wingwear.logs.log import Selection
 
         told = {field.name: given.pop(field.name, None) for field in fields(Selection)}
         command(selection=Selection(**{k: v for k, v in told.items() if v is not None}), **given)
@@ -132,8 +132,8 @@ def counting(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_request(aircraft: Path | None, whole: bool, selection: Any, **given: Any) -> None:
-        from wingwear.aircraft import Aircraft
-        from wingwear.counting.request import Request
+        from wingwear.aircraft.aircraft import Aircraft
+        from wingwear.flights.request import Request
 
         keys = {"low": "min", "high": "max", "lowpass": "lowpass_hz", "gate": "gate"}
         overrides = {
@@ -158,7 +158,7 @@ def reading(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def with_logbook(sources: list[Path], request: Any, **given: Any) -> None:
         from wingwear.fleet.logbook import Logbook
-        from wingwear.fleet.sources import read
+        from wingwear.flights.sources import read
 
         logbook = Logbook.of(read(sources, request, None, output.reading_progress))
         command(logbook=logbook, request=request, **given)

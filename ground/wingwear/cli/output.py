@@ -12,7 +12,7 @@ import click
 from wingwear import text
 
 if TYPE_CHECKING:
-    from wingwear.counting.quality import Doubt
+    from wingwear.flights.quality import Doubt
 
 Item = TypeVar("Item")
 _WARNINGS_OF_A_KIND = 3

@@ -10,8 +10,8 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.fatigue.strength import Strength
-    from wingwear.readers.log import Selection
+    from wingwear.logs.log import Selection
+    from wingwear.materials.strength import Strength
     from wingwear.reliability.service_life import Risk
 
 _METHODS = "exact", "wald-wolfowitz", "esdu", "agard", "likelihood", "bootstrap", "bayes"
@@ -54,13 +54,13 @@ def strength(
     import numpy as np
 
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import one_part
     from wingwear.cli import views
-    from wingwear.counting.quality import doubts_about
-    from wingwear.fatigue.mean_stress import NoCorrection
-    from wingwear.fatigue.part import one_part
-    from wingwear.fatigue.specimens import Specimens
-    from wingwear.fatigue.strength import Strength, Tests
+    from wingwear.flights.quality import doubts_about
+    from wingwear.materials.mean_stress import NoCorrection
+    from wingwear.materials.specimens import Specimens
+    from wingwear.materials.strength import Strength, Tests
 
     options.require_ending(picture, ".png", ".svg")
     chosen = one_part(Aircraft.load(aircraft), part)
@@ -149,13 +149,13 @@ def service_life(
     import numpy as np
 
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.mission import Mission
+    from wingwear.aircraft.part import named_part
     from wingwear.cli import views
-    from wingwear.counting.quality import Doubt, doubts_about
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.part import named_part
-    from wingwear.recordings.mission import Mission
-    from wingwear.recordings.recording import recordings
+    from wingwear.flights.quality import Doubt, doubts_about
+    from wingwear.flights.recording import recordings
+    from wingwear.flights.request import Request
     from wingwear.reliability.service_life import probabilities_down_to
     from wingwear.reliability.usage import Usage
 

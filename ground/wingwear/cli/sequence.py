@@ -9,8 +9,8 @@ from wingwear import text
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.counting.request import Request
     from wingwear.fleet.logbook import Logbook
+    from wingwear.flights.request import Request
     from wingwear.spectra.kinds import Recipe
 
 _force = options.number(
@@ -66,9 +66,9 @@ def sequence(
     """
     import numpy as np
 
+    from wingwear.aircraft.part import one_part
     from wingwear.cli import views
-    from wingwear.fatigue import damage
-    from wingwear.fatigue.part import one_part
+    from wingwear.life import damage
     from wingwear.report import export
     from wingwear.sequences import rig
     from wingwear.sequences.from_spectrum import from_spectrum
@@ -164,10 +164,11 @@ def programme(
     import numpy as np
 
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.part import one_part
-    from wingwear.fleet import logbook, sources
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import one_part
+    from wingwear.fleet import logbook
+    from wingwear.flights import sources
+    from wingwear.flights.request import Request
     from wingwear.report import export
     from wingwear.sequences.flight_by_flight import Exceedances, Programme, build
     from wingwear.spectra import session, spectrum

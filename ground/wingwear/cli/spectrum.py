@@ -8,8 +8,8 @@ import click
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.counting.request import Request
     from wingwear.fleet.logbook import Logbook
+    from wingwear.flights.request import Request
     from wingwear.spectra.kinds import Recipe
 
 
@@ -103,7 +103,7 @@ def import_array(
     Example:
       wingwear import-array spectrum.xlsx --hours 29 --per-hour --store imported.db
     """
-    from wingwear.aircraft import Aircraft
+    from wingwear.aircraft.aircraft import Aircraft
     from wingwear.cli import views
     from wingwear.fleet import imported
     from wingwear.fleet.store import Store

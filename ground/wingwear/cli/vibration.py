@@ -10,8 +10,8 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.counting.quality import Doubt
-    from wingwear.readers.log import Selection
+    from wingwear.flights.quality import Doubt
+    from wingwear.logs.log import Selection
     from wingwear.vibration.analysis import Axis
 
 
@@ -92,10 +92,10 @@ def vibration(
       wingwear vibration flight.ulg --life-hours 500 --profile shaker.csv -o vibration.html
     """
     from wingwear import schema
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.request import Request
-    from wingwear.recordings.mission import Mission
-    from wingwear.recordings.recording import recordings
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.mission import Mission
+    from wingwear.flights.recording import recordings
+    from wingwear.flights.request import Request
     from wingwear.report import export
     from wingwear.vibration.analysis import Plan, analyse
 
@@ -210,9 +210,9 @@ def spectral_life(
     """
     import numpy as np
 
-    from wingwear.aircraft import Aircraft
-    from wingwear.fatigue.life import hours_to_do
-    from wingwear.fatigue.part import named_part
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import named_part
+    from wingwear.life.life import hours_to_do
     from wingwear.vibration import spectral
 
     _, chosen = named_part(Aircraft.load(aircraft), part)
@@ -260,8 +260,8 @@ def spectral_life(
 
 
 def _curve(path: Path) -> tuple[Any, Any]:
-    from wingwear.readers import files
-    from wingwear.readers.log import Selection
+    from wingwear.logs import files
+    from wingwear.logs.log import Selection
 
     with files.opened(path, Selection()) as log:
         hertz, values = (

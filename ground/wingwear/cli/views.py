@@ -10,18 +10,18 @@ import numpy as np
 from wingwear import text
 from wingwear.arrays import Floats, Integers
 from wingwear.cli import output
-from wingwear.counting import quality
-from wingwear.counting.flight import ChannelRecord, Flight
-from wingwear.counting.quality import Doubt
-from wingwear.counting.scale import Scale
 from wingwear.fleet.logbook import Logbook
+from wingwear.flights import quality
+from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.flights.quality import Doubt
+from wingwear.rainflow.scale import Scale
 from wingwear.spectra import spectrum as spectra
 from wingwear.spectra.session import Session
 from wingwear.spectra.spectrum import Spectrum
 from wingwear_spec import record
 
 if TYPE_CHECKING:
-    from wingwear.fatigue.strength import Strength
+    from wingwear.materials.strength import Strength
 
 _ARRAYS_SHOWN = 3
 _MARKS = {

@@ -10,7 +10,7 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.readers.log import Selection
+    from wingwear.logs.log import Selection
 
 
 @click.group()
@@ -57,13 +57,13 @@ def train(
       wingwear virtual train gauged/ --aircraft survey-1.toml -o spar.json
           --parameter speed --parameter pitch_rate
     """
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import Doubt, doubts_about
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.part import named_part
-    from wingwear.recordings.recording import recordings
-    from wingwear.reliability import frames, training
-    from wingwear.reliability.model import TARGETS
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import named_part
+    from wingwear.flights.quality import Doubt, doubts_about
+    from wingwear.flights.recording import recordings
+    from wingwear.flights.request import Request
+    from wingwear.virtual import frames, training
+    from wingwear.virtual.model import TARGETS
 
     options.require_ending(path, ".json")
     request = Request(Aircraft.load(aircraft), whole, selection)
@@ -126,15 +126,15 @@ def predict(
     Example:
       wingwear virtual predict logs/ --model spar.json --aircraft survey-2.toml --store fleet.db
     """
-    from wingwear.aircraft import Aircraft
-    from wingwear.counting.quality import doubts_about
-    from wingwear.counting.request import Request
-    from wingwear.fatigue.part import named_part
+    from wingwear.aircraft.aircraft import Aircraft
+    from wingwear.aircraft.part import named_part
     from wingwear.fleet.predicted import Prediction
     from wingwear.fleet.store import Store
-    from wingwear.recordings.recording import recordings
-    from wingwear.reliability import frames, prediction
-    from wingwear.reliability.model import Model
+    from wingwear.flights.quality import doubts_about
+    from wingwear.flights.recording import recordings
+    from wingwear.flights.request import Request
+    from wingwear.virtual import frames, prediction
+    from wingwear.virtual.model import Model
 
     request, model = Request(Aircraft.load(aircraft), whole, selection), Model.load(path)
     name, part = named_part(request.aircraft, model.part)

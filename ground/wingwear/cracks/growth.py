@@ -7,11 +7,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wingwear.arrays import Floats
-from wingwear.counting import unbinned
 from wingwear.cracks import kernels
 from wingwear.cracks.geometry import Geometry, WidePlate
-from wingwear.cracks.laws import Law
 from wingwear.errors import InputError
+from wingwear.materials.crack_laws import Law
+from wingwear.rainflow import unbinned
 from wingwear.schema import NotNegative, Positive, Table
 
 _TABULATED = 4000  # lengths

@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from wingwear.counting.flight import ChannelRecord, Flight, pack
 from wingwear.errors import InputError
+from wingwear.flights.flight import ChannelRecord, Flight, pack
 from wingwear_spec import record
 from wingwear_spec.record import Tally
 

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from wingwear.arrays import Floats
-from wingwear.counting.flight import Flight, pack
 from wingwear.errors import InputError
-from wingwear.readers import cells
-from wingwear.readers.tables import layout
-from wingwear.readers.tables.small import read_rows
+from wingwear.flights.flight import Flight, pack
+from wingwear.tables import cells, layout
+from wingwear.tables.small import read_rows
 from wingwear_spec import record
 from wingwear_spec.levels import LEVELS
 from wingwear_spec.record import Channel, Header, Tally

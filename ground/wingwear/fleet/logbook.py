@@ -5,14 +5,14 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from wingwear import text
-from wingwear.counting.flight import Flight
-from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
 from wingwear.fleet import predicted
-from wingwear.fleet.distinct import distinct, same_flight
+from wingwear.fleet.duplicates import distinct, same_flight
 from wingwear.fleet.predicted import Prediction
-from wingwear.fleet.sources import Reading
 from wingwear.fleet.store import Entry
+from wingwear.flights.flight import Flight
+from wingwear.flights.quality import Doubt
+from wingwear.flights.sources import Reading
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from wingwear.counting.flight import Flight
 from wingwear.errors import InputError
+from wingwear.flights.flight import Flight
 
 MAGIC = b"SQLite format 3\0"
 VERSION = 1

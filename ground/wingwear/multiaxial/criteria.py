@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear.arrays import Floats, Integers
-from wingwear.counting import unbinned
 from wingwear.jit import kernel
-from wingwear.multiaxial.material import Material
+from wingwear.materials.strain_life import Material
+from wingwear.rainflow import unbinned
 
 _NEWTON_STEPS = 8
 

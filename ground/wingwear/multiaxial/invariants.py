@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from wingwear.arrays import Floats, Integers
-from wingwear.counting import unbinned
+from wingwear.materials.strain_life import Material
 from wingwear.multiaxial.criteria import cycle_damage
-from wingwear.multiaxial.material import Material
+from wingwear.rainflow import unbinned
 
 PROPORTIONAL = 0.1  # the second axis of the stress path over its first
 # Takes plane stress to coordinates in which length is the von Mises stress.

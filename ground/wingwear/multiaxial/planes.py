@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear import text
+from wingwear.aircraft.mission import Mission
 from wingwear.arrays import Floats, Integers
-from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
+from wingwear.flights.quality import Doubt
+from wingwear.flights.recording import Recording
+from wingwear.materials.strain_life import Material
 from wingwear.multiaxial import criteria, invariants
-from wingwear.multiaxial.material import Material
-from wingwear.recordings.mission import Mission
-from wingwear.recordings.recording import Recording
 
 INCLINATIONS = 90, 45  # to the surface. Without the second, equal stresses both ways do no damage
 

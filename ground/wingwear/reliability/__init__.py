@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from wingwear import schema
 from wingwear.errors import InputError
-from wingwear.fatigue.tolerance import Sample, Target, lower_limit
+from wingwear.materials.tolerance import Sample, Target, lower_limit
 
 __all__ = ["working_strength"]
 

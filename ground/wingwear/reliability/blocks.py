@@ -11,12 +11,12 @@ from functools import cached_property
 
 import numpy as np
 
+from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats, Integers
-from wingwear.counting.unbinned import rainflow_by_block
 from wingwear.errors import InputError
-from wingwear.fatigue.part import Part
-from wingwear.fatigue.sn import Tabulated
 from wingwear.jit import kernel
+from wingwear.materials.sn import Tabulated
+from wingwear.rainflow.unbinned import rainflow_by_block
 
 STEP = 0.005
 LOGS = STEP * np.arange(-2400, 2400)  # of amplitudes in MPa: the classes of a histogram

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear.arrays import Floats, Integers
-from wingwear.fatigue import tolerance
-from wingwear.fatigue.strength import Strength
+from wingwear.materials import tolerance
+from wingwear.materials.strength import Strength
 from wingwear.reliability import blocks
 from wingwear.reliability.blocks import Blocks, Miner
 from wingwear.reliability.extremes import JointExtremes

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear import text
+from wingwear.aircraft.mission import SHORTEST_SECONDS, Mission
+from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.fatigue.part import Part
-from wingwear.recordings.mission import SHORTEST_SECONDS, Mission
-from wingwear.recordings.recording import Recording
+from wingwear.flights.recording import Recording
 from wingwear.reliability.blocks import Blocks, Miner
 from wingwear.reliability.service_life import Design, Regime
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.fatigue.part import Part
 from wingwear.spectra import spectrum
 from wingwear.spectra.spectrum import Array, Spectrum
 from wingwear_spec.levels import LEVELS

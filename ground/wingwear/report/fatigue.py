@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
-from wingwear.fatigue.assessment import Assessment
-from wingwear.fatigue.life import Life
+from wingwear.flights.quality import Doubt
+from wingwear.life.assessment import Assessment
+from wingwear.life.life import Life
 from wingwear.report import plots, style
 from wingwear.report.page import write_page
 from wingwear.spectra import spectrum

@@ -6,9 +6,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from wingwear.arrays import Floats
-from wingwear.counting.scale import Scale
-from wingwear.fatigue.life import Life
-from wingwear.fatigue.strength import Strength
+from wingwear.life.life import Life
+from wingwear.materials.strength import Strength
+from wingwear.rainflow.scale import Scale
 from wingwear.report import style
 from wingwear.spectra import spectrum
 from wingwear.spectra.extrapolation import Extrapolation

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from wingwear.counting.quality import Doubt
+from wingwear.flights.quality import Doubt
 from wingwear.multiaxial.planes import INCLINATIONS, Search
 from wingwear.report import style
 from wingwear.report.page import write_page

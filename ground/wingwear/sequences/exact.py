@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear.arrays import Bytes, Integers
-from wingwear.counting.cycles import array_of
 from wingwear.errors import InputError
 from wingwear.jit import kernel
+from wingwear.rainflow.cycles import array_of
 from wingwear.spectra.spectrum import Array, active_zone
 from wingwear_spec.levels import LEVELS
 

@@ -12,8 +12,8 @@ from pydantic import Field, model_validator
 
 from wingwear import text
 from wingwear.arrays import Floats, Integers
-from wingwear.counting import unbinned
 from wingwear.errors import InputError
+from wingwear.rainflow import unbinned
 from wingwear.schema import NotNegative, Number, Positive, Table
 from wingwear.sequences.exact import MOST_POINTS
 from wingwear.spectra import spectrum

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from wingwear.arrays import Bytes, Integers
-from wingwear.counting import cycles
+from wingwear.rainflow import cycles
 from wingwear.sequences import exact, markov
 from wingwear.spectra.kinds import Recipe
 from wingwear.spectra.session import Session

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats, Integers
-from wingwear.counting import unbinned
 from wingwear.cracks.growth import Crack, grow
-from wingwear.fatigue.mean_stress import Oding
-from wingwear.fatigue.part import Part
+from wingwear.materials.mean_stress import Oding
+from wingwear.rainflow import unbinned
 
 Measure = Callable[[Floats], float]  # of the harm that one pass of some stresses does
 

@@ -9,11 +9,11 @@ from scipy import sparse
 
 from wingwear import text
 from wingwear.arrays import Floats, Integers
-from wingwear.counting import cycles
-from wingwear.counting.counter import count
-from wingwear.counting.flight import ChannelRecord, Flight
-from wingwear.counting.scale import Scale
 from wingwear.errors import InputError
+from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.rainflow import cycles
+from wingwear.rainflow.counter import count
+from wingwear.rainflow.scale import Scale
 from wingwear_spec.levels import LEVELS
 
 SHAPE = LEVELS, LEVELS

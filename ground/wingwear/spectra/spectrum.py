@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from wingwear.arrays import Floats, Integers
-from wingwear.counting.scale import Scale
 from wingwear.errors import InputError
+from wingwear.rainflow.scale import Scale
 from wingwear.spectra.session import SHAPE, Session
 from wingwear_spec.levels import LEVELS
 

@@ -9,12 +9,12 @@ import numpy as np
 from scipy import signal
 
 from wingwear import text
+from wingwear.aircraft.mission import Mission
 from wingwear.arrays import Floats
-from wingwear.counting.quality import Doubt
 from wingwear.errors import InputError
-from wingwear.readers.trace import STANDARD_GRAVITY
-from wingwear.recordings.mission import Mission
-from wingwear.recordings.recording import Recording, Series
+from wingwear.flights.quality import Doubt
+from wingwear.flights.recording import Recording, Series
+from wingwear.logs.trace import STANDARD_GRAVITY
 from wingwear.vibration import response, shaker
 from wingwear.vibration.spectral import Oscillators, Psd
 from wingwear.vibration.statistics import Statistics

@@ -9,7 +9,7 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from tests import support
 from tests.benchmarks import endurance
 from tests.benchmarks.measure import report
-from wingwear.counting.flight import Flight
+from wingwear.flights.flight import Flight
 from wingwear_firmware import bundle
 from wingwear_spec import ftp
 

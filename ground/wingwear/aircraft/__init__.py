@@ -1,0 +1,1 @@
+"""What the user says of an aircraft: its settings, its parts and its missions."""

@@ -1,0 +1,218 @@
+"""A part of an aircraft: how load becomes stress in it, its material, and where it has been."""
+
+import datetime
+import hashlib
+import json
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, PrivateAttr, model_validator
+
+from wingwear import schema, text
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.arrays import Flags, Floats
+from wingwear.cracks.growth import Crack
+from wingwear.errors import InputError
+from wingwear.flights.flight import Flight
+from wingwear.materials.mean_stress import Correction, NoCorrection
+from wingwear.materials.sn import Curve, Tabulated
+from wingwear.materials.specimens import Specimens
+from wingwear.materials.strength import Strength, Tests
+from wingwear.rainflow import unbinned
+from wingwear.rainflow.scale import Scale
+from wingwear.schema import NotNegative, Number, Table
+
+_SOONEST_FAILURE = 0.5  # cycles: a half cycle can do no more than break the part
+
+
+class Fitting(Table):
+    """From this date (UTC) the part is on this aircraft, or with `removed` on none."""
+
+    date: datetime.date
+    aircraft: str | None = None  # the file's own, if none
+    removed: bool = False
+
+
+class _Material(Table):
+    """The keys of a part that its tests need. The curve may be left to them."""
+
+    tests: Tests
+    sn: Curve | None = None
+    mean_stress: Correction = NoCorrection()
+
+
+class Part(Table):
+    channel: str = "nz"
+    stress_per_unit: Number  # MPa
+    stress_at_zero: Number = 0
+    scatter_factor: Annotated[Number, Field(ge=1)] = 1
+    sn: Curve
+    mean_stress: Correction = NoCorrection()
+    ground_load: Number | None = None
+    earlier_hours: NotNegative = 0
+    earlier_damage: NotNegative | None = None
+    fitted: tuple[Fitting, ...] = ()
+    retired: datetime.date | None = None
+    crack: Crack | None = None
+    tests: Tests | None = None
+    _strength: Strength | None = PrivateAttr(None)
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if not self.stress_per_unit:
+            raise ValueError("stress_per_unit must not be 0")
+        has_means = isinstance(self.sn, Tabulated) and (
+            len(self.sn.curves) > 1 or self.sn.curves[0].mean
+        )
+        if has_means and self.mean_stress.model != "none":
+            raise ValueError(
+                "its curves hold the effect of mean stress already; remove mean_stress"
+            )
+        strength = getattr(self.mean_stress, "ultimate", np.inf)
+        if getattr(self.sn, "amplitude", 0) > strength and getattr(self.sn, "cycles", 0) >= 100:
+            raise ValueError("its S-N amplitude is above its ultimate strength. Both are in MPa")
+        dates = [fitting.date for fitting in self.fitted] + ([self.retired] if self.retired else [])
+        if not all(earlier < later for earlier, later in pairwise(dates)):
+            raise ValueError("the dates of fitted, and then retired, must be in order")
+        return self
+
+    @property
+    def strength(self) -> Strength | None:
+        """What its tests show, if it names any. Its damage is then that on their working curve."""
+        return self._strength
+
+    @property
+    def working_factor(self) -> float:
+        return self._strength.factor if self._strength else 1.0
+
+    def digest(self, with_strength: bool) -> str:
+        """Changes with whatever turns its loads into amplitudes, and those into damage."""
+        keys = ["channel", "stress_per_unit", "stress_at_zero", "mean_stress"]
+        keys += ["sn", "ground_load"] if with_strength else []
+        told = self.model_dump(include=set(keys), exclude_defaults=True)
+        told |= {"correction": self.mean_stress.model}
+        told |= {"factor": self.working_factor} if with_strength else {}
+        rounded = json.loads(json.dumps(told), parse_float=lambda x: f"{float(x):.5g}")
+        return hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:16]
+
+    def stress(self, load: Floats) -> Floats:
+        return self.stress_at_zero + self.stress_per_unit * load
+
+    def cycles_to_failure(self, one: Floats, other: Floats) -> Floats:
+        """For cycles between two stresses."""
+        amplitude, mean = self.curve_entry(one, other)
+        return self.median_cycles(amplitude / self.working_factor, mean)
+
+    def median_cycles(self, amplitude: Floats, mean: Floats) -> Floats:
+        return np.maximum(self.sn.cycles_to_failure(amplitude, mean), _SOONEST_FAILURE)
+
+    def from_the_ground(self, loads: Floats) -> Floats:
+        """Each row is a flight, which begins and ends at the ground load if there is one."""
+        ends = [(0, 0)] * (loads.ndim - 1) + [(1, 1)]
+        return (
+            loads
+            if self.ground_load is None
+            else np.pad(loads, ends, constant_values=self.ground_load)
+        )
+
+    def damage_of(self, loads: Floats) -> tuple[float, float]:
+        """Miner's sum for one flight's samples, with no levels; and its part beyond the S-N
+        data.
+        """
+        loads = self.from_the_ground(loads)
+        ranges, stress = unbinned.rainflow(loads), self.stress(loads)
+        ends = stress[ranges.first], stress[ranges.second]
+        damages = ranges.cycles / self.cycles_to_failure(*ends)
+        return float(damages.sum()), float(damages[self._is_extrapolated(*ends)].sum())
+
+    def n_array(self, scale: Scale, widening: float = 0) -> Floats:
+        """Cycles to failure for each cell, with each range widened by so many levels."""
+        high, low = _ends(scale, widening)
+        return self.cycles_to_failure(self.stress(high), self.stress(low))
+
+    def extrapolated_cells(self, scale: Scale) -> Flags:
+        high, low = _ends(scale, 0)
+        return self._is_extrapolated(self.stress(high), self.stress(low))
+
+    def _is_extrapolated(self, one: Floats, other: Floats) -> Flags:
+        amplitude, mean = self.curve_entry(one, other)
+        return self.sn.is_extrapolated(amplitude / self.working_factor, mean)
+
+    def flew(self, flight: Flight, home: str) -> bool:
+        """Whether it was on board. An undated flight counts if its aircraft ever carried it."""
+        aircraft = flight.header.aircraft or home
+        if not (self.fitted or self.retired):
+            return aircraft == home
+        places = [(f.date, None if f.removed else f.aircraft or home) for f in self.fitted]
+        places = (places or [(datetime.date.min, home)]) + [
+            (self.retired or datetime.date.max, None)
+        ]
+        if not (start := flight.start):
+            return any(place == aircraft for _, place in places)
+        return any(
+            place == aircraft and since <= start.date() < until
+            for (since, place), (until, _) in pairwise(places)
+        )
+
+    def curve_entry(self, one: Floats, other: Floats) -> tuple[Floats, Floats]:
+        """The amplitude and mean at which the curve is read."""
+        mean = (one + other) / 2
+        return np.minimum(self.mean_stress.equivalent(np.abs(one - other) / 2, mean), 1e30), mean
+
+
+def parts_of(aircraft: Aircraft) -> dict[str, Part]:
+    tables = aircraft.document.get("parts", {})
+    if not isinstance(tables, dict):
+        raise InputError(f"{aircraft.source}: parts must be tables, each headed [parts.NAME].")
+    return {name: _part(table, aircraft, name) for name, table in tables.items()}
+
+
+def _part(table: object, aircraft: Aircraft, name: str) -> Part:
+    where = aircraft.source, "parts", name
+    if not (isinstance(table, dict) and "tests" in table):
+        return schema.check(Part, table, *where)
+    if isinstance(table["tests"], str):
+        table = {**table, "tests": {"file": table["tests"]}}
+    material = {key: table[key] for key in _Material.model_fields if key in table}
+    given = schema.check(_Material, material, *where)
+    path = given.tests.file and aircraft.folder / given.tests.file
+    specimens = Specimens.read(path) if path else Specimens.none()
+    try:
+        strength = Strength.of(specimens, given.tests, given.sn, given.mean_stress)
+    except InputError as error:
+        raise InputError(f"{aircraft.source}: parts.{name}.tests: {error}") from None
+    part = schema.check(Part, {**table, "sn": strength.curve}, *where)
+    part._strength = strength
+    return part
+
+
+def one_part(aircraft: Aircraft, name: str | None, channel: str | None = None) -> Part | None:
+    """The part of this name; or the only one, if there is one (on this channel)."""
+    return _chosen(aircraft, name, channel)[1]
+
+
+def named_part(aircraft: Aircraft, name: str | None) -> tuple[str, Part]:
+    name, part = _chosen(aircraft, name, None)
+    if not part:
+        raise InputError("no part is described. Give --aircraft a file with one.")
+    return name, part
+
+
+def _chosen(aircraft: Aircraft, name: str | None, channel: str | None) -> tuple[str, Part | None]:
+    parts = parts_of(aircraft)
+    if name and name not in parts:
+        hint = text.suggest(name, parts) if parts else "Give --aircraft."
+        raise InputError(f"{aircraft.source}: there is no part {name}. {hint}")
+    names = [name] if name else [n for n, part in parts.items() if channel in (None, part.channel)]
+    if len(names) > 1:
+        raise InputError(
+            f"{aircraft.source}: it has several parts. Give --part: {text.some_of(names, 10)}."
+        )
+    return (names[0], parts[names[0]]) if names else ("", None)
+
+
+def _ends(scale: Scale, widening: float) -> tuple[Floats, Floats]:
+    high = np.maximum.outer(scale.loads, scale.loads) + widening * scale.step / 2
+    low = np.minimum.outer(scale.loads, scale.loads) - widening * scale.step / 2
+    return np.where(high - low > 1e-9 * scale.step, high, low), low

@@ -1,1 +1,0 @@
-"""Fatigue: S-N curves, mean stress, damage and the life of parts. Stresses are in MPa."""

@@ -1,0 +1,1 @@
+"""Files as such: archives, lines of text, and outputs that are written whole."""

@@ -1,0 +1,205 @@
+"""No flight counts twice: finds the records that tell of one flight, and keeps the best.
+
+docs/store.md gives the rules in words. Nothing is deleted, so the choice is made on every reading.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+
+from wingwear.fleet.folded import unfold
+from wingwear.flights.flight import Flight
+from wingwear.flights.quality import Doubt, is_slow
+from wingwear_spec import record
+
+_TOLERANCE_MS = 2000
+_LANDING_TOLERANCE_MS = 3000  # a telemetry link learns of a landing later than the log does
+_LONGEST_TOUCHDOWN_SECONDS = 25
+_MONITOR_HEAD_START = 1.1
+
+
+@dataclass(frozen=True)
+class Distinct:
+    flights: list[Flight]  # in the order given, each with the channels that it is counted for
+    doubts: list[Doubt]
+
+
+def distinct(flights: list[Flight]) -> Distinct:
+    flights = list({flight.data: flight for flight in flights}.values())
+    totals = [flight for flight in flights if flight.has(record.TOTAL)]
+    if not totals:
+        return _without_twins(flights)
+    # A total is reduced by its own monitor's records, even by those that a log would displace.
+    own = _without_twins(
+        [f for f in flights if not f.has(record.TOTAL | record.FROM_LOG)], same_origin=True
+    )
+    usable = {id(flight) for flight in own.flights}
+    flights = unfold(
+        [f for f in flights if f.has(record.TOTAL | record.FROM_LOG) or id(f) in usable]
+    )
+    found = _without_twins(flights)
+    return _without_folded_logs(found.flights, own.doubts + found.doubts, flights)
+
+
+def _without_folded_logs(
+    flights: list[Flight], doubts: list[Doubt], known: list[Flight]
+) -> Distinct:
+    """Leave out a log's flight that falls within folded flights, and is none of the known ones."""
+    totals = [flight for flight in flights if flight.has(record.TOTAL) and flight.header.utc_ms]
+    singles = [flight for flight in known if not flight.has(record.TOTAL | record.FROM_LOG)]
+    kept = []
+    for flight in flights:
+        covering = [
+            total for total in totals if flight.has(record.FROM_LOG) and _covers(total, flight)
+        ]
+        if covering and not any(same_flight(flight, single) for single in singles):
+            doubts.append(_left_out(flight, covering[0]))
+        else:
+            kept.append(flight)
+    return Distinct(kept, doubts)
+
+
+def _covers(total: Flight, flight: Flight) -> bool:
+    a, b = total.header, flight.header
+    middle_ms = b.utc_ms + b.duration_ms // 2
+    return (
+        a.utc_ms <= middle_ms <= a.end_utc_ms
+        and not (_differ(a.aircraft, b.aircraft) or _differ(a.system_id, b.system_id))
+        and flight.channels.keys() <= total.channels.keys()
+    )
+
+
+def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct:
+    kept: dict[int, Flight] = {}
+    doubts = []
+    index: dict[Hashable, list[Flight]] = defaultdict(list)
+    kinds = set(map(_kind, flights))
+    for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
+        flight = flights[position]
+        if flight.has(record.TOTAL):
+            kept[position] = flight
+            continue
+        candidates = (other for key in _keys_to_try(flight, kinds) for other in index.get(key, ()))
+        twins = [other for other in candidates if same_flight(flight, other)]
+        if same_origin:
+            twins = [twin for twin in twins if twin.header.origin == flight.header.origin]
+        if twins:
+            counted = {name for twin in twins for name in twin.channels}
+            channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
+            if len(channels) < len(flight.channels):
+                doubts.append(_left_out(flight, twins[0]))
+            if not channels:
+                continue
+            flight = replace(flight, channels=channels)
+        kept[position] = flight
+        for key in _keys(flight):
+            index[key].append(flight)
+    counted_flights = [kept[position] for position in sorted(kept)]
+    return Distinct(counted_flights, doubts + list(_perhaps_recounted(counted_flights)))
+
+
+def _perhaps_recounted(flights: list[Flight]) -> Iterator[Doubt]:
+    """An undated file that is read again with another unit or IMU has other samples.
+
+    So has a logger's next file of the same name and length. Both count, since neither is proved.
+    """
+    first: dict[Hashable, Flight] = {}
+    for flight in flights:
+        header = flight.header
+        if flight.has(record.FROM_LOG) and not header.utc_ms:
+            lengths = tuple((name, c.tally.samples) for name, c in flight.channels.items())
+            key = flight.source, header.aircraft, header.number, lengths
+            if (other := first.setdefault(key, flight)) is not flight:
+                message = (
+                    f"{other.id} and {flight.id} have this name and one length, and both count. "
+                    "If they are one flight read in two ways, exclude one"
+                )
+                yield Doubt("recounted", flight.label, message)
+
+
+def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
+    """Which record of a flight to count. Of equals, the first stays."""
+    channel = next(iter(flight.channels.values()))
+    coverage = channel.seconds * (0.5 if is_slow(channel) else 1)
+    if not flight.has(record.FROM_LOG):
+        coverage *= _MONITOR_HEAD_START
+    if flight.is_checkpoint:
+        coverage -= _LONGEST_TOUCHDOWN_SECONDS  # which it may hold, and its finished record not
+    airborne_only, flown = not flight.has(record.WHOLE), not flight.has(record.REPLAYED)
+    return airborne_only, flown, coverage, bool(flight.header.aircraft)
+
+
+def same_flight(one: Flight, other: Flight) -> bool:
+    a, b = one.header, other.header
+    overlap = a.clock_ms <= b.clock_ms + b.duration_ms and b.clock_ms <= a.clock_ms + a.duration_ms
+    if a.origin == b.origin:
+        if not one.has(record.FROM_LOG):
+            return (a.number, a.clock_ms) == (b.number, b.clock_ms)
+        whole = one.has(record.WHOLE) or other.has(record.WHOLE)
+        return whole or a.clock_ms == b.clock_ms or (a.number == b.number and overlap)
+    if _differ(a.aircraft, b.aircraft) or _differ(a.system_id, b.system_id):
+        return False
+    if a.utc_ms and b.utc_ms:
+        return overlap and abs(_boot_ms(one) - _boot_ms(other)) <= _TOLERANCE_MS
+    return (
+        _may_be_undated_twins(_kind(one), _kind(other))
+        and abs(a.clock_ms - b.clock_ms) <= _TOLERANCE_MS
+        and abs(a.clock_ms + a.duration_ms - b.clock_ms - b.duration_ms) <= _LANDING_TOLERANCE_MS
+    )
+
+
+def _differ(one: object, other: object) -> bool:
+    return bool(one and other and one != other)
+
+
+def _boot_ms(flight: Flight) -> int:
+    return flight.header.utc_ms - flight.header.clock_ms
+
+
+def _kind(flight: Flight) -> int:
+    return flight.header.flags & (record.FROM_LOG | record.REPLAYED)
+
+
+def _may_be_undated_twins(kind: int, other: int) -> bool:
+    """Two logs, or two monitors, that agree only in their times are likelier two flights."""
+    return kind != other or kind == record.REPLAYED
+
+
+def _keys(flight: Flight) -> Iterator[Hashable]:
+    """Where a flight is filed, so that its twins are found without comparing every pair."""
+    header = flight.header
+    yield header.origin if flight.has(record.FROM_LOG) else (header.origin, header.number)
+    if header.utc_ms:
+        yield _boot_ms(flight) // _TOLERANCE_MS
+    yield _kind(flight), bool(header.utc_ms), header.clock_ms // _TOLERANCE_MS
+
+
+def _keys_to_try(flight: Flight, kinds: set[int]) -> list[Hashable]:
+    header, keys = flight.header, [next(_keys(flight))]
+    if header.utc_ms:
+        boot = _boot_ms(flight) // _TOLERANCE_MS
+        keys += boot - 1, boot, boot + 1
+    start = header.clock_ms // _TOLERANCE_MS
+    for kind in kinds:
+        if _may_be_undated_twins(_kind(flight), kind):
+            for is_dated in (False,) if header.utc_ms else (False, True):
+                keys += [(kind, is_dated, start + nearby) for nearby in (-1, 0, 1)]
+    return keys
+
+
+def _left_out(flight: Flight, twin: Flight) -> Doubt:
+    message = f"it is the same flight as {twin.label} ({twin.id}), and only that is counted"
+    shared = flight.channels.keys() & twin.channels.keys()
+    is_retimed = (
+        flight.header.origin == twin.header.origin
+        and flight.has(record.WHOLE)
+        and twin.has(record.WHOLE)
+        and flight.seconds not in (0, twin.seconds)
+    )
+    if is_retimed:
+        message += f". That one lasts {twin.seconds:g} s, and this one {flight.seconds:g} s"
+    if is_retimed or any(
+        flight.channels[n].tally.channel != twin.channels[n].tally.channel for n in shared
+    ):
+        message += ". Their settings differ: to use these instead, count into a new store"
+    return Doubt("twin", flight.label, message)

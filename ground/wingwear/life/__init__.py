@@ -1,0 +1,1 @@
+"""Damage, the life of each part, and what needs attention."""

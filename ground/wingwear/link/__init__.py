@@ -1,1 +1,0 @@
-"""Talks to a monitor over MAVLink: the port, and the FTP client."""

@@ -1,0 +1,104 @@
+"""ArduPilot's binary DataFlash logs (.bin), whose FMT records describe all the others."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wingwear.arrays import Bytes, Integers
+from wingwear.logs import binary, scanners
+from wingwear.logs.ardupilot import Batch
+
+# The type of each format character, and what to divide it by.
+_TYPES = {
+    "b": ("i1", 1), "B": ("u1", 1), "M": ("u1", 1), "h": ("<i2", 1), "H": ("<u2", 1),
+    "i": ("<i4", 1), "I": ("<u4", 1), "q": ("<i8", 1), "Q": ("<u8", 1),
+    "g": ("<f2", 1), "f": ("<f4", 1), "d": ("<f8", 1),
+    "c": ("<i2", 100), "C": ("<u2", 100), "e": ("<i4", 100), "E": ("<u4", 100), "L": ("<i4", 10**7),
+    "n": ("S4", 1), "N": ("S16", 1), "Z": ("S64", 1), "a": ("S64", 1),
+}  # fmt: skip
+_FIELD_BYTES = np.zeros(256, np.uint8)
+for _code, (_type, _) in _TYPES.items():
+    _FIELD_BYTES[ord(_code)] = np.dtype(_type).itemsize
+
+
+def recognises(start: bytes) -> bool:
+    fmt = start.find(b"\xa3\x95\x80")
+    return fmt >= 0 and start.startswith(b"\xa3\x95", fmt + scanners.FMT_BYTES)
+
+
+@lru_cache(maxsize=1024)
+def _layout(fmt: bytes) -> tuple[str, dict[str, tuple[int, str]]]:
+    """A FMT record's name, and each field's offset and format character."""
+    name, codes, columns = (
+        part.split(b"\0")[0].decode("latin-1") for part in (fmt[5:9], fmt[9:25], fmt[25:])
+    )
+    fields = {}
+    offset = 3
+    for code, column in zip(codes, columns.split(","), strict=False):
+        if code not in _TYPES or offset + int(_FIELD_BYTES[ord(code)]) > fmt[4]:
+            break
+        fields[column.strip()] = offset, code
+        offset += int(_FIELD_BYTES[ord(code)])
+    return name, fields
+
+
+@dataclass(frozen=True)
+class _Rows:
+    data: Bytes
+    positions: Integers
+    layout: dict[str, tuple[int, str]]
+
+    @property
+    def fields(self) -> dict[str, bool]:
+        return {name: code not in "nNZa" for name, (_, code) in self.layout.items()}
+
+    def __getitem__(self, field: str) -> NDArray[Any]:
+        offset, code = self.layout[field]
+        dtype, divisor = _TYPES[code]
+        values = binary.gather(self.data, self.positions + offset, dtype)
+        return values if divisor == 1 else values / divisor
+
+
+@dataclass(frozen=True)
+class _Batch:
+    data: Bytes
+    offsets: Integers
+    types: Bytes
+    layouts: dict[str, tuple[int, dict[str, tuple[int, str]]]]
+    fmts: Bytes
+
+    def layout(self, kind: int) -> tuple[str, dict[str, str]]:
+        name, fields = _layout(self.fmts[int(kind) % 256].tobytes())
+        return name, {field: code for field, (_, code) in fields.items()}
+
+    @property
+    def messages(self) -> list[str]:
+        return list(self.layouts)
+
+    def rows(self, message: str) -> _Rows | None:
+        if message not in self.layouts:
+            return None
+        kind, layout = self.layouts[message]
+        return _Rows(self.data, self.offsets[self.types == kind], layout)
+
+
+def batches(data: Bytes, notes: list[str]) -> Iterator[Batch]:
+    fmts = np.zeros((256, scanners.FMT_BYTES), np.uint8)
+    at = all_skipped = 0
+    while at < len(data):
+        offsets, types = np.empty(binary.WINDOW, np.int64), np.empty(binary.WINDOW, np.uint8)
+        at, found, skipped = scanners.scan_dataflash(data, at, fmts, _FIELD_BYTES, offsets, types)
+        all_skipped += skipped
+        layouts = {}
+        for kind in np.flatnonzero(np.bincount(types[:found])).tolist():
+            name, fields = _layout(fmts[kind].tobytes())
+            layouts[name] = kind, fields
+        yield _Batch(data, offsets[:found], types[:found], layouts, fmts)
+    if all_skipped:
+        notes.append(f"{all_skipped:,} damaged bytes were skipped")
+    if at > len(data):
+        notes.append("the file is cut in the middle of a message; all before that is read")

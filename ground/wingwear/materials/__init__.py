@@ -1,0 +1,1 @@
+"""What a material can bear: S-N curves, mean stress, fits and crack growth laws."""

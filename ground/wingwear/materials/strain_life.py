@@ -1,0 +1,92 @@
+"""A material's strain-life constants, and the plane stress that its gauges imply."""
+
+import math
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from wingwear import schema, text
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.arrays import Floats
+from wingwear.errors import InputError
+from wingwear.schema import NotNegative, Number, Positive, Table
+
+Exponent = Annotated[Number, Field(gt=-2, lt=-0.01)]
+
+
+class Material(Table):
+    """A criterion is worked out only if its own constant is given."""
+
+    modulus: Annotated[Positive, Field(ge=500, le=1.2e6)]  # MPa, not GPa
+    poisson: Annotated[Positive, Field(lt=0.5)]
+    strength_coefficient: Positive
+    strength_exponent: Exponent
+    ductility_coefficient: Positive
+    ductility_exponent: Exponent
+    shear_strength_coefficient: Positive | None = None  # these four by von Mises, if none
+    shear_strength_exponent: Exponent | None = None
+    shear_ductility_coefficient: Positive | None = None
+    shear_ductility_exponent: Exponent | None = None
+    yield_strength: Positive
+    stress_concentration: Annotated[Number, Field(ge=1)] = 1
+    fatemi_socie: NotNegative | None = None  # k
+    brown_miller: NotNegative | None = None  # S
+    findley: NotNegative | None = None  # k
+    sines: NotNegative | None = None  # alpha
+    dang_van: tuple[NotNegative, Positive] | None = None  # a, and b in MPa
+
+    @model_validator(mode="after")
+    def _is_possible(self) -> Self:
+        if max(self.yield_strength, self.strength_coefficient) > self.modulus / 5:
+            raise ValueError("its strengths are too near its modulus. All are in MPa")
+        return self
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.modulus / (2 * (1 + self.poisson))
+
+    @property
+    def in_shear(self) -> tuple[float, float, float, float]:
+        return (
+            self.shear_strength_coefficient or self.strength_coefficient / math.sqrt(3),
+            self.shear_strength_exponent or self.strength_exponent,
+            self.shear_ductility_coefficient or self.ductility_coefficient * math.sqrt(3),
+            self.shear_ductility_exponent or self.ductility_exponent,
+        )
+
+    def from_rosette(self, strains: Floats, angles: tuple[float, float, float]) -> Floats:
+        """Rows of stress along x, along y and in shear, from three rows of strain (Hooke's law)."""
+        turn = np.radians(angles)
+        directions = np.column_stack(
+            [np.cos(turn) ** 2, np.sin(turn) ** 2, np.sin(turn) * np.cos(turn)]
+        )
+        if abs(np.linalg.det(directions)) < 0.01:
+            raise InputError(
+                "a rosette's three gauges must point three different ways. Check --angles."
+            )
+        nu = self.poisson
+        stiffness = (
+            np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]]) * self.modulus / (1 - nu**2)
+        )
+        return np.asarray(
+            self.stress_concentration * stiffness @ np.linalg.solve(directions, strains)
+        )
+
+    def from_shaft(self, normal: Floats, shear: Floats) -> Floats:
+        """Okur eqs. 3.31 and 3.32: no stress across the axis. `shear` is engineering strain."""
+        return self.stress_concentration * np.array(
+            [self.modulus * normal, 0 * normal, self.shear_modulus * shear]
+        )
+
+
+def one_material(aircraft: Aircraft, name: str | None) -> Material:
+    tables = aircraft.document.get("materials")
+    if not isinstance(tables, dict) or not tables:
+        raise InputError(
+            f"{aircraft.source}: there is no [materials.NAME] table. Give --aircraft a file with "
+            "one."
+        )
+    if (name := name or (next(iter(tables)) if len(tables) == 1 else "")) not in tables:
+        raise InputError(f"{aircraft.source}: give --material. {text.suggest(name, tables)}")
+    return schema.check(Material, tables[name], aircraft.source, "materials", name)

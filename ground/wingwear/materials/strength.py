@@ -1,0 +1,116 @@
+"""The S-N-P curve of some tests, and its working curve (Dekker 2018, 2.2.2)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from wingwear import text
+from wingwear.arrays import Floats
+from wingwear.errors import InputError
+from wingwear.materials import fit, tolerance
+from wingwear.materials.mean_stress import Correction
+from wingwear.materials.sn import Curve, Tabulated
+from wingwear.materials.specimens import Specimens
+from wingwear.materials.tolerance import Sample, Target
+
+_WIDEST = 3.0  # in natural logarithms: no specimen is 20 times stronger or weaker than its curve
+
+
+class Tests(Target):
+    """A part's `tests`."""
+
+    file: str | None = None  # beside the aircraft file
+    model: Literal["basquin", "weibull", "table"] = "basquin"  # to fit, if the part has no `sn`
+
+
+@dataclass(frozen=True)
+class Strength:
+    """Strength is a lognormal factor on the amplitudes of `curve`, the same at every life."""
+
+    curve: Curve
+    sample: Sample
+    target: Target
+    factor: float  # of the working curve
+    specimens: Specimens
+    amplitudes: Floats  # the specimens', after the mean stress correction
+
+    @classmethod
+    def of(
+        cls, specimens: Specimens, tests: Tests, given: Curve | None, correction: Correction
+    ) -> "Strength":
+        """A given curve lends its shape; the specimens set its level and its scatter."""
+        amplitudes = correction.equivalent(specimens.amplitudes, specimens.means)
+        if not (np.isfinite(amplitudes) & (amplitudes > 0)).all():
+            raise InputError("a specimen's mean stress is beyond its correction. Check the units.")
+        has_means = (given.model if given else tests.model) == "table"
+        if specimens.means.any() and correction.model == "none" and not has_means:
+            raise InputError(
+                "the specimens have a mean stress. Give a part with a mean_stress correction, or "
+                "use the model table."
+            )
+        failed = ~specimens.ran_out
+        curve, fitted = (given, 0) if given else _fit(tests, specimens, amplitudes)
+        logs = log_strengths(curve, amplitudes, specimens.means, specimens.cycles)
+        if (np.abs(logs) > 0.99 * _WIDEST).any():
+            raise InputError("a specimen is 20 times off the S-N curve. Check the units.")
+        sample = Sample(logs[failed], logs[~failed], fitted)
+        factor = float(np.exp(tolerance.lower_limit(sample, tests)))
+        if factor < np.exp(-_WIDEST):
+            raise InputError(
+                f"these specimens prove less than 5 % of their strength for a {tests}. Test more, "
+                "or use the method bayes."
+            )
+        return cls(curve, sample, tests, factor, specimens, amplitudes)
+
+    @property
+    def median(self) -> float:
+        """The factor of the failures' own curve."""
+        return float(np.exp(self.sample.mean))
+
+    def amplitudes_at(self, cycles: Floats) -> Floats:
+        """Of `curve`, at the specimens' lowest mean stress."""
+        near = np.full(len(cycles), np.median(self.amplitudes) if len(self.amplitudes) else 100)
+        means = np.full(len(cycles), min(self.specimens.means, default=0))
+        return np.asarray(near / np.exp(log_strengths(self.curve, near, means, cycles, 20)))
+
+    def __str__(self) -> str:
+        specimens = text.plural(len(self.amplitudes), "specimen")
+        caveat = ", which does NOT meet its confidence" if self.target.method == "agard" else ""
+        return f"{self.target} ({specimens}, {self.target.method}{caveat})"
+
+    def doubts(self) -> Iterator[str]:
+        yield from self.specimens.notes
+        if self.target.method == "agard":
+            yield "agard takes the scatter as known, so 95 % is really 40 to 65 %; use exact"
+        if self.target.method == "bayes" and not self.target.earlier:
+            yield "the prior is a stand-in, log-uniform from 0.01 to 0.1; give earlier programmes"
+        if (self.sample.runouts > self.sample.mean + 3 * self.sample.deviation).any():
+            yield (
+                "run-outs lie far above the curve, and count as scatter. If they show an endurance "
+                "limit, give a part whose sn has it"
+            )
+        if not len(self.amplitudes):
+            yield "with no specimen, the S-N curve is taken to be the true median"
+
+
+def log_strengths(
+    curve: Curve, amplitudes: Floats, means: Floats, cycles: Floats, widest: float = _WIDEST
+) -> Floats:
+    """By what factor the curve must be raised to pass through each point; by bisection."""
+    logs = np.zeros(len(amplitudes))
+    for halvings in range(1, 50):
+        lives = curve.cycles_to_failure(amplitudes * np.exp(-logs), means)
+        logs += np.where(lives < cycles, 1, -1) * widest / 2**halvings
+    return logs
+
+
+def _fit(tests: Tests, specimens: Specimens, amplitudes: Floats) -> tuple[Curve, int]:
+    """The curve of the failures, and how many parameters its shape took."""
+    failed = ~specimens.ran_out
+    points = amplitudes[failed], specimens.cycles[failed]
+    if tests.model == "table":
+        table: Tabulated = fit.tabulated(*points, specimens.means[failed])
+        return table, 2 * len(table.curves) - 1
+    return (fit.weibull(*points), 3) if tests.model == "weibull" else (fit.basquin(*points), 1)

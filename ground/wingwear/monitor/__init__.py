@@ -1,0 +1,1 @@
+"""Talking to a monitor: the connection, its files, its status and downloads."""

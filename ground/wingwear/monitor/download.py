@@ -1,0 +1,115 @@
+"""Fetches what is new from a monitor, or from a copy of its folder."""
+
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from wingwear.errors import InputError
+from wingwear.fleet import folded
+from wingwear.fleet.store import Store
+from wingwear.flights.flight import LARGEST_RECORD, Flight
+from wingwear.monitor.ftp_client import Refused
+from wingwear_spec import record
+
+
+class Shelf(Protocol):
+    """Where a monitor's files are: an FTP client, or a folder."""
+
+    def list(self) -> dict[str, int]: ...
+    def read(self, name: str) -> bytes: ...
+
+
+class Folder:
+    """A monitor's memory card, or a copy of it. It may hold the checkpoints of a last flight."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path / "records" if (path / "records").is_dir() else path
+
+    def list(self) -> dict[str, int]:
+        files = sorted(path for path in self._path.iterdir() if not path.name.startswith("."))
+        ours = (path for path in files if path.suffix.lower() in (".wwr", ".wwt"))
+        sizes = {path.name: path.stat().st_size for path in ours}
+        for total in [name for name in sizes if name.endswith("t")]:
+            if record.file_name(record.number_in(total)) in sizes and not self._decoded(total):
+                del sizes[total]  # the power went during a fold, and its sources are still here
+        if checkpoint := self._latest_checkpoint():
+            name, flight = checkpoint
+            # The flight's own record is missing or torn if the power went as it was written.
+            if not self._decoded(flight.header.file_name()):
+                sizes.pop(flight.header.file_name(), None)
+                sizes[name] = len(flight.data)
+        return sizes
+
+    def read(self, name: str) -> bytes:
+        with (self._path / name).open("rb") as stream:
+            return stream.read(LARGEST_RECORD)
+
+    def _latest_checkpoint(self) -> tuple[str, Flight] | None:
+        whole = [(name, flight) for name in record.CHECKPOINTS if (flight := self._decoded(name))]
+        return max(whole, key=lambda c: (c[1].header.number, c[1].seconds), default=None)
+
+    def _decoded(self, name: str) -> Flight | None:
+        try:
+            return Flight.decode(self.read(name), name)
+        except (OSError, InputError):
+            return None
+
+
+@dataclass
+class Download:
+    flights: list[Flight] = field(default_factory=list)  # that the store did not have
+    known: int = 0
+    errors: list[str] = field(default_factory=list)
+
+
+def download(
+    shelf: Shelf,
+    place: str,
+    store: Store | None,
+    progress: Callable[[Collection[str]], Iterable[str]] = iter,
+    ignore: Collection[str] = (),
+    origin: str = "",
+) -> Download:
+    """Each record is checked and stored by itself, so a download that is cut keeps what it got.
+
+    A file's name tells that the store has it only beside the `origin` of the monitor that has it.
+    """
+    result = Download()
+    receipts = {
+        name: origin and f"{origin} {name} {size}"
+        for name, size in sorted(shelf.list().items())
+        if name not in ignore
+    }
+    new = [n for n, receipt in receipts.items() if not (store and store.has_receipt(receipt))]
+    result.known = len(receipts) - len(new)
+    for name in progress(new):
+        try:
+            data = shelf.read(name)
+        except Refused as error:
+            result.errors.append(str(error))
+            continue
+        except InputError as error:
+            result.errors.append(f"{error} What came before is stored.")
+            break
+        try:
+            flight = Flight.decode(data, f"{place}/{name}")
+        except InputError as error:
+            result.errors.append(str(error))
+            continue
+        if store and not store.add([flight], receipts[name]):
+            result.known += 1
+        else:
+            result.flights.append(flight)
+    if store and any(flight.has(record.TOTAL) for flight in result.flights):
+        result.flights = _unseen(result.flights, store)
+    return result
+
+
+def _unseen(fetched: list[Flight], store: Store) -> list[Flight]:
+    """Replace each new total by those of its flights that the store had in no other form."""
+    unseen = [flight for flight in fetched if not flight.has(record.TOTAL)]
+    stored = store.flights()
+    for total in reversed([flight for flight in fetched if flight.has(record.TOTAL)]):
+        unseen[:0] = filter(None, [folded.news(total, stored)])
+    return unseen

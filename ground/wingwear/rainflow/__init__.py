@@ -1,0 +1,1 @@
+"""Rainflow counting: arrays go in, and cycles come out."""

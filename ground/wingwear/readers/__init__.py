@@ -1,1 +1,0 @@
-"""Readers of logs. Each turns its format into a `Trace`; `formats` picks one by content."""

@@ -1,1 +1,0 @@
-"""Tables of any kind. Each gives its columns; `table` works out which is what."""

@@ -1,0 +1,1 @@
+"""Tables of any kind: their cells, their layout and their units."""

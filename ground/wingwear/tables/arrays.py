@@ -1,0 +1,183 @@
+"""Tables that a library reads: NumPy's, and with the `formats` extra TDMS, MDF and RPC
+III.
+"""
+
+import contextlib
+import io
+import logging
+from collections.abc import Callable, Iterator, Sized
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wingwear.arrays import Floats
+from wingwear.errors import InputError, missing_extra
+from wingwear.logs import trace
+from wingwear.tables import units
+from wingwear.tables.columns import ROWS_AT_A_TIME, Column
+
+_MOST_COLUMNS = 10_000
+
+Loader = Callable[[], Any]  # gives something that has a length and can be sliced
+
+
+@dataclass
+class Arrays:
+    source: str
+    format: str
+    columns: list[Column]
+    loaders: list[Loader]
+
+    def start(self, index: int) -> Floats:
+        return next(self.read([index], []), [np.zeros(0)])[0]
+
+    def read(self, indices: list[int], notes: list[str]) -> Iterator[list[Floats]]:
+        with _reading(self.source, self.format):
+            arrays = [self.loaders[index]() for index in indices]
+        sized: list[Sized] = arrays
+        rows = min(map(len, sized))
+        for first in range(0, rows, ROWS_AT_A_TIME):
+            with _reading(self.source, self.format):
+                part = [_numbers(a[first : min(first + ROWS_AT_A_TIME, rows)]) for a in arrays]
+            yield part
+
+
+def _numbers(values: Any) -> Floats:
+    values = np.asarray(values)
+    if values.dtype.kind == "M":
+        return trace.numbers((values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    if values.dtype.kind not in "biuf" or values.ndim != 1:
+        return np.full(len(values), np.nan)
+    return trace.numbers(values)
+
+
+@contextlib.contextmanager
+def _reading(source: str, format: str) -> Iterator[None]:
+    """These libraries print as they go, and raise any kind of error at a damaged file."""
+    logging.disable(logging.CRITICAL)
+    try:
+        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = str(error) or type(error).__name__
+        raise InputError(
+            f"{source}: this {format} cannot be read: {cause}. Export it again."
+        ) from None
+    finally:
+        logging.disable(logging.NOTSET)
+
+
+def _library(name: str, source: str, format: str) -> Any:
+    try:
+        return import_module(name)
+    except ImportError:
+        raise missing_extra(f"{source}: reading {format}", "formats") from None
+
+
+def _column(header: str, unit: object = "", **more: Any) -> Column:
+    name, unit_in_name = units.from_name(header)
+    return Column(header, name, units.canonical(str(unit or "")) or unit_in_name, **more)
+
+
+def npy(source: str, path: Path) -> Arrays:
+    with _reading(source, "NumPy array"):
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+    return _of_array(source, array)
+
+
+def npz(source: str, path: Path) -> Arrays:
+    """Its arrays are the columns of one table. Read one by one, its times would be a flight."""
+    with _reading(source, "NumPy archive"), np.load(path, allow_pickle=False) as archive:
+        parts = {name: part for name, part in archive.items() if part.size > 1}
+    if len(parts) == 1 and (only := next(iter(parts.values()))).ndim > 1:
+        return _of_array(source, only)
+    if len({part.shape for part in parts.values()}) != 1 or any(p.ndim > 1 for p in parts.values()):
+        raise InputError(
+            f"{source}: its arrays are not columns of one length. Save each flight by itself."
+        )
+    columns = [
+        _column("" if name.startswith("arr_") else name, is_clock=part.dtype.kind == "M")
+        for name, part in parts.items()
+    ]
+    return Arrays(source, "NumPy archive", columns, [part.view for part in parts.values()])
+
+
+def _of_array(source: str, array: Any) -> Arrays:
+    if array.dtype.names and array.ndim == 1:
+        parts = {name: array[name] for name in array.dtype.names}
+        columns = [_column(name, is_clock=part.dtype.kind == "M") for name, part in parts.items()]
+        series = list(parts.values())
+    elif array.ndim in (1, 2) and array.size:
+        table = array.reshape(len(array), -1)
+        series = list(table.T if len(table) >= table.shape[1] else table)[:_MOST_COLUMNS]
+        columns = [_column("") for _ in series]
+    else:
+        raise InputError(
+            f"{source}: its shape is {array.shape}. Save one signal, or a column each."
+        )
+    return Arrays(source, "NumPy array", columns, [part.view for part in series])
+
+
+def tdms(source: str, path: Path) -> Arrays:
+    library = _library("nptdms", source, "TDMS")
+    with _reading(source, "TDMS file"):
+        groups = library.TdmsFile.read_metadata(path).groups()
+        channels = [channel for group in groups for channel in group.channels() if len(channel)]
+        columns = []
+        for channel in channels:
+            step = channel.properties.get("wf_increment")
+            header = channel.name if len(groups) == 1 else f"{channel.group_name}/{channel.name}"
+            unit, is_clock = channel.properties.get("unit_string"), channel.dtype.kind == "M"
+            columns.append(
+                _column(header, unit, is_clock=is_clock, rate_hz=1 / step if step else None)
+            )
+
+    def loader(group: str, name: str) -> Loader:
+        def load() -> Any:
+            with library.TdmsFile.open(path) as file:
+                return file[group][name][:]
+
+        return load
+
+    return Arrays(source, "TDMS file", columns, [loader(c.group_name, c.name) for c in channels])
+
+
+def mdf(source: str, path: Path) -> Arrays:
+    library = _library("asammdf", source, "MDF")
+    columns: list[Column] = []
+    loaders = []
+
+    def loader(group: int, index: int) -> Loader:
+        def load() -> Any:
+            with path.open("rb") as stream, library.MDF(stream) as file:
+                found = file.get(
+                    group=group, index=index, samples_only=True, ignore_invalidation_bits=True
+                )
+                return found[0] if found[1] is None else np.where(found[1], np.nan, found[0])
+
+        return load
+
+    with _reading(source, "MDF file"), path.open("rb") as stream, library.MDF(stream) as file:
+        for number, group in enumerate(file.groups):
+            master = file.masters_db.get(number)
+            time = None if master is None else len(columns) + master
+            for index, channel in enumerate(group.channels):
+                unit = file.get_channel_unit(group=number, index=index)
+                columns.append(
+                    _column(channel.name, unit or ("s" if index == master else ""), time=time)
+                )
+                loaders.append(loader(number, index))
+    return Arrays(source, "MDF file", columns, loaders)
+
+
+def rpc(source: str, path: Path) -> Arrays:
+    library = _library("rpc3", source, "RPC III")
+    with _reading(source, "RPC III file"):
+        channels, _ = library.read(str(path))
+        columns = [_column(c.name, c.unit, rate_hz=1 / c.dt) for c in channels]
+        return Arrays(source, "RPC III file", columns, [channel.data.view for channel in channels])

@@ -1,0 +1,87 @@
+"""The units that headers name, however they are spelt."""
+
+import re
+
+from wingwear.logs.trace import STANDARD_GRAVITY
+
+G_PER_UNIT = {
+    "g": 1.0,
+    "mg": 1e-3,
+    "m/s2": 1 / STANDARD_GRAVITY,
+    "cm/s2": 0.01 / STANDARD_GRAVITY,
+    "mm/s2": 0.001 / STANDARD_GRAVITY,
+    "ft/s2": 0.3048 / STANDARD_GRAVITY,
+}
+SECONDS_PER_UNIT = {
+    "s": 1.0,
+    "ms": 1e-3,
+    "us": 1e-6,
+    "ns": 1e-9,
+    "min": 60.0,
+    "h": 3600.0,
+    "days": 86_400.0,
+}
+
+_SPELLINGS = {
+    "g": "gs g's gee",
+    "mg": "millig milli-g milli_g",
+    "m/s2": "m/s/s m/ss m/sec2 ms-2 ms2 mps2 mss m_s2 m_s_2 m_ss m_per_s2 m.s-2",
+    "cm/s2": "cm/s/s cm_s2 gal",
+    "mm/s2": "mm/s/s mm_s2",
+    "ft/s2": "ft/s/s ft/sec2 fps2 ft_s2",
+    "s": "sec secs second seconds",
+    "ms": "msec millis millisecond milliseconds",
+    "us": "usec micros microsecond microseconds",
+    "ns": "nsec nanos nanosecond nanoseconds",
+    "min": "minute minutes",
+    "h": "hr hour hours",
+    "days": "day",
+    "m/s": "m_s mps",
+    "microstrain": "ue ustrain um/m",
+    "MPa": "mpa n/mm2",
+}
+_CANONICAL = {
+    spelling: unit
+    for unit, others in _SPELLINGS.items()
+    for spelling in [unit.lower(), *others.split()]
+}
+_OTHERS = re.compile(
+    "-|%|[mk]?m|ft|kt|fpm|km/h|(deg|rad)(/s)?|degrees|(deg|°)[cf]|k?n|nm|m?v|volts|amps|hz|rpm|[kg]?pa|"
+    "[kp]si|lbf"
+)
+_SIGNS = str.maketrans(
+    {"²": "2", "µ": "u", "μ": "u", "ε": "e", "⁻": "-", "^": "", "*": "", " ": ""}
+)
+_BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^\d(\[{][^(\[{]*|1)[)\]}]")
+
+
+def canonical(spelling: str) -> str:
+    """Our name for a unit, or the spelling itself if we have none."""
+    spelling = spelling.strip().strip("[](){}")
+    return _CANONICAL.get(
+        spelling.lower().translate(_SIGNS), "" if spelling in ("-", "1") else spelling
+    )
+
+
+def is_unit(cell: str) -> bool:
+    cell = cell.strip().lstrip("#")
+    plain = cell.lower().translate(_SIGNS)
+    return plain in _CANONICAL or bool(
+        _OTHERS.fullmatch(plain) or re.fullmatch(r"[(\[].*[)\]]", cell)
+    )
+
+
+def from_name(header: str) -> tuple[str, str]:
+    """Part a header such as "AccZ [m/s^2]", "time_ms" or "TimeUS" into its quantity and unit."""
+    header = header.strip().translate(
+        {0xFF08: "(", 0xFF09: ")"}
+    )  # as East Asian keyboards type them
+    if match := _BRACKETED.fullmatch(header):
+        if match[2].lower() in ("x", "y", "z", "nz"):  # an axis or a symbol, and no unit
+            return header, ""
+        return match[1], canonical(match[2])
+    for boundary in re.finditer(r"(?: in |[ _/,]+|(?<=[a-z])(?=[A-Z]{2}|Ms$|Us$))", header):
+        suffix = header[boundary.end() :].lower().translate(_SIGNS)
+        if boundary.start() and suffix in _CANONICAL:
+            return header[: boundary.start()], _CANONICAL[suffix]
+    return header, ""

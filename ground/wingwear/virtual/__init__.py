@@ -1,0 +1,1 @@
+"""Virtual strain gauges, after Dekker (2018, chapter 4)."""
