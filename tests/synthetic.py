@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.aircraft.part import Part, parts_of
-from wingwear.flights.recording import Series
+from wingwear.flights.recording import Signal
 from wingwear.materials.specimens import Specimens
 from wingwear.materials.strength import Strength, Tests
 from wingwear.rainflow.unbinned import rainflow_by_block
@@ -132,7 +132,7 @@ class Columns:
         self.columns = columns
 
     def series(self, name):
-        return Series(name, "", self.columns["time"], self.columns[name])
+        return Signal(name, "", self.columns["time"], self.columns[name])
 
     def loads(self, channel):
         return [self.series(channel)]

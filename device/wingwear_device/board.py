@@ -12,7 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from wingwear_spec.settings import Table
+    from wingwear_spec.settings import Section
 
 _WATCHDOG_MS = const(8000)  # about the longest that an RP2040 allows
 _STALL_MS = const(50)  # a UART at 9600 baud takes in more within this
@@ -32,7 +32,7 @@ class Uart:
                 left, moved_at = left[written:], ticks.ms()
 
 
-def run(default_link: "Table", timer: int) -> None:
+def run(default_link: "Section", timer: int) -> None:
     """`default_link` is the board's usual UART and pins; `timer` is a free timer's id."""
     # Collecting often packs what lasts at the bottom of the heap, and leaves the rest in one piece.
     gc.threshold(256)  # type: ignore[attr-defined]
@@ -50,7 +50,7 @@ def run(default_link: "Table", timer: int) -> None:
         raise
 
 
-def start(default_link: "Table") -> Monitor:
+def start(default_link: "Section") -> Monitor:
     from wingwear_device.startup import load_settings
 
     settings, problem = load_settings("settings.json")

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 # Why `listen` returns.
 EMPTY = const(0)
 OTHER_MESSAGE = const(1)  # the next one in the inbox is for someone else
-ATTENTION = const(2)  # the backlog is full, the alarm is due, or the detector's mind has changed
+ATTENTION = const(
+    2
+)  # the backlog is full, the alarm is due, or the detector's detected has changed
 
 # Viper folds only its own module's constants, so these repeat those of other modules.
 _ENTRY = const(6)
@@ -52,7 +54,7 @@ _MARK_LOW = const(12)
 _MARK_HIGH = const(13)
 _MARK_JUMPS = const(14)
 _DATE_JUMPS = const(15)
-_MIND = const(16)
+_DETECTED = const(16)
 _DATE = const(17)  # the three words of the latest SYSTEM_TIME
 
 
@@ -100,9 +102,9 @@ def _listen(
                 return OTHER_MESSAGE
             cursors[0] = at = following
             now = (state[_NOW_MS] + state[_NOW_US] // 1000) & _JUMP
-            mind = int(hear(evidence, now, kind, first, second))  # type: ignore[arg-type]
-            if mind != state[_MIND]:
-                state[_MIND] = mind
+            detected = int(hear(evidence, now, kind, first, second))  # type: ignore[arg-type]
+            if detected != state[_DETECTED]:
+                state[_DETECTED] = detected
                 return ATTENTION
             continue
 
@@ -176,7 +178,7 @@ class Listener:
         state = self.state
         state[SENDER] = _JUMP
         state[IMU_MESSAGE] = NO_MESSAGE
-        state[_CLOCK_MESSAGE] = state[_NOW_MS] = state[_NOW_US] = state[_MIND] = 0
+        state[_CLOCK_MESSAGE] = state[_NOW_MS] = state[_NOW_US] = state[_DETECTED] = 0
         detector.reset(self.detector, self._takeoff_speed)
 
     def listen(self) -> int:

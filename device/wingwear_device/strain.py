@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wingwear_device.meter import Meter
     from wingwear_device.monitor import Monitor
-    from wingwear_spec.settings import Table
+    from wingwear_spec.settings import Section
 
 _STUCK_US = const(5_000_000)  # a live bridge never reads the same for this long
 _STUCK_READINGS = const(10)
@@ -28,7 +28,7 @@ _ACTIVE_ARMS = {"none": 0, "quarter": 1, "half": 2, "full": 4}
 class Sensor:
     """One input. Its source calls `read` with each reading."""
 
-    def __init__(self, table: "Table", monitor: "Monitor", index: int) -> None:
+    def __init__(self, table: "Section", monitor: "Monitor", index: int) -> None:
         self.channels: list[Sum] = []
         self.value: float | None = None  # calibrated; None if the reading was no number
         self.time_us = self.faults = 0

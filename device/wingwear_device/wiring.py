@@ -12,12 +12,12 @@ from wingwear_spec.viper import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wingwear_device.frames import Port
-    from wingwear_spec.settings import Settings, Table
+    from wingwear_spec.settings import Section, Settings
 
 _RECEIVE_BYTES = const(4096)  # a third of a second at 115200 baud
 
 
-def assemble(settings: "Settings", problem: str, default_link: "Table") -> Monitor:
+def assemble(settings: "Settings", problem: str, default_link: "Section") -> Monitor:
     link = dict(default_link if settings.link["uart"] < 0 else settings.link)
     link.update({key: value for key, value in settings.link.items() if value != -1})
     try:
@@ -39,7 +39,7 @@ def assemble(settings: "Settings", problem: str, default_link: "Table") -> Monit
     return monitor
 
 
-def _open_uart(link: "Table") -> "Port":
+def _open_uart(link: "Section") -> "Port":
     pins = {
         end: machine.Pin(link[end + "_pin"]) for end in ("tx", "rx") if link[end + "_pin"] != -1
     }

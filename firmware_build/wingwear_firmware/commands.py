@@ -28,7 +28,7 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
       wingwear firmware build --board pico --aircraft survey-1.toml -o bundle
     """
     from wingwear.aircraft.aircraft import Aircraft
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear_firmware import bundle
     from wingwear_firmware.life_table import build_table
 
@@ -36,7 +36,9 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
     files = bundle.build(board, described)
     _, unfollowed = build_table(described)
     message = "it has no sensor, so the monitor will not count it"
-    doubts = [Doubt("no sensor", f"channels.{name}", message) for name in described.logged_channels]
+    warnings = [
+        DataWarning("no sensor", f"channels.{name}", message) for name in described.logged_channels
+    ]
     bundle.write(files, folder)
     size = sum(map(len, files.values()))
     then = f"run `wingwear firmware install {folder}`"
@@ -47,7 +49,7 @@ def build(board: str, aircraft: Path | None, folder: Path, as_json: bool) -> Non
         as_json,
         {"folder": folder, "board": board, "files": sorted(files)},
         [line],
-        doubts + unfollowed,
+        warnings + unfollowed,
     )
 
 

@@ -6,16 +6,16 @@ import struct
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.aircraft.part import Part, parts_of
 from wingwear.flights.flight import CYCLE_CELLS, ChannelRecord
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.life import damage
 from wingwear_spec import life_table
 from wingwear_spec.record import Tally
 
 
-def build_table(aircraft: Aircraft) -> tuple[bytes, list[Doubt]]:
+def build_table(aircraft: Aircraft) -> tuple[bytes, list[DataWarning]]:
     """The table, and the parts that the monitor cannot follow by itself."""
     channels = {channel.name: channel for channel in aircraft.settings.channels}
-    table, doubts, labels = b"", [], {b"NZ_PEAK"}
+    table, warnings, labels = b"", [], {b"NZ_PEAK"}
     for name, part in parts_of(aircraft).items():
         label = name.encode("ascii", "replace")[:10]
         cause = _obstacle(part, aircraft.settings.aircraft)
@@ -24,8 +24,8 @@ def build_table(aircraft: Aircraft) -> tuple[bytes, list[Doubt]]:
         elif label in labels:
             cause = "its first ten characters are another's"
         if cause:
-            doubts.append(
-                Doubt(cause, name, f"the monitor will not send its life used, as {cause}")
+            warnings.append(
+                DataWarning(cause, name, f"the monitor will not send its life used, as {cause}")
             )
             continue
         labels.add(label)
@@ -45,7 +45,7 @@ def build_table(aircraft: Aircraft) -> tuple[bytes, list[Doubt]]:
             part.n_array(ChannelRecord(Tally(channel)).scale)
         )
         table += shares[CYCLE_CELLS].astype("<f4").tobytes()
-    return table, doubts
+    return table, warnings
 
 
 def _obstacle(part: Part, home: str) -> str:

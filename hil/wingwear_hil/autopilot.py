@@ -7,7 +7,7 @@ import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from wingwear.flights.recorder import to_counts
-from wingwear.logs.trace import STANDARD_GRAVITY, Chunk, Kind, Trace
+from wingwear.logs.trace import STANDARD_GRAVITY, Chunk, EvidenceKind, Trace
 from wingwear_hil.strain_bus import StrainBus
 from wingwear_spec import detector
 
@@ -47,11 +47,11 @@ class Autopilot:
         """
         if after_landing:
             yield self._heartbeat(0, 0, 0, 0)
-            yield self._evidence(Kind.LANDED_STATE, detector.ON_GROUND, 0)
+            yield self._evidence(EvidenceKind.LANDED_STATE, detector.ON_GROUND, 0)
             yield self._heartbeat(0, 0, 0, detector.POWER_OFF)
         if self._whole:  # an autopilot whose word is taken, and which says that it flies
             yield self._heartbeat(0, 0, 0, 0)
-            yield self._evidence(Kind.LANDED_STATE, detector.IN_AIR, 0)
+            yield self._evidence(EvidenceKind.LANDED_STATE, detector.IN_AIR, 0)
             return
         yield self._heartbeat(self._trace.vehicle_type, self._trace.autopilot, 0, 0)
         for kind, numbers in sorted(self._latest.items()):
@@ -64,7 +64,7 @@ class Autopilot:
             for time_us, load in zip(times[played:after], milli_g[played:after], strict=True):
                 yield from self._sample(time_us, load, as_floats)
             played = after
-            if kind == Kind.BOOT_UTC:
+            if kind == EvidenceKind.BOOT_UTC:
                 utc_us = 1000 * (numbers[0] + self.clock_ms)
                 yield self._frame(self._encoder.system_time_encode(utc_us, self.clock_ms))
             elif kind is not None and not self._whole:
@@ -76,9 +76,11 @@ class Autopilot:
         if (
             self.repeats_state
             and second != self.clock_ms // 1000
-            and Kind.LANDED_STATE in self._latest
+            and EvidenceKind.LANDED_STATE in self._latest
         ):
-            yield self._evidence(Kind.LANDED_STATE, *self._latest[Kind.LANDED_STATE])
+            yield self._evidence(
+                EvidenceKind.LANDED_STATE, *self._latest[EvidenceKind.LANDED_STATE]
+            )
         if self._strain_bus:
             yield from self._strain_bus.frames(time_us, milli_g / 1000)
         if as_floats:
@@ -89,9 +91,9 @@ class Autopilot:
             yield self._frame(self._encoder.raw_imu_encode(time_us, 0, 0, -int(milli_g), *[1] * 6))
 
     def _evidence(self, kind: int, first: int, second: int) -> bytes:
-        if kind == Kind.HEARTBEAT:
+        if kind == EvidenceKind.HEARTBEAT:
             return self._heartbeat(*divmod(first, 256), *divmod(second, 256))
-        if kind == Kind.LANDED_STATE:
+        if kind == EvidenceKind.LANDED_STATE:
             return self._frame(self._encoder.extended_sys_state_encode(0, first))
         return self._frame(self._encoder.vfr_hud_encode(first / 2, second / 2, 0, 0, 0, 0))
 

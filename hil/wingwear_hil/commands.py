@@ -62,7 +62,7 @@ def replay(
     """
     from wingwear.cli import views
     from wingwear.logs import files
-    from wingwear_hil.rig import Rig, Setup
+    from wingwear_hil.rig import Replayer, Setup
 
     setup = Setup(runtime, port, baud, heap, fault, seed)
     if port and (runtime or heap or setup.restarts):
@@ -71,14 +71,14 @@ def replay(
         )
     if heap and runtime == "cpython":
         raise click.UsageError("--heap is for --runtime micropython.")
-    rig = Rig(request, setup)
+    rig = Replayer(request, setup)
     output.say(rig.description)
     for path in output.progress(logs, "Replaying"):
         with files.opened(path, request.selection) as log:
             rig.replay(partial(log.trace, request.selection))
     rig.keep(store)
     summary = f"{views.total(rig.flights)}. {rig.verdict}"
-    views.show_flights(as_json, rig.flights, summary, rig.doubts, rig.errors)
+    views.show_flights(as_json, rig.flights, summary, rig.warnings, rig.errors)
 
 
 @click.command()
@@ -105,18 +105,18 @@ def demo(flights: int, seed: int, runtime: str | None, folder: Path, as_json: bo
     from wingwear.report.fatigue import write_report
     from wingwear.spectra import spectrum
     from wingwear_hil import survey
-    from wingwear_hil.rig import Rig, Setup
+    from wingwear_hil.rig import Replayer, Setup
 
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "simulated.toml").write_text(survey.AIRCRAFT, "utf-8")
     aircraft = Aircraft.load(folder / "simulated.toml")
-    rig = Rig(Request(aircraft), Setup(runtime))
+    rig = Replayer(Request(aircraft), Setup(runtime))
     output.say(f"Simulating {flights} survey flights. {rig.description}")
     for trace in output.progress(survey.session(flights, seed), "Flying", flights):
         rig.replay(partial(replace, trace))
     (folder / "simulated.db").unlink(missing_ok=True)  # an earlier demo's
     rig.keep(folder / "simulated.db")
-    found = assess(Logbook(rig.flights, rig.doubts, rig.errors), aircraft)
+    found = assess(Logbook(rig.flights, rig.warnings, rig.errors), aircraft)
     write_report(found, folder / "report.html", options.command_line())
     linked = spectrum.summed(found.severity.session, linked=True)
     result = {"simulated": True, "flights": [views.flight_json(flight) for flight in rig.flights]}
@@ -133,4 +133,4 @@ def demo(flights: int, seed: int, runtime: str | None, folder: Path, as_json: bo
     ]
     lines += [*views.spectrum_lines(linked), "", *life.assessment_lines(found), ""]
     lines += [f"Open {folder / 'report.html'}. Its store and aircraft file are beside it."]
-    output.finish(as_json, result, lines, found.doubts, rig.errors)
+    output.finish(as_json, result, lines, found.warnings, rig.errors)

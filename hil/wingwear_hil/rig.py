@@ -14,9 +14,9 @@ from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError, missing_extra
 from wingwear.fleet.store import Store
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.flights.recorder import record_flights
-from wingwear.flights.request import Request, doubts_of
+from wingwear.flights.request import Request, warnings_of
 from wingwear.logs import tlog
 from wingwear.logs.log import Selection
 from wingwear.logs.trace import LOAD_FACTOR, Trace
@@ -44,10 +44,10 @@ class Setup:
         return self.fault in ("power-cut", "reboot")
 
 
-class Rig:
+class Replayer:
     def __init__(self, request: Request, setup: Setup) -> None:
         self.flights: list[Flight] = []
-        self.doubts: list[Doubt] = []
+        self.warnings: list[DataWarning] = []
         self.errors: list[str] = []
         self._request = request
         self._aircraft = request.aircraft
@@ -65,7 +65,7 @@ class Rig:
                 "it is not installed, so the monitor ran on CPython. On Linux x86-64 and Apple "
                 "silicon, `pip install '.[micropython]'` in wingwear's folder adds it"
             )
-            self.doubts.append(Doubt("runtime", "MicroPython", message))
+            self.warnings.append(DataWarning("runtime", "MicroPython", message))
         interpreter = "MicroPython" if self._runtime == "micropython" else "CPython"
         wire = "a pty" if bench.has_pty() else "UDP loopback, as there is no pty here"
         self.description = f"The monitor runs on {interpreter}, over {wire}."
@@ -90,7 +90,7 @@ class Rig:
             )
         self._aircraft = self._request.aircraft_for(trace)
         expected = self._count(trace, whole)
-        self.doubts += doubts_of(trace)
+        self.warnings += warnings_of(trace)
         trace, aircraft = replay.fitted_to(open_trace(), self._aircraft)
         autopilot = Autopilot(trace, whole)
         frames: Iterable[bytes] = autopilot.frames()
@@ -152,7 +152,7 @@ class Rig:
             if monitor and (error := read_status(client, port).last_error):
                 if error.startswith("MemoryError"):
                     raise InputError(f"the monitor ran out of memory: {error}. Raise --heap.")
-                self.doubts.append(Doubt("monitor", "the monitor reports", error))
+                self.warnings.append(DataWarning("monitor", "the monitor reports", error))
         self.errors += got.errors
         return got.flights
 

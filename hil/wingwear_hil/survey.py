@@ -10,7 +10,7 @@ import numpy as np
 
 from wingwear.arrays import Floats
 from wingwear.logs import trace
-from wingwear.logs.trace import Kind, Trace
+from wingwear.logs.trace import EvidenceKind, Trace
 from wingwear_spec import detector
 
 AIRCRAFT = """\
@@ -90,7 +90,7 @@ def _flight(source: str, random: np.random.Generator, seconds: float, boot_utc_m
     evidence = [
         trace.heartbeats(beats, 1, detector.ARDUPILOT, detector.ARMED, state),
         trace.speeds(speeds, speed[speeds], speed[speeds]),
-        trace.evidence(Kind.BOOT_UTC, beats + 1, boot_utc_ms),
+        trace.evidence(EvidenceKind.BOOT_UTC, beats + 1, boot_utc_ms),
     ]
     time_us = 60_000_000 + index * (1_000_000 // RATE_HZ)
     return Trace(source, [trace.chunk(index, time_us, nz, evidence)], 1, detector.ARDUPILOT, 1)

@@ -10,7 +10,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    Table = dict[str, Any]
+    Section = dict[str, Any]
 
 VERSION = 1
 LARGEST_SCALE_COUNT = 1_000_000
@@ -37,12 +37,12 @@ class Settings:
     system_id: int
     checkpoint_ms: int
     keep_flights: int
-    link: "Table"  # the autopilot's port
-    text_port: "Table"
+    link: "Section"  # the autopilot's port
+    text_port: "Section"
     time_column: int
     channels: list[Channel]  # nz first
     weights: list[dict[str, float]]  # for each channel after nz, by sensor
-    sensors: "list[Table]"  # in order of name
+    sensors: "list[Section]"  # in order of name
 
 
 class _Reader:
@@ -154,12 +154,12 @@ def parse(document: "Any") -> Settings:
     return settings
 
 
-def parse_channel(table: "Table", name: str, unit: str, decimals: int) -> Channel:
+def parse_channel(table: "Section", name: str, unit: str, decimals: int) -> Channel:
     """One channel by itself, for a signal that is read from a log."""
     return _channel(_Reader(table, "channels.%s." % name), name, unit, decimals, None, None)
 
 
-def _port(table: _Reader) -> "Table":
+def _port(table: _Reader) -> "Section":
     """A serial port: `port` on Linux; `uart` and its pins on a board, where -1 is its default."""
     port = table.text("port", "", 200)
     parts = port.split(":")
@@ -175,7 +175,7 @@ def _port(table: _Reader) -> "Table":
     }
 
 
-def _sensor(table: _Reader, name: str) -> "Table":
+def _sensor(table: _Reader, name: str) -> "Section":
     source = table.choice("source", "", SOURCES)
     is_chip = source in CHIPS
     sensor = {

@@ -74,7 +74,7 @@ def flown(source, origin, flags=0, clock_ms=100_000, boot=UTC, samples=3000, **m
     return flight_of(gusts(1, samples), rate_hz, source, **header)
 
 
-TWINS = {
+DUPLICATES = {
     "log and monitor": ({"flags": FROM_LOG}, {"boot": UTC + 700}, ["second"]),
     "a monitor that saw little": ({"flags": FROM_LOG}, {"samples": 900}, ["first"]),
     "slow tlog and bin": (
@@ -109,16 +109,16 @@ TWINS = {
 }
 
 
-@pytest.mark.parametrize("case", TWINS)
+@pytest.mark.parametrize("case", DUPLICATES)
 def test_a_flight_counts_once_and_two_count_twice(case):
-    first, second, expected = TWINS[case]
+    first, second, expected = DUPLICATES[case]
     flights = [
         flown("first", **{"origin": "01", **first}),
         flown("second", **{"origin": "02", **second}),
     ]
     found = distinct(flights)
     assert [flight.source for flight in found.flights] == expected
-    assert len(found.doubts) == 2 - len(expected)
+    assert len(found.warnings) == 2 - len(expected)
 
 
 @pytest.mark.parametrize("name", ["copter32_dronekit.bin", "plane_2018_cuav.tlog"])

@@ -17,7 +17,7 @@ def airborne(vehicle, seconds, takeoff_speed=5, start_ms=0):
     result = ""
     for second, (armed, status, landed_state, *speeds) in enumerate(seconds):
         heard = [trace.heartbeats([0], *vehicle, 128 * armed, status)]
-        heard += [trace.evidence(trace.Kind.LANDED_STATE, [0], landed_state)]
+        heard += [trace.evidence(trace.EvidenceKind.LANDED_STATE, [0], landed_state)]
         heard += [trace.speeds([0], *speeds)] if speeds else []
         for _, *evidence in np.concatenate(heard).tolist():
             detector.hear(state, (start_ms + 1000 * second) % 2**30, *evidence)

@@ -7,12 +7,14 @@ if TYPE_CHECKING:
     from wingwear_device.frames import Port
     from wingwear_device.monitor import Monitor
     from wingwear_device.strain import Sensor
-    from wingwear_spec.settings import Settings, Table
+    from wingwear_spec.settings import Section, Settings
 
-    Wired = list[tuple[Table, Sensor]]
+    Wired = list[tuple[Section, Sensor]]
 
 
-def connect(monitor: "Monitor", settings: "Settings", open_port: "Callable[[Table], Port]") -> None:
+def connect(
+    monitor: "Monitor", settings: "Settings", open_port: "Callable[[Section], Port]"
+) -> None:
     """A source that cannot be opened is reported, and leaves its channels silent."""
     from wingwear_device.strain import Sensor, Sum
 
@@ -32,7 +34,7 @@ def connect(monitor: "Monitor", settings: "Settings", open_port: "Callable[[Tabl
 
 
 def _open(
-    monitor: "Monitor", wired: "Wired", settings: "Settings", open_port: "Callable[[Table], Port]"
+    monitor: "Monitor", wired: "Wired", settings: "Settings", open_port: "Callable[[Section], Port]"
 ) -> None:
     kind = wired[0][0]["source"]
     if kind == "text":

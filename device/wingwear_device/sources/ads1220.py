@@ -10,7 +10,7 @@ from wingwear_spec.viper import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wingwear_device.strain import Sensor
-    from wingwear_spec.settings import Table
+    from wingwear_spec.settings import Section
 
 _RATES_HZ = 20, 45, 90, 175, 330, 600, 1000
 _RESET = b"\x06"
@@ -22,7 +22,7 @@ _CHECK_MS = const(1000)
 
 
 class Ads1220:
-    def __init__(self, table: "Table", sensor: "Sensor") -> None:
+    def __init__(self, table: "Section", sensor: "Sensor") -> None:
         pin = machine.Pin
         self._sensor = sensor
         self._select = pin(table["select_pin"], pin.OUT, value=1)

@@ -7,11 +7,11 @@ from wingwear_device import ticks
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from wingwear_device.strain import Sensor
-    from wingwear_spec.settings import Table
+    from wingwear_spec.settings import Section
 
 
 class Hx711:
-    def __init__(self, table: "Table", sensor: "Sensor") -> None:
+    def __init__(self, table: "Section", sensor: "Sensor") -> None:
         self._sensor = sensor
         # The pull-up makes a chip that is unplugged read as never ready.
         self._data = machine.Pin(table["data_pin"], machine.Pin.IN, machine.Pin.PULL_UP)

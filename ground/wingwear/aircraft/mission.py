@@ -10,9 +10,9 @@ from pydantic import Field, model_validator
 from wingwear import text
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.flights.recording import Recording
-from wingwear.schema import Number, Positive, Table
+from wingwear.schema import Number, Positive, Section
 from wingwear.tables import units
 
 QUANTITIES = "height", "speed", "load_factor"
@@ -42,7 +42,7 @@ _USUAL = {
 Span = tuple[Number, Number] | None
 
 
-class Condition(Table):
+class Condition(Section):
     """Each span holds its lower end and not its upper."""
 
     minutes: Positive
@@ -58,7 +58,7 @@ class Condition(Table):
         return self
 
 
-class Mission(Table):
+class Mission(Section):
     version: Literal[1] = 1
     height: str | None = None  # the signals, if they are not the usual ones
     speed: str | None = None
@@ -93,7 +93,7 @@ class Mission(Table):
             found[fits] = index
         return found[frames]
 
-    def weights(self, logged_seconds: Floats, doubts: list[Doubt]) -> Floats:
+    def weights(self, logged_seconds: Floats, warnings: list[DataWarning]) -> Floats:
         """What makes each condition's logged damage that of one mission.
 
         Names those that lack logs.
@@ -113,9 +113,11 @@ class Mission(Table):
                 message = (
                     f"no log covers it, so its {text.percent(share)} of the mission adds NO damage"
                 )
-                doubts.append(Doubt(f"uncovered {name}", name, message))
+                warnings.append(DataWarning(f"uncovered {name}", name, message))
             elif seconds < _THIN_SECONDS:
-                doubts.append(Doubt("thin", name, f"only {seconds:.0f} s of the logs cover it"))
+                warnings.append(
+                    DataWarning("thin", name, f"only {seconds:.0f} s of the logs cover it")
+                )
         return np.where(covered, wanted / np.maximum(logged_seconds, SHORTEST_SECONDS), 0)
 
     @property

@@ -21,12 +21,12 @@ from wingwear.materials.specimens import Specimens
 from wingwear.materials.strength import Strength, Tests
 from wingwear.rainflow import unbinned
 from wingwear.rainflow.scale import Scale
-from wingwear.schema import NotNegative, Number, Table
+from wingwear.schema import NotNegative, Number, Section
 
 _SOONEST_FAILURE = 0.5  # cycles: a half cycle can do no more than break the part
 
 
-class Fitting(Table):
+class Fitting(Section):
     """From this date (UTC) the part is on this aircraft, or with `removed` on none."""
 
     date: datetime.date
@@ -34,7 +34,7 @@ class Fitting(Table):
     removed: bool = False
 
 
-class _Material(Table):
+class _Material(Section):
     """The keys of a part that its tests need. The curve may be left to them."""
 
     tests: Tests
@@ -42,7 +42,7 @@ class _Material(Table):
     mean_stress: Correction = NoCorrection()
 
 
-class Part(Table):
+class Part(Section):
     channel: str = "nz"
     stress_per_unit: Number  # MPa
     stress_at_zero: Number = 0

@@ -40,7 +40,7 @@ def count(sources: list[Path], store: Path | None, request: "Request", as_json: 
         summary += f"; {found.added} new in {store}"
     if found.skipped:
         summary += f", which had counted {text.plural(found.skipped, 'file')} already"
-    views.show_flights(as_json, found.flights, summary, found.doubts, found.errors)
+    views.show_flights(as_json, found.flights, summary, found.warnings, found.errors)
 
 
 @click.command()
@@ -56,7 +56,7 @@ def flights(logbook: "Logbook", request: "Request", as_json: bool) -> None:
     from wingwear.cli import views
 
     summary = views.total(logbook.flights)
-    views.show_flights(as_json, logbook.flights, summary, logbook.doubts, logbook.errors, logbook)
+    views.show_flights(as_json, logbook.flights, summary, logbook.warnings, logbook.errors, logbook)
 
 
 @click.command()
@@ -72,16 +72,16 @@ def inspect(file: Path, request: "Request", as_json: bool) -> None:
     """
     from wingwear.cli import views
     from wingwear.errors import InputError
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.flights.request import count_log
     from wingwear.logs import files
 
     with files.opened(file, request.selection) as log:
         signals = log.signals(request.selection)
         try:
-            found, doubts = count_log(log, request)
+            found, warnings = count_log(log, request)
         except InputError as error:  # the signals are what the user needs to mend it
-            found, doubts = [], [Doubt("uncounted", "Not counted", str(error).rstrip("."))]
+            found, warnings = [], [DataWarning("uncounted", "Not counted", str(error).rstrip("."))]
     result = {
         "format": log.format,
         "signals": [
@@ -92,4 +92,6 @@ def inspect(file: Path, request: "Request", as_json: bool) -> None:
     rows = [[s.name, s.unit, f"{s.samples:,}", views.rate(s.rate_hz)] for s in signals]
     lines = [*output.table([["signal", "unit", "samples", "Hz"], *rows], "<<>"), ""]
     lines += [f"{file}: {log.format}, {text.plural(len(signals), 'signal')}, {views.total(found)}"]
-    output.finish(as_json, result, [*lines, *(views.flight_table(found) if found else [])], doubts)
+    output.finish(
+        as_json, result, [*lines, *(views.flight_table(found) if found else [])], warnings
+    )

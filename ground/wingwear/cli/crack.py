@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from wingwear.aircraft.part import Part
     from wingwear.arrays import Floats
     from wingwear.cracks.growth import Crack
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.logs.log import Selection
 
 _sequence = options.together(
@@ -45,7 +45,7 @@ class _Loaded:
     stresses: "Floats"
     part: "Part | None"
     crack: "Crack | None"
-    doubts: list["Doubt"]
+    warnings: list["DataWarning"]
 
 
 def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
@@ -56,7 +56,7 @@ def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
     from wingwear.aircraft.aircraft import Aircraft
     from wingwear.aircraft.part import one_part
     from wingwear.cracks.growth import Crack
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.logs import files
 
     part = one_part(Aircraft.load(given["aircraft"]), given["part"])
@@ -75,7 +75,7 @@ def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
         columns = {trace.name: trace.series()[1]}
         for name in names.keys() & {"flight", "level", "load", "stress", "force"}:
             columns[names[name]] = log.trace(replace(raw, column=names[name])).series()[1]
-    values, doubts = columns[trace.name], []
+    values, warnings = columns[trace.name], []
     if trace.name.casefold() in ("load", "nz", "level"):
         if part and trace.name.casefold() != "level":
             values = part.stress(values)
@@ -87,8 +87,8 @@ def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
     elif trace.unit not in ("", "MPa"):
         raise InputError(f"{file}: {trace.name} is in {trace.unit}, and stresses must be in MPa.")
     if missing := int(np.sum(~np.isfinite(values))):
-        doubts.append(
-            Doubt(
+        warnings.append(
+            DataWarning(
                 "missing", str(file), f"{text.plural(missing, 'row')} with no number are left out"
             )
         )
@@ -112,7 +112,7 @@ def _load(file: Path, selection: "Selection", given: dict[str, Any]) -> _Loaded:
         values,
         part,
         crack,
-        doubts,
+        warnings,
     )
 
 
@@ -180,7 +180,7 @@ def crack(
         ["Life", told(growth.life)],
         ["Inspect every", f"{told(interval)} (a factor of {loaded.crack.inspection_factor:g})"],
     ]
-    output.finish(as_json, result, output.table(rows, "<"), loaded.doubts)
+    output.finish(as_json, result, output.table(rows, "<"), loaded.warnings)
 
 
 @click.command()
@@ -216,7 +216,7 @@ def omit(
     Example:
       wingwear omit rig.csv --aircraft survey-1.toml -o short.csv --plot omission.png
     """
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.report import export
     from wingwear.sequences.omission import Omission, measures
 
@@ -234,14 +234,18 @@ def omit(
         from wingwear.report import rig_plots, style
 
         style.save_as(rig_plots.omission(sweep, chosen), given["plot"])
-    doubts = loaded.doubts
+    warnings = loaded.warnings
     if not loaded.part:
-        doubts.append(
-            Doubt("material", str(file), "no part is given, so damage is for an S-N slope of 5")
+        warnings.append(
+            DataWarning(
+                "material", str(file), "no part is given, so damage is for an S-N slope of 5"
+            )
         )
     if not loaded.crack:
-        doubts.append(
-            Doubt("crack", str(file), "no crack is described, and small cycles may still grow one")
+        warnings.append(
+            DataWarning(
+                "crack", str(file), "no crack is described, and small cycles may still grow one"
+            )
         )
     saved = (sweep[0].cycles - chosen.cycles) / frequency / 3600
     trials = [
@@ -279,4 +283,4 @@ def omit(
         f"{frequency:g} Hz."
     )
     line += f" Wrote {path}" if path else ""
-    output.finish(as_json, result, [*output.table(rows, ">"), "", line], doubts)
+    output.finish(as_json, result, [*output.table(rows, ">"), "", line], warnings)

@@ -61,7 +61,7 @@ def life(
 
     found = assess(logbook.require_flights(), request.aircraft, slope, min_seconds / 3600)
     output.finish(
-        as_json, assessment_json(found), assessment_lines(found), found.doubts, logbook.errors
+        as_json, assessment_json(found), assessment_lines(found), found.warnings, logbook.errors
     )
 
 
@@ -101,7 +101,7 @@ def report(
     write_report(found, path, options.command_line(), min_seconds / 3600)
     lines = [*assessment_lines(found), "", f"Wrote {path}"]
     output.finish(
-        as_json, {"report": path, **assessment_json(found)}, lines, found.doubts, logbook.errors
+        as_json, {"report": path, **assessment_json(found)}, lines, found.warnings, logbook.errors
     )
 
 

@@ -37,18 +37,18 @@ def download(
     from wingwear.monitor.status import read_status
 
     with ExitStack() as stack:
-        shelf: fetching.Shelf
+        records: fetching.RecordSource
         origin = ""
         if Path(port).is_dir():
-            shelf = fetching.Folder(Path(port))
-            if not shelf.list():
+            records = fetching.Folder(Path(port))
+            if not records.list():
                 raise InputError(f"{port}: it holds no records (*.wwr). For logs, use `count`.")
         else:
-            shelf = FtpClient(stack.enter_context(Connection(port, baud)), timeout, system_id)
-            origin = read_status(shelf, port).origin
+            records = FtpClient(stack.enter_context(Connection(port, baud)), timeout, system_id)
+            origin = read_status(records, port).origin
         opened = stack.enter_context(Store(store, create=True))
         bar = partial(output.progress, description="Downloading")
-        got = fetching.download(shelf, port.rstrip("/\\"), opened, bar, origin=origin)
+        got = fetching.download(records, port.rstrip("/\\"), opened, bar, origin=origin)
     summary = f"New in {store}: {views.total(got.flights)}. It had {got.known} already."
     views.show_flights(as_json, got.flights, summary, [], got.errors)
 

@@ -9,7 +9,7 @@ from wingwear import text
 from wingwear.cli import options, output
 
 if TYPE_CHECKING:
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.logs.log import Selection
 
 
@@ -68,15 +68,15 @@ def multiaxial(
     described = Aircraft.load(aircraft)
     constants = one_material(described, material)
     typical = schema.load(Mission, mission) if mission else None
-    doubts: list[Doubt] = []
-    logs = recordings(sources, Request(described, whole, selection), doubts)
+    warnings: list[DataWarning] = []
+    logs = recordings(sources, Request(described, whole, selection), warnings)
     found = planes.search(
         logs,
         planes.Gauges(rosette or (str(normal), str(shear)), angles),
         constants,
         step,
         typical,
-        doubts,
+        warnings,
     )
     worst: dict[str, tuple[Any, ...]] = {name: found.critical(name) for name in found.damage}
     worst |= {} if found.sines is None else {"sines": (None, None, found.sines)}
@@ -100,7 +100,7 @@ def multiaxial(
     if page:
         from wingwear.report.vibration import write_multiaxial
 
-        write_multiaxial(page, found, rows, doubts, options.command_line(), described.text)
+        write_multiaxial(page, found, rows, warnings, options.command_line(), described.text)
     is_proportional = found.nonproportionality <= invariants.PROPORTIONAL
     result = {"criteria": results, "angles": found.angles, "mission_hours": found.mission_hours}
     result |= {"proportional": is_proportional, "nonproportionality": found.nonproportionality}
@@ -114,4 +114,4 @@ def multiaxial(
     lines += (
         [f"Dang Van's safety factor is {text.figure(found.dang_van)}."] if found.dang_van else []
     )
-    output.finish(as_json, result, lines, doubts)
+    output.finish(as_json, result, lines, warnings)

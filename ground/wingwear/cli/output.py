@@ -12,7 +12,7 @@ import click
 from wingwear import text
 
 if TYPE_CHECKING:
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
 
 Item = TypeVar("Item")
 _WARNINGS_OF_A_KIND = 3
@@ -22,17 +22,21 @@ def finish(
     as_json: bool,
     result: dict[str, Any],
     lines: Iterable[str],
-    doubts: Sequence["Doubt"] = (),
+    warnings: Sequence["DataWarning"] = (),
     errors: Sequence[str] = (),
 ) -> None:
     """Print `result` or `lines`. Errors that left a part of the work good make the status 1."""
     if as_json:
-        document = {**result, "warnings": [str(doubt) for doubt in doubts], "errors": list(errors)}
+        document = {
+            **result,
+            "warnings": [str(warning) for warning in warnings],
+            "errors": list(errors),
+        }
         click.echo(json.dumps(document, default=_plain, allow_nan=False))
     else:
         for line in lines:
             click.echo(_printable(line))
-        for warning in _condensed(doubts):
+        for warning in _condensed(warnings):
             click.echo(f"{click.style('Warning:', fg='yellow')} {_printable(warning)}", err=True)
     for error in errors:
         click.echo(f"Error: {_printable(error)}", err=True)
@@ -78,10 +82,10 @@ def reading_progress(readings: Iterable[Item], files: int) -> Iterable[Item]:
     return progress(readings, "Counting", files) if files > 1 else readings
 
 
-def _condensed(doubts: Sequence["Doubt"]) -> Iterator[str]:
+def _condensed(warnings: Sequence["DataWarning"]) -> Iterator[str]:
     by_kind = defaultdict(list)
-    for doubt in doubts:
-        by_kind[doubt.kind].append(doubt)
+    for warning in warnings:
+        by_kind[warning.kind].append(warning)
     for alike in by_kind.values():
         shown = alike if len(alike) <= _WARNINGS_OF_A_KIND + 1 else alike[:_WARNINGS_OF_A_KIND]
         yield from map(str, shown)

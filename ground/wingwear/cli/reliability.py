@@ -57,7 +57,7 @@ def strength(
     from wingwear.aircraft.aircraft import Aircraft
     from wingwear.aircraft.part import one_part
     from wingwear.cli import views
-    from wingwear.flights.quality import doubts_about
+    from wingwear.flights.quality import warnings_about
     from wingwear.materials.mean_stress import NoCorrection
     from wingwear.materials.specimens import Specimens
     from wingwear.materials.strength import Strength, Tests
@@ -94,8 +94,8 @@ def strength(
         *([] if given else [f"The median curve is: sn = {_as_toml(curve)}"]),
     ]
     result = views.strength_json(found) | {"sn": None if given else curve, "cycles": cycles}
-    doubts = doubts_about(str(file), found.doubts())
-    output.finish(as_json, result | {"median": median, "working": working}, lines, doubts)
+    warnings = warnings_about(str(file), found.warnings())
+    output.finish(as_json, result | {"median": median, "working": working}, lines, warnings)
 
 
 def _as_toml(value: Any) -> str:
@@ -153,7 +153,7 @@ def service_life(
     from wingwear.aircraft.mission import Mission
     from wingwear.aircraft.part import named_part
     from wingwear.cli import views
-    from wingwear.flights.quality import Doubt, doubts_about
+    from wingwear.flights.quality import DataWarning, warnings_about
     from wingwear.flights.recording import recordings
     from wingwear.flights.request import Request
     from wingwear.reliability.service_life import probabilities_down_to
@@ -164,9 +164,9 @@ def service_life(
     if not (found := chosen.strength):
         raise InputError(f"{aircraft}: a reliability needs the scatter of {name}. Give it tests.")
     typical = schema.load(Mission, mission)
-    doubts = doubts_about(name, found.doubts())
-    measured = Usage.of(recordings(sources, request, doubts), typical, chosen)
-    usage = Usage.of(recordings(flown, request, doubts), typical, chosen) if flown else measured
+    warnings = warnings_about(name, found.warnings())
+    measured = Usage.of(recordings(sources, request, warnings), typical, chosen)
+    usage = Usage.of(recordings(flown, request, warnings), typical, chosen) if flown else measured
     design = measured.design()
     grid = probabilities_down_to(min(found.target.probability, per_hour or 1))
     random = np.random.default_rng(seed)
@@ -189,19 +189,19 @@ def service_life(
     }
     designed = float(design.average_rates(np.log([found.factor]))[0])
     severity = usage.rate / designed if designed else np.nan
-    doubts += doubts_about(name, usage.doubts(designed))
+    warnings += warnings_about(name, usage.warnings(designed))
     if typical.sequence and measured.repeats > 2:
         note = (
             f"the logs change condition {measured.repeats:.0f} times as often as the sequence, "
             "which so lacks cycles. Lengthen it, or remove it"
         )
-        doubts.append(Doubt("sequence", name, note))
+        warnings.append(DataWarning("sequence", name, note))
     if any(None in limit.values() for limit in limits.values()):
         note = (
             f"a figure is unknown where the probability is not from {grid[-1]:.0e} to 0.1, or no "
             "load passes the endurance limit"
         )
-        doubts.append(Doubt("unknown", name, note))
+        warnings.append(DataWarning("unknown", name, note))
     table = [[each, *map(text.percent, share.values())] for each, share in shares.items()]
     lines = [
         f"{name}, for a {found}:",
@@ -213,7 +213,7 @@ def service_life(
     ]
     result: dict[str, Any] = {"part": name, "reliability": views.strength_json(found), **limits}
     result |= {"shares": shares, "usage_severity": output.number(severity)}
-    output.finish(as_json, result, lines, doubts)
+    output.finish(as_json, result, lines, warnings)
 
 
 def _limit(

@@ -77,7 +77,7 @@ def sequence(
     if bool(sample_rate) != bool(max_rate) or (blocks and sample_rate):
         raise click.UsageError("--sample-rate and --max-rate go together, and not with --blocks.")
     chosen = one_part(request.aircraft, part, channel)
-    session, doubts = views.session_of(
+    session, warnings = views.session_of(
         logbook, chosen.channel if chosen else channel, chosen.ground_load if chosen else None
     )
     built = from_spectrum(session, recipe, hours, method)
@@ -133,7 +133,7 @@ def sequence(
         f"Life under it is {life_ratio:.3f} of the spectrum's, "
         f"{'on the S-N curve of the part' if chosen else 'at an S-N slope of 5'}.",
     ]
-    output.finish(as_json, result, lines, doubts, logbook.errors)
+    output.finish(as_json, result, lines, warnings, logbook.errors)
 
 
 @click.command()
@@ -176,14 +176,14 @@ def programme(
     plan = schema.load(Programme, file)
     described = Aircraft.load(aircraft)
     chosen = one_part(described, part)
-    doubts, errors = [], []
+    warnings, errors = [], []
 
     def measure(band: Exceedances) -> Exceedances:
         flown = logbook.Logbook.of(
             sources.read([file.parent / str(band.source)], Request(described))
         )
         flown = flown.chosen(tags=(band.tag,) if band.tag else ()).require_flights()
-        doubts.extend(flown.doubts)
+        warnings.extend(flown.warnings)
         errors.extend(flown.errors)
         channel = chosen.channel if chosen else "nz"
         return Exceedances.measured(spectrum.aggregate(session.Session.of(flown.flights, channel)))
@@ -206,4 +206,4 @@ def programme(
         f"Wrote {path}: {len(built.loads):,} extremes for {flying}, paired by "
         f"{plan.pairing.upper()}."
     )
-    output.finish(as_json, result, [line], doubts, errors)
+    output.finish(as_json, result, [line], warnings, errors)

@@ -46,7 +46,7 @@ def spectrum(
     from wingwear.cli import views
     from wingwear.report.export import write_spectrum
 
-    session, doubts = views.session_of(logbook, channel)
+    session, warnings = views.session_of(logbook, channel)
     merged = recipe.spectrum(session)
     title = (
         f"Half cycles of {session.channel}{' an hour' * merged.per_hour}, {merged.kind}: "
@@ -67,7 +67,7 @@ def spectrum(
             sorted({flight.header.aircraft for flight in session.flights})
         )
         write_spectrum(merged, path, about)
-    output.finish(as_json, views.spectrum_json(merged), lines, doubts, logbook.errors)
+    output.finish(as_json, views.spectrum_json(merged), lines, warnings, logbook.errors)
 
 
 @click.command("import-array")

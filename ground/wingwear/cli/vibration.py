@@ -10,7 +10,7 @@ from wingwear.cli import options, output
 from wingwear.errors import InputError
 
 if TYPE_CHECKING:
-    from wingwear.flights.quality import Doubt
+    from wingwear.flights.quality import DataWarning
     from wingwear.logs.log import Selection
     from wingwear.vibration.analysis import Axis
 
@@ -103,11 +103,11 @@ def vibration(
     options.require_ending(profile, ".csv", ".txt")
     columns = axes + ((selection.column,) if selection.column else ())
     plan = Plan(columns, mission=schema.load(Mission, mission) if mission else None, **settings)
-    doubts: list[Doubt] = []
+    warnings: list[DataWarning] = []
     found = analyse(
-        recordings(sources, Request(Aircraft.load(aircraft), whole, selection), doubts),
+        recordings(sources, Request(Aircraft.load(aircraft), whole, selection), warnings),
         plan,
-        doubts,
+        warnings,
     )
     if profile:
         table = [
@@ -128,7 +128,7 @@ def vibration(
     if page:
         from wingwear.report.vibration import write_vibration
 
-        write_vibration(page, found, plan, doubts, options.command_line())
+        write_vibration(page, found, plan, warnings, options.command_line())
     rows = [["axis", "unit", "rms", "kurtosis", "peak response", "test rms", "test hours", "valid"]]
     for name, axis in found.items():
         harshest = max((each.statistics for each in axis.measured), key=lambda each: each.rms)
@@ -145,7 +145,7 @@ def vibration(
         f"Each test does the damage of {plan.life_hours:g} flight hours.",
     ]
     output.finish(
-        as_json, {"axes": {name: _axis_json(axis) for name, axis in found.items()}}, lines, doubts
+        as_json, {"axes": {name: _axis_json(axis) for name, axis in found.items()}}, lines, warnings
     )
 
 

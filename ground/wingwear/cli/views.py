@@ -13,7 +13,7 @@ from wingwear.cli import output
 from wingwear.fleet.logbook import Logbook
 from wingwear.flights import quality
 from wingwear.flights.flight import ChannelRecord, Flight
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.rainflow.scale import Scale
 from wingwear.spectra import spectrum as spectra
 from wingwear.spectra.session import Session
@@ -37,7 +37,7 @@ def show_flights(
     as_json: bool,
     flights: list[Flight],
     summary: str,
-    doubts: list[Doubt],
+    warnings: list[DataWarning],
     errors: list[str],
     logbook: Logbook | None = None,
 ) -> None:
@@ -66,8 +66,8 @@ def show_flights(
         result["excluded"] = [
             {"id": f.id, "source": f.source, "reason": why} for f, why in logbook.excluded
         ]
-    doubts = [*doubts, *(doubt for flight in flights for doubt in quality.doubts(flight))]
-    output.finish(as_json, result, lines(), doubts, errors)
+    warnings = [*warnings, *(warning for flight in flights for warning in quality.warnings(flight))]
+    output.finish(as_json, result, lines(), warnings, errors)
 
 
 def total(flights: list[Flight]) -> str:
@@ -158,19 +158,21 @@ def active_zone(hca: Integers | Floats, scale: Scale, unit: str) -> Iterator[str
 
 def session_of(
     logbook: Logbook, channel: str | None, ground_load: float | None = None
-) -> tuple[Session, list[Doubt]]:
+) -> tuple[Session, list[DataWarning]]:
     """With no channel named: nz, or failing that the only one that there is."""
     flights = logbook.require_flights().flights
     names = {name for flight in flights for name in flight.channels}
     session = Session.of(
         flights, channel or (names.pop() if len(names) == 1 else "nz"), ground_load
     )
-    doubts = logbook.doubts + [
-        doubt for flight in session.flights for doubt in quality.doubts(flight)
+    warnings = logbook.warnings + [
+        warning for flight in session.flights for warning in quality.warnings(flight)
     ]
     if len(aircraft := sorted({flight.header.aircraft for flight in flights} - {""})) > 1:
-        doubts.append(Doubt("fleet", text.some_of(aircraft), "they are merged; --name picks one"))
-    return session, doubts
+        warnings.append(
+            DataWarning("fleet", text.some_of(aircraft), "they are merged; --name picks one")
+        )
+    return session, warnings
 
 
 def spectrum_json(spectrum: Spectrum) -> dict[str, Any]:

@@ -59,7 +59,7 @@ def train(
     """
     from wingwear.aircraft.aircraft import Aircraft
     from wingwear.aircraft.part import named_part
-    from wingwear.flights.quality import Doubt, doubts_about
+    from wingwear.flights.quality import DataWarning, warnings_about
     from wingwear.flights.recording import recordings
     from wingwear.flights.request import Request
     from wingwear.virtual import frames, training
@@ -72,17 +72,17 @@ def train(
         raise InputError(
             f"{chosen.channel} is what is to be predicted. Leave out that --parameter."
         )
-    doubts: list[Doubt] = []
-    flights = frames.read(recordings(sources, request, doubts), parameters, chosen.channel)
+    warnings: list[DataWarning] = []
+    flights = frames.read(recordings(sources, request, warnings), parameters, chosen.channel)
     if stretch:
         flights = [each for flight in flights for each in flight.stretches(stretch)]
         message = "stretches of one flight are alike, so expect larger errors on other flights"
-        doubts.append(Doubt("stretch", name, message))
+        warnings.append(DataWarning("stretch", name, message))
     model = training.train(
         flights, name, chosen, parameters, seed, lambda r: output.progress(r, "Training")
     )
     model.save(path)
-    doubts += doubts_about(str(path), model.doubts())
+    warnings += warnings_about(str(path), model.warnings())
     found = model.accuracy
     rows = [["rms error of a frame's", "this model", "a straight line", "a constant"]]
     for target in TARGETS:
@@ -95,7 +95,7 @@ def train(
         f"Their direct damage is {text.figure(found['damage_ratio'] or float('nan'))} times the "
         f"measured. Wrote {path}",
     ]
-    output.finish(as_json, {"model": path, "part": name, "accuracy": found}, lines, doubts)
+    output.finish(as_json, {"model": path, "part": name, "accuracy": found}, lines, warnings)
 
 
 @virtual.command()
@@ -130,13 +130,13 @@ def predict(
     from wingwear.aircraft.part import named_part
     from wingwear.fleet.predicted import Prediction
     from wingwear.fleet.store import Store
-    from wingwear.flights.quality import doubts_about
+    from wingwear.flights.quality import warnings_about
     from wingwear.flights.recording import recordings
     from wingwear.flights.request import Request
     from wingwear.virtual import frames, prediction
-    from wingwear.virtual.model import Model
+    from wingwear.virtual.model import VirtualGauge
 
-    request, model = Request(Aircraft.load(aircraft), whole, selection), Model.load(path)
+    request, model = Request(Aircraft.load(aircraft), whole, selection), VirtualGauge.load(path)
     name, part = named_part(request.aircraft, model.part)
     if part.digest(with_strength=False) != model.digest:
         raise InputError(
@@ -144,10 +144,10 @@ def predict(
         )
     if method == "probabilistic" and not part.strength:
         raise InputError(f"{aircraft}: give {name} its tests, or use --method direct.")
-    doubts = doubts_about(str(path), model.doubts())
-    logs = recordings(sources, request, doubts)
+    warnings = warnings_about(str(path), model.warnings())
+    logs = recordings(sources, request, warnings)
     flights = frames.read(logs, model.parameters, None, model.units, with_records=bool(store))
-    outside = [prediction.outside_envelope(model, flight, doubts) for flight in flights]
+    outside = [prediction.outside_envelope(model, flight, warnings) for flight in flights]
     shown = output.progress(flights, "Predicting")
     if part.strength and method == "probabilistic":
         damages = prediction.Probabilistic(model, part, shown, seed).damages(part.strength)
@@ -176,4 +176,4 @@ def predict(
         f"PREDICTED damage of {name}: {sum(damages):.3g}, {claim}.",
     ]
     result = {"part": name, "method": method, "damage": sum(damages), "flights": results}
-    output.finish(as_json, result, lines, doubts)
+    output.finish(as_json, result, lines, warnings)

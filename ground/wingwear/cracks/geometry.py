@@ -9,13 +9,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wingwear.arrays import Floats
-from wingwear.schema import NotNegative, Positive, Table
+from wingwear.schema import NotNegative, Positive, Section
 
 _WIDEST = 0.95  # of the room that a crack has; the formulas run to infinity beyond
 _LONGEST_MM = 10_000.0
 
 
-class WidePlate(Table):
+class WidePlate(Section):
     """A through crack of length 2a."""
 
     model: Literal["wide-plate"] = "wide-plate"
@@ -27,7 +27,7 @@ class WidePlate(Table):
         return np.ones_like(length_mm)
 
 
-class CentreCrack(Table):
+class CentreCrack(Section):
     """Of length 2a in a strip: Feddersen's secant."""
 
     model: Literal["centre-crack", "center-crack"] = "centre-crack"
@@ -40,7 +40,7 @@ class CentreCrack(Table):
         return np.cos(np.pi * length_mm / self.width_mm) ** -0.5
 
 
-class EdgeCrack(Table):
+class EdgeCrack(Section):
     """Of length a in a strip under tension: Tada's formula."""
 
     model: Literal["edge-crack"] = "edge-crack"
@@ -56,7 +56,7 @@ class EdgeCrack(Table):
         return np.asarray(np.sqrt(np.tan(angle) / angle) * series / np.cos(angle))
 
 
-class Hole(Table):
+class Hole(Section):
     """One or two through cracks, of length a from the edge of an open hole in a wide plate."""
 
     model: Literal["hole"] = "hole"
@@ -75,7 +75,7 @@ class Hole(Table):
         )
 
 
-class FactorTable(Table):
+class FactorTable(Section):
     """Straight lines between the user's own factors, which are never extrapolated."""
 
     model: Literal["table"] = "table"

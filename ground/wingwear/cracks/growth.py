@@ -12,7 +12,7 @@ from wingwear.cracks.geometry import Geometry, WidePlate
 from wingwear.errors import InputError
 from wingwear.materials.crack_laws import Law
 from wingwear.rainflow import unbinned
-from wingwear.schema import NotNegative, Positive, Table
+from wingwear.schema import NotNegative, Positive, Section
 
 _TABULATED = 4000  # lengths
 _SLOW = 0.002  # a pass that grows the crack by a smaller share than this is one of many alike
@@ -21,12 +21,12 @@ _FEW_CYCLES = 20_000  # up to here a pass is cheap, and strides are a tenth as l
 MOST_CYCLES = 1e15
 
 
-class Willenborg(Table):
+class Willenborg(Section):
     yield_strength: Positive  # MPa
     shut_off: Annotated[Positive, Field(ge=2)] = 2  # the overload ratio that stops growth
 
 
-class Crack(Table):
+class Crack(Section):
     law: Law
     geometry: Geometry = WidePlate()
     initial_mm: Positive

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 from wingwear.fleet.folded import unfold
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt, is_slow
+from wingwear.flights.quality import DataWarning, is_slow
 from wingwear_spec import record
 
 _TOLERANCE_MS = 2000
@@ -21,28 +21,28 @@ _MONITOR_HEAD_START = 1.1
 @dataclass(frozen=True)
 class Distinct:
     flights: list[Flight]  # in the order given, each with the channels that it is counted for
-    doubts: list[Doubt]
+    warnings: list[DataWarning]
 
 
 def distinct(flights: list[Flight]) -> Distinct:
     flights = list({flight.data: flight for flight in flights}.values())
     totals = [flight for flight in flights if flight.has(record.TOTAL)]
     if not totals:
-        return _without_twins(flights)
+        return _without_duplicates(flights)
     # A total is reduced by its own monitor's records, even by those that a log would displace.
-    own = _without_twins(
+    own = _without_duplicates(
         [f for f in flights if not f.has(record.TOTAL | record.FROM_LOG)], same_origin=True
     )
     usable = {id(flight) for flight in own.flights}
     flights = unfold(
         [f for f in flights if f.has(record.TOTAL | record.FROM_LOG) or id(f) in usable]
     )
-    found = _without_twins(flights)
-    return _without_folded_logs(found.flights, own.doubts + found.doubts, flights)
+    found = _without_duplicates(flights)
+    return _without_folded_logs(found.flights, own.warnings + found.warnings, flights)
 
 
 def _without_folded_logs(
-    flights: list[Flight], doubts: list[Doubt], known: list[Flight]
+    flights: list[Flight], warnings: list[DataWarning], known: list[Flight]
 ) -> Distinct:
     """Leave out a log's flight that falls within folded flights, and is none of the known ones."""
     totals = [flight for flight in flights if flight.has(record.TOTAL) and flight.header.utc_ms]
@@ -53,10 +53,10 @@ def _without_folded_logs(
             total for total in totals if flight.has(record.FROM_LOG) and _covers(total, flight)
         ]
         if covering and not any(same_flight(flight, single) for single in singles):
-            doubts.append(_left_out(flight, covering[0]))
+            warnings.append(_left_out(flight, covering[0]))
         else:
             kept.append(flight)
-    return Distinct(kept, doubts)
+    return Distinct(kept, warnings)
 
 
 def _covers(total: Flight, flight: Flight) -> bool:
@@ -69,9 +69,9 @@ def _covers(total: Flight, flight: Flight) -> bool:
     )
 
 
-def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct:
+def _without_duplicates(flights: list[Flight], same_origin: bool = False) -> Distinct:
     kept: dict[int, Flight] = {}
-    doubts = []
+    warnings = []
     index: dict[Hashable, list[Flight]] = defaultdict(list)
     kinds = set(map(_kind, flights))
     for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
@@ -80,14 +80,18 @@ def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct
             kept[position] = flight
             continue
         candidates = (other for key in _keys_to_try(flight, kinds) for other in index.get(key, ()))
-        twins = [other for other in candidates if same_flight(flight, other)]
+        duplicates = [other for other in candidates if same_flight(flight, other)]
         if same_origin:
-            twins = [twin for twin in twins if twin.header.origin == flight.header.origin]
-        if twins:
-            counted = {name for twin in twins for name in twin.channels}
+            duplicates = [
+                duplicate
+                for duplicate in duplicates
+                if duplicate.header.origin == flight.header.origin
+            ]
+        if duplicates:
+            counted = {name for duplicate in duplicates for name in duplicate.channels}
             channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
             if len(channels) < len(flight.channels):
-                doubts.append(_left_out(flight, twins[0]))
+                warnings.append(_left_out(flight, duplicates[0]))
             if not channels:
                 continue
             flight = replace(flight, channels=channels)
@@ -95,10 +99,10 @@ def _without_twins(flights: list[Flight], same_origin: bool = False) -> Distinct
         for key in _keys(flight):
             index[key].append(flight)
     counted_flights = [kept[position] for position in sorted(kept)]
-    return Distinct(counted_flights, doubts + list(_perhaps_recounted(counted_flights)))
+    return Distinct(counted_flights, warnings + list(_perhaps_recounted(counted_flights)))
 
 
-def _perhaps_recounted(flights: list[Flight]) -> Iterator[Doubt]:
+def _perhaps_recounted(flights: list[Flight]) -> Iterator[DataWarning]:
     """An undated file that is read again with another unit or IMU has other samples.
 
     So has a logger's next file of the same name and length. Both count, since neither is proved.
@@ -114,7 +118,7 @@ def _perhaps_recounted(flights: list[Flight]) -> Iterator[Doubt]:
                     f"{other.id} and {flight.id} have this name and one length, and both count. "
                     "If they are one flight read in two ways, exclude one"
                 )
-                yield Doubt("recounted", flight.label, message)
+                yield DataWarning("recounted", flight.label, message)
 
 
 def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
@@ -142,7 +146,7 @@ def same_flight(one: Flight, other: Flight) -> bool:
     if a.utc_ms and b.utc_ms:
         return overlap and abs(_boot_ms(one) - _boot_ms(other)) <= _TOLERANCE_MS
     return (
-        _may_be_undated_twins(_kind(one), _kind(other))
+        _may_be_undated_duplicates(_kind(one), _kind(other))
         and abs(a.clock_ms - b.clock_ms) <= _TOLERANCE_MS
         and abs(a.clock_ms + a.duration_ms - b.clock_ms - b.duration_ms) <= _LANDING_TOLERANCE_MS
     )
@@ -160,13 +164,13 @@ def _kind(flight: Flight) -> int:
     return flight.header.flags & (record.FROM_LOG | record.REPLAYED)
 
 
-def _may_be_undated_twins(kind: int, other: int) -> bool:
+def _may_be_undated_duplicates(kind: int, other: int) -> bool:
     """Two logs, or two monitors, that agree only in their times are likelier two flights."""
     return kind != other or kind == record.REPLAYED
 
 
 def _keys(flight: Flight) -> Iterator[Hashable]:
-    """Where a flight is filed, so that its twins are found without comparing every pair."""
+    """Where a flight is filed, so that its duplicates are found without comparing every pair."""
     header = flight.header
     yield header.origin if flight.has(record.FROM_LOG) else (header.origin, header.number)
     if header.utc_ms:
@@ -181,25 +185,27 @@ def _keys_to_try(flight: Flight, kinds: set[int]) -> list[Hashable]:
         keys += boot - 1, boot, boot + 1
     start = header.clock_ms // _TOLERANCE_MS
     for kind in kinds:
-        if _may_be_undated_twins(_kind(flight), kind):
+        if _may_be_undated_duplicates(_kind(flight), kind):
             for is_dated in (False,) if header.utc_ms else (False, True):
                 keys += [(kind, is_dated, start + nearby) for nearby in (-1, 0, 1)]
     return keys
 
 
-def _left_out(flight: Flight, twin: Flight) -> Doubt:
-    message = f"it is the same flight as {twin.label} ({twin.id}), and only that is counted"
-    shared = flight.channels.keys() & twin.channels.keys()
+def _left_out(flight: Flight, duplicate: Flight) -> DataWarning:
+    message = (
+        f"it is the same flight as {duplicate.label} ({duplicate.id}), and only that is counted"
+    )
+    shared = flight.channels.keys() & duplicate.channels.keys()
     is_retimed = (
-        flight.header.origin == twin.header.origin
+        flight.header.origin == duplicate.header.origin
         and flight.has(record.WHOLE)
-        and twin.has(record.WHOLE)
-        and flight.seconds not in (0, twin.seconds)
+        and duplicate.has(record.WHOLE)
+        and flight.seconds not in (0, duplicate.seconds)
     )
     if is_retimed:
-        message += f". That one lasts {twin.seconds:g} s, and this one {flight.seconds:g} s"
+        message += f". That one lasts {duplicate.seconds:g} s, and this one {flight.seconds:g} s"
     if is_retimed or any(
-        flight.channels[n].tally.channel != twin.channels[n].tally.channel for n in shared
+        flight.channels[n].tally.channel != duplicate.channels[n].tally.channel for n in shared
     ):
         message += ". Their settings differ: to use these instead, count into a new store"
-    return Doubt("twin", flight.label, message)
+    return DataWarning("duplicate", flight.label, message)

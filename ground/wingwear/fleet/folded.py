@@ -39,7 +39,7 @@ def unfold(flights: list[Flight]) -> list[Flight]:
     return [flight for flight in kept if flight]
 
 
-def news(total: Flight, stored: list[Flight]) -> Flight | None:
+def new_in(total: Flight, stored: list[Flight]) -> Flight | None:
     """What a total adds to a store that has it already, beside earlier totals and flights."""
     header = total.header
     numbers = range(header.number, header.number + header.flights)

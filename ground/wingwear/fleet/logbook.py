@@ -11,14 +11,14 @@ from wingwear.fleet.duplicates import distinct, same_flight
 from wingwear.fleet.predicted import Prediction
 from wingwear.fleet.store import Entry
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt
-from wingwear.flights.sources import Reading
+from wingwear.flights.quality import DataWarning
+from wingwear.flights.sources import Contents
 
 
 @dataclass(frozen=True)
 class Logbook:
     flights: list[Flight]
-    doubts: list[Doubt] = field(default_factory=list)
+    warnings: list[DataWarning] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     excluded: list[tuple[Flight, str]] = field(default_factory=list)  # with the reason
     tags: dict[str, set[str]] = field(default_factory=dict)  # by flight id
@@ -26,7 +26,7 @@ class Logbook:
     predictions: dict[tuple[str, str], Prediction] = field(default_factory=dict)  # by id and part
 
     @classmethod
-    def of(cls, reading: Reading) -> "Logbook":
+    def of(cls, reading: Contents) -> "Logbook":
         found = distinct(reading.flights)
         reasons: dict[str, str] = {}
         tags: dict[str, set[str]] = defaultdict(set)
@@ -45,11 +45,11 @@ class Logbook:
                 (set.add if entry.action == "tag" else set.discard)(tags[entry.flight], entry.text)
         flights = [f for f in found.flights if not reasons or f.id not in reasons]
         excluded = [(f, reasons[f.id]) for f in found.flights if reasons and f.id in reasons]
-        doubts = reading.doubts + found.doubts
-        doubts += [
-            Doubt("excluded", f.label, f"it is excluded: {reason}") for f, reason in excluded
+        warnings = reading.warnings + found.warnings
+        warnings += [
+            DataWarning("excluded", f.label, f"it is excluded: {reason}") for f, reason in excluded
         ]
-        return cls(flights, doubts, reading.errors, excluded, dict(tags), inspected, predictions)
+        return cls(flights, warnings, reading.errors, excluded, dict(tags), inspected, predictions)
 
     def chosen(
         self,
@@ -63,20 +63,20 @@ class Logbook:
         """
         flights = [f for f in self.flights if name is None or f.header.aircraft == name]
         flights = [f for f in flights if not tags or self.tags.get(f.id, set()) >= set(tags)]
-        doubts = list(self.doubts)
+        warnings = list(self.warnings)
         if since or until:
             first, last = since or datetime.date.min, until or datetime.date.max
-            doubts += [
-                Doubt("undated", f.label, "it has no date, and is left out")
+            warnings += [
+                DataWarning("undated", f.label, "it has no date, and is left out")
                 for f in flights
                 if not f.start
             ]
             flights = [f for f in flights if f.start and first <= f.start.date() <= last]
-        return replace(self, flights=flights, doubts=doubts)
+        return replace(self, flights=flights, warnings=warnings)
 
     def require_flights(self) -> "Logbook":
         if not self.flights:
-            causes = [str(doubt) for doubt in self.doubts if "no flight" in doubt.text][:3]
+            causes = [str(warning) for warning in self.warnings if "no flight" in warning.text][:3]
             hint = "`wingwear flights` lists what the sources hold."
             raise InputError(" ".join(self.errors[:5] or ["no flight is selected.", *causes, hint]))
         return self
@@ -94,17 +94,18 @@ def find_flight(flights: list[Flight], wanted: str, source: str) -> Flight:
     return found[0]
 
 
-def _on_counted_flights(reading: Reading, counted: list[Flight]) -> list[Entry]:
+def _on_counted_flights(reading: Contents, counted: list[Flight]) -> list[Entry]:
     """An entry follows its flight, when another record of it comes to count instead."""
     if not reading.entries:
         return []
     noted = {entry.flight for entry in reading.entries} - {flight.id for flight in counted}
-    heirs = {
+    replacements = {
         old.id: new.id
         for old in (flight for flight in reading.flights if flight.id in noted)
         for new in counted
         if same_flight(old, new)
     }
     return [
-        replace(entry, flight=heirs.get(entry.flight, entry.flight)) for entry in reading.entries
+        replace(entry, flight=replacements.get(entry.flight, entry.flight))
+        for entry in reading.entries
     ]

@@ -27,8 +27,8 @@ _FAULTS = {
 }
 
 
-class Doubt(NamedTuple):
-    kind: str  # doubts of one kind can be told together
+class DataWarning(NamedTuple):
+    kind: str  # warnings of one kind can be told together
     subject: str
     text: str
 
@@ -36,27 +36,27 @@ class Doubt(NamedTuple):
         return f"{self.subject}: {self.text}."
 
 
-def doubts_about(subject: str, notes: Iterable[str]) -> list[Doubt]:
+def warnings_about(subject: str, notes: Iterable[str]) -> list[DataWarning]:
     """Each note is a kind of its own."""
-    return [Doubt(note, subject, note) for note in notes]
+    return [DataWarning(note, subject, note) for note in notes]
 
 
-def doubts(flight: Flight) -> Iterator[Doubt]:
+def warnings(flight: Flight) -> Iterator[DataWarning]:
     for flag, message in _FLAGS.items():
         if flight.header.flags & flag:
-            yield Doubt(message, flight.label, message)
+            yield DataWarning(message, flight.label, message)
     if not flight.has(record.LANDED | record.WHOLE | record.CUT_SHORT | record.TOTAL):
         message = "it ends before a landing was seen, so any touchdown or crash is in the count"
-        yield Doubt("no landing", flight.label, message)
+        yield DataWarning("no landing", flight.label, message)
     if lost := flight.header.lost_frames:
         message = f"{text.plural(lost, 'frame')} from the autopilot did not arrive"
-        yield Doubt("lost frames", flight.label, message)
+        yield DataWarning("lost frames", flight.label, message)
     for name, channel in flight.channels.items():
-        for kind, message in _channel_doubts(channel, flight.seconds):
-            yield Doubt(kind, flight.label, f"{name} {message}")
+        for kind, message in _channel_warnings(channel, flight.seconds):
+            yield DataWarning(kind, flight.label, f"{name} {message}")
 
 
-def _channel_doubts(channel: ChannelRecord, seconds: float) -> Iterator[tuple[str, str]]:
+def _channel_warnings(channel: ChannelRecord, seconds: float) -> Iterator[tuple[str, str]]:
     tally, unit = channel.tally, channel.unit
     for fault, message in _FAULTS.items():
         if tally.faults & fault:

@@ -10,7 +10,7 @@ import numpy as np
 from wingwear.arrays import Flags, Floats, Integers
 from wingwear.flights.flight import Flight, pack_closed
 from wingwear.jit import kernel
-from wingwear.logs.trace import LOAD_FACTOR, Chunk, Evidence, Kind, Trace
+from wingwear.logs.trace import LOAD_FACTOR, Chunk, Evidence, EvidenceKind, Trace
 from wingwear.rainflow.counter import Counter
 from wingwear.rainflow.scale import Scale
 from wingwear_spec import conditioning, detector, record
@@ -171,12 +171,12 @@ class _Recorder:
     def _changes(self, chunk: Chunk, now_us: Integers, era: Integers) -> list[int]:
         """Let the detector hear the evidence. Gives the samples before each take-off or landing."""
         evidence = chunk.evidence
-        dates = evidence[evidence["kind"] == Kind.BOOT_UTC]
+        dates = evidence[evidence["kind"] == EvidenceKind.BOOT_UTC]
         boots = dates["first"].tolist()
         self._boot_utc_ms.update(zip(era[dates["after"]].tolist(), boots, strict=True))
         if self._whole:
             return []
-        evidence = evidence[evidence["kind"] != Kind.BOOT_UTC]
+        evidence = evidence[evidence["kind"] != EvidenceKind.BOOT_UTC]
         now_ms = now_us[evidence["after"]] // 1000 & JUMP
         changes, doubted = _hear_all(self._detector, now_ms, evidence)
         self._doubted |= doubted

@@ -13,7 +13,7 @@ from wingwear import text
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.flights.request import Request, count_log
 from wingwear.logs import files, formats
 from wingwear.logs.log import Log
@@ -34,7 +34,7 @@ _SHORTEST_STRETCH = 32  # samples
 
 
 @dataclass(frozen=True)
-class Series:
+class Signal:
     name: str
     unit: str
     seconds: Floats  # on the vehicle's clock
@@ -46,11 +46,13 @@ class Series:
 
 
 class Recording:
-    def __init__(self, source: str, log: Log, request: Request, doubts: list[Doubt]) -> None:
+    def __init__(
+        self, source: str, log: Log, request: Request, warnings: list[DataWarning]
+    ) -> None:
         self.source = source
         self._log = log
         self._request = request
-        self._doubts = doubts
+        self._warnings = warnings
 
     @cached_property
     def units(self) -> dict[str, str]:
@@ -58,9 +60,9 @@ class Recording:
         return {s.name: s.unit for s in self._log.signals(self._request.selection)}
 
     def note(self, kind: str, message: str) -> None:
-        self._doubts.append(Doubt(kind, self.source, message))
+        self._warnings.append(DataWarning(kind, self.source, message))
 
-    def series(self, column: str | None) -> Series:
+    def series(self, column: str | None) -> Signal:
         """A signal as the log has it; with no name, the load factor or a table's only signal."""
         selection = replace(self._request.selection, column=column, raw=bool(column))
         trace = self._log.trace(
@@ -75,9 +77,9 @@ class Recording:
                 f"{self.source}: {trace.name} has no times or no numbers. Give --rate, or check "
                 "--column."
             )
-        return Series(trace.name, units.canonical(trace.unit), seconds[finite], values[finite])
+        return Signal(trace.name, units.canonical(trace.unit), seconds[finite], values[finite])
 
-    def accelerations(self, columns: tuple[str, ...]) -> dict[str, Series]:
+    def accelerations(self, columns: tuple[str, ...]) -> dict[str, Signal]:
         """The named signals, or else an accelerometer's axes. Accelerations come in g."""
         told = units.canonical((self._request.selection.unit or "").lstrip("+-"))
         found = {
@@ -99,14 +101,14 @@ class Recording:
             for axis, s in found.items()
         }
 
-    def loads(self, channel: str) -> list[Series]:
+    def loads(self, channel: str) -> list[Signal]:
         """A channel's samples in each flight, in the order of `records`. Some may be empty."""
         series = self.series(None if channel == LOAD_FACTOR else channel)
         if channel == LOAD_FACTOR != series.name:
             raise InputError(f"{self.source}: it has no load factor. Give --column and --unit.")
         return self.by_flight(series)
 
-    def by_flight(self, series: Series) -> list[Series]:
+    def by_flight(self, series: Signal) -> list[Signal]:
         inside = [(series.seconds >= a) & (series.seconds <= b) for a, b in self._flights]
         return [replace(series, seconds=series.seconds[i], values=series.values[i]) for i in inside]
 
@@ -120,7 +122,7 @@ class Recording:
             flying |= (seconds >= start) & (seconds <= end)
         return flying
 
-    def stretches(self, series: Series) -> tuple[float, list[Series]]:
+    def stretches(self, series: Signal) -> tuple[float, list[Signal]]:
         """The sample rate, and the parts of the flight between gaps, each evenly sampled."""
         flying = self.in_flight(series.seconds)
         seconds, values = series.seconds[flying], series.values[flying]
@@ -178,7 +180,9 @@ class Recording:
         return [(f.header.clock_ms / 1000, f.header.clock_ms / 1000 + f.seconds) for f in flights]
 
 
-def recordings(paths: Iterable[Path], request: Request, doubts: list[Doubt]) -> Iterator[Recording]:
+def recordings(
+    paths: Iterable[Path], request: Request, warnings: list[DataWarning]
+) -> Iterator[Recording]:
     """Each lasts until the next is asked for."""
     for path in paths:
         with files.scratch_folder() as scratch:
@@ -193,4 +197,4 @@ def recordings(paths: Iterable[Path], request: Request, doubts: list[Doubt]) -> 
                     if file.must_be_readable:
                         raise
                 else:
-                    yield Recording(file.source, log, request, doubts)
+                    yield Recording(file.source, log, request, warnings)

@@ -9,7 +9,7 @@ import numpy as np
 from wingwear.aircraft.aircraft import LOAD_KEYS, Aircraft
 from wingwear.errors import InputError
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt, round_scale
+from wingwear.flights.quality import DataWarning, round_scale
 from wingwear.flights.recorder import record_flights
 from wingwear.logs.log import Log, Selection
 from wingwear.logs.trace import LOAD_FACTOR, Trace
@@ -36,7 +36,7 @@ class Request:
         return aircraft
 
 
-def count_log(log: Log, request: Request) -> tuple[list[Flight], list[Doubt]]:
+def count_log(log: Log, request: Request) -> tuple[list[Flight], list[DataWarning]]:
     trace = log.trace(request.selection)
     settings = request.aircraft_for(trace).settings
     channel = settings.channels[0]
@@ -49,13 +49,13 @@ def count_log(log: Log, request: Request) -> tuple[list[Flight], list[Doubt]]:
         if request.whole or not trace.has_flight_state:
             raise _no_numbers(trace)
         trace.notes.append("no flight was found; --whole counts every sample")
-    return flights, doubts_of(trace)
+    return flights, warnings_of(trace)
 
 
-def doubts_of(trace: Trace) -> list[Doubt]:
+def warnings_of(trace: Trace) -> list[DataWarning]:
     """A reader's notes, each once. Notes that differ only in their figures are of one kind."""
     notes = dict.fromkeys(trace.notes)
-    return [Doubt(re.sub(r"[-\d.,]+", "", note), trace.source, note) for note in notes]
+    return [DataWarning(re.sub(r"[-\d.,]+", "", note), trace.source, note) for note in notes]
 
 
 def _other_channel(trace: Trace, request: Request, notes: list[str]) -> Channel:

@@ -16,7 +16,7 @@ from wingwear.errors import InputError
 from wingwear.fleet import store as stores
 from wingwear.fleet.store import Entry, Store
 from wingwear.flights.flight import LARGEST_RECORD, Flight
-from wingwear.flights.quality import Doubt, doubts_about
+from wingwear.flights.quality import DataWarning, warnings_about
 from wingwear.flights.request import Request, count_log
 from wingwear.logs import files, formats
 from wingwear.logs.files import File
@@ -25,21 +25,21 @@ from wingwear_spec import record
 _WORTH_A_POOL = 64 << 20  # bytes: a process takes a second to start
 _BYTES_A_FILE = 200_000  # what opening one costs, in the same terms
 
-Progress = Callable[[Iterable["Reading"], int], Iterable["Reading"]]
+Progress = Callable[[Iterable["Contents"], int], Iterable["Contents"]]
 
 
 @dataclass
-class Reading:
+class Contents:
     flights: list[Flight] = field(default_factory=list)
-    doubts: list[Doubt] = field(default_factory=list)
+    warnings: list[DataWarning] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     added: int = 0  # flights that the store did not have
     skipped: int = 0  # files that the store had counted already
 
-    def extend(self, other: "Reading") -> None:
+    def extend(self, other: "Contents") -> None:
         self.flights += other.flights
-        self.doubts += other.doubts
+        self.warnings += other.warnings
         self.errors += other.errors
         self.entries += other.entries
         self.added += other.added
@@ -51,9 +51,9 @@ def read(
     request: Request,
     store: Store | None = None,
     progress: Progress = lambda readings, _: readings,
-) -> Reading:
+) -> Contents:
     """A bad file does not stop the rest. Each file's flights go into the store as they come."""
-    result = Reading()
+    result = Contents()
     with files.scratch_folder() as scratch:
         by_path = [files.find_files(path, scratch) for path in paths]
         if store:
@@ -64,7 +64,7 @@ def read(
         everything = [file for found in by_path for file in found]
         readings = iter(progress(_readings(everything, request, store), len(everything)))
         for found in by_path:
-            of_one_path = Reading()
+            of_one_path = Contents()
             for _ in found:
                 of_one_path.extend(next(readings))
             of_one_path.flights = in_time_order(of_one_path.flights)
@@ -83,7 +83,7 @@ def in_time_order(flights: list[Flight]) -> list[Flight]:
     return [flights[at] for at in sorted(range(len(flights)), key=keys.__getitem__)]
 
 
-def _readings(found: list[File], request: Request, store: Store | None) -> Iterator[Reading]:
+def _readings(found: list[File], request: Request, store: Store | None) -> Iterator[Contents]:
     receipts = [_receipt(file, request) if store else None for file in found]
     known = [bool(store and receipt and store.has_receipt(receipt)) for receipt in receipts]
     fresh = _map(
@@ -92,7 +92,7 @@ def _readings(found: list[File], request: Request, store: Store | None) -> Itera
     )
     for receipt, had in zip(receipts, known, strict=True):
         if store and had:
-            yield Reading(store.flights(receipt), skipped=1)
+            yield Contents(store.flights(receipt), skipped=1)
             continue
         reading = next(fresh)
         if store and (reading.flights or not reading.errors):
@@ -120,7 +120,7 @@ def _receipt(file: File, request: Request) -> str | None:
     return digest.hexdigest()
 
 
-def _map(job: Callable[[File], Reading], found: list[File]) -> Iterator[Reading]:
+def _map(job: Callable[[File], Contents], found: list[File]) -> Iterator[Contents]:
     workers = min(
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
         len(found),
@@ -156,29 +156,29 @@ def _start_worker() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _read_file(outer: File, request: Request) -> Reading:
-    result = Reading()
+def _read_file(outer: File, request: Request) -> Contents:
+    result = Contents()
     notes: list[str] = []
     with files.scratch_folder() as scratch:
         try:
             found = files.unpacked(outer, scratch, notes)
         except (InputError, OSError) as error:
-            return Reading(errors=[_explained(outer, error)])
-        result.doubts += doubts_about(outer.source, notes)
+            return Contents(errors=[_explained(outer, error)])
+        result.warnings += warnings_about(outer.source, notes)
         for file in found:
             try:
                 result.extend(_read_one(file, request, scratch))
             except (InputError, OSError) as error:
                 if isinstance(error, formats.Unrecognised) and not file.must_be_readable:
-                    result.doubts.append(
-                        Doubt("no log", file.source, "it is no log, and was passed over")
+                    result.warnings.append(
+                        DataWarning("no log", file.source, "it is no log, and was passed over")
                     )
                 elif file.was_named or not file.source.endswith(record.CHECKPOINTS):
                     result.errors.append(_explained(file, error))
     return result
 
 
-def _read_one(file: File, request: Request, scratch: Path) -> Reading:
+def _read_one(file: File, request: Request, scratch: Path) -> Contents:
     with file.path.open("rb") as stream:
         start = stream.read(LARGEST_RECORD)
     if start.startswith(record.MAGIC):
@@ -187,12 +187,12 @@ def _read_one(file: File, request: Request, scratch: Path) -> Reading:
         with Store(file.path) as store:
             return _as_recorded(store.flights(), store.entries(), file, request)
     log = formats.open_log(file.source, file.path, request.selection, scratch)
-    return Reading(*count_log(log, request))
+    return Contents(*count_log(log, request))
 
 
 def _as_recorded(
     flights: list[Flight], entries: list[Entry], file: File, request: Request
-) -> Reading:
+) -> Contents:
     wanted = request.aircraft.settings.channels[0]
     setups = (f.channels[wanted.name].tally.channel for f in flights if wanted.name in f.channels)
     is_filtered = wanted.lowpass_millihertz or wanted.gate
@@ -201,8 +201,8 @@ def _as_recorded(
         for setup in setups
     )
     note = "records keep their own scale, filter and gate; for others, count the logs again"
-    doubts = [Doubt("recorded", file.source, note)] if differs or request.overrides else []
-    return Reading(flights, doubts, entries=entries)
+    warnings = [DataWarning("recorded", file.source, note)] if differs or request.overrides else []
+    return Contents(flights, warnings, entries=entries)
 
 
 def _explained(file: File, error: Exception) -> str:

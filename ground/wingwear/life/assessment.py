@@ -15,7 +15,7 @@ from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.predicted import Prediction
 from wingwear.flights import quality
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.life import damage
 from wingwear.life.life import Life, Predicted
 from wingwear.spectra.session import Session
@@ -61,7 +61,7 @@ class Assessment:
     only_predicted: dict[str, Predicted]  # of those that have flown with no gauge
     severity: Severity
     inspections: list[Inspection]
-    doubts: list[Doubt]
+    warnings: list[DataWarning]
 
     def basis(self, name: str) -> Iterator[str]:
         """What a part's figures rest on, where that is more than measured loads and a curve."""
@@ -99,8 +99,8 @@ def assess(
     logbook: Logbook, aircraft: Aircraft, slope: float = 5, shortest_hours: float = 0
 ) -> Assessment:
     parts = parts_of(aircraft)
-    doubts = list(logbook.doubts)
-    home = _home(logbook.flights, aircraft, bool(parts), doubts)
+    warnings = list(logbook.warnings)
+    home = _home(logbook.flights, aircraft, bool(parts), warnings)
     own = [f for f in logbook.flights if not home or (f.header.aircraft or home) == home]
     sessions: dict[object, Session] = {}
 
@@ -117,18 +117,18 @@ def assess(
         counted |= {id(flight): flight for flight in flown}
         if others := len({id(flight) for flight in own} - {id(flight) for flight in flown}):
             note = f"by its dates it was not on {text.plural(others, 'flight')} of this aircraft"
-            doubts.append(Doubt("unfitted", name, note))
+            warnings.append(DataWarning("unfitted", name, note))
         ungauged = [flight for flight in flown if part.channel not in flight.channels]
-        predictions = _predictions(logbook, name, part, ungauged, doubts)
-        doubts += quality.doubts_about(name, part.strength.doubts()) if part.strength else []
+        predictions = _predictions(logbook, name, part, ungauged, warnings)
+        warnings += quality.warnings_about(name, part.strength.warnings()) if part.strength else []
         if predictions and len(ungauged) == len(flown):
             only_predicted[name] = Predicted(part, predictions)
         elif flown:
             session = session_of(flown, part.channel, part.ground_load)
             lives[name] = Life.of(part, session, shortest_hours, predictions)
-            doubts += _life_doubts(name, lives[name], flown)
+            warnings += _life_warnings(name, lives[name], flown)
         else:
-            doubts.append(Doubt("unflown", name, "it was on none of these flights"))
+            warnings.append(DataWarning("unflown", name, "it was on none of these flights"))
     flights = list(counted.values())
     if not flights:
         raise InputError(
@@ -136,8 +136,11 @@ def assess(
         )
     channel = "nz" if any("nz" in f.channels for f in flights) else next(iter(flights[0].channels))
     severity = Severity.of(session_of(own or flights, channel, None), slope)
-    doubts += [
-        doubt for flight in flights for doubt in quality.doubts(flight) if doubt.kind != "limit"
+    warnings += [
+        warning
+        for flight in flights
+        for warning in quality.warnings(flight)
+        if warning.kind != "limit"
     ]
     inspections = [
         Inspection(flight, reason)
@@ -145,28 +148,32 @@ def assess(
         for reason in _exceeded(flight, aircraft)
         if flight.id not in logbook.inspected
     ]
-    doubts += [
-        Doubt("uninspected", flight.label, f"if its data is true after all, inspect: {reason}")
+    warnings += [
+        DataWarning(
+            "uninspected", flight.label, f"if its data is true after all, inspect: {reason}"
+        )
         for flight, _ in logbook.excluded
         for reason in _exceeded(flight, aircraft)
         if flight.id not in logbook.inspected
     ]
     return Assessment(
-        aircraft, logbook, home, parts, lives, only_predicted, severity, inspections, doubts
+        aircraft, logbook, home, parts, lives, only_predicted, severity, inspections, warnings
     )
 
 
-def _home(flights: list[Flight], aircraft: Aircraft, has_parts: bool, doubts: list[Doubt]) -> str:
+def _home(
+    flights: list[Flight], aircraft: Aircraft, has_parts: bool, warnings: list[DataWarning]
+) -> str:
     """The name of the aircraft whose flights are assessed; empty for all of them."""
     name, names = aircraft.settings.aircraft, {flight.header.aircraft for flight in flights}
     if name and name not in names and len(names) == 1 and "" not in names:
         message = f"no flight is of {name}, so those of {min(names)} are taken for it"
-        doubts.append(Doubt("name", aircraft.source, message))
+        warnings.append(DataWarning("name", aircraft.source, message))
         return min(names)
     if name or not has_parts:
         if name and "" in names and len(names) > 1:
-            doubts.append(
-                Doubt("name", name, "flights that name no aircraft are taken to be its own")
+            warnings.append(
+                DataWarning("name", name, "flights that name no aircraft are taken to be its own")
             )
         return name
     if len(names - {""}) > 1:
@@ -176,7 +183,7 @@ def _home(flights: list[Flight], aircraft: Aircraft, has_parts: bool, doubts: li
 
 
 def _predictions(
-    logbook: Logbook, name: str, part: Part, ungauged: list[Flight], doubts: list[Doubt]
+    logbook: Logbook, name: str, part: Part, ungauged: list[Flight], warnings: list[DataWarning]
 ) -> list[Prediction]:
     keys = [(flight.id, name) for flight in ungauged]
     found = [logbook.predictions[key] for key in keys if key in logbook.predictions]
@@ -190,8 +197,8 @@ def _predictions(
         "were predicted with no allowance for errors": sum(p.method == "direct" for p in found),
         "were predicted partly outside the training envelope": sum(p.outside > 0 for p in found),
     }
-    doubts += [
-        Doubt(what, name, f"{text.plural(count, 'flight')} {what}")
+    warnings += [
+        DataWarning(what, name, f"{text.plural(count, 'flight')} {what}")
         for what, count in counts.items()
         if count
     ]
@@ -212,45 +219,47 @@ def _exceeded(flight: Flight, aircraft: Aircraft) -> Iterator[str]:
             yield f"the touchdown reached {flight.touchdown_g:g} g, past the limit of {upper:g}"
 
 
-def _life_doubts(name: str, life: Life, flown: list[Flight]) -> Iterator[Doubt]:
-    def doubt(kind: str, message: str) -> Doubt:
-        return Doubt(kind, name, message)
+def _life_warnings(name: str, life: Life, flown: list[Flight]) -> Iterator[DataWarning]:
+    def warning(kind: str, message: str) -> DataWarning:
+        return DataWarning(kind, name, message)
 
     session, part = life.session, life.part
     flights = sum(flight.header.flights for flight in session.flights)
     if flights < ENOUGH_FLIGHTS:
-        yield doubt(
+        yield warning(
             "few",
             f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}",
         )
     if part.scatter_factor == 1 and not part.strength:
-        yield doubt(
+        yield warning(
             "scatter", "it has no scatter_factor, so half of such parts fail before this life"
         )
     if (part.fitted or part.retired) and (undated := sum(not f.header.utc_ms for f in flown)):
-        yield doubt(
+        yield warning(
             "undated", f"{text.plural(undated, 'flight')} with no date are all counted against it"
         )
     if life.extrapolated_share > 0.01:
         beyond = text.percent(life.extrapolated_share)
-        yield doubt("extrapolated", f"{beyond} of its damage comes from cycles beyond its S-N data")
+        yield warning(
+            "extrapolated", f"{beyond} of its damage comes from cycles beyond its S-N data"
+        )
     if not life.by_cell.any():
-        yield doubt("no damage", "no cycle so far does damage, so no life can be given")
+        yield warning("no damage", "no cycle so far does damage, so no life can be given")
     elif life.bounds[1] > _COARSE * life.by_cell.sum():
         message = (
             "its cycles span few levels, so damage may be over ten times this. Narrow the scale"
         )
-        yield doubt("coarse", message)
+        yield warning("coarse", message)
     stresses = part.stress(
         np.array([[r.min for r in session.records], [r.max for r in session.records]])
     )
     peak, strength = np.fmax.reduce(stresses, None), getattr(part.mean_stress, "ultimate", math.inf)
     if peak >= strength:
-        yield doubt("static", f"its stress reached {peak:.0f} MPa, past its ultimate strength")
+        yield warning("static", f"its stress reached {peak:.0f} MPa, past its ultimate strength")
     setter, share = life.envelope_setter
     if share > 0.5 and session.hours[setter] < 0.2 * np.median(session.hours):
         label = session.flights[setter].label
-        yield doubt(
+        yield warning(
             "short",
             f"the short {label} sets {text.percent(share)} of its envelope; see --min-seconds",
         )

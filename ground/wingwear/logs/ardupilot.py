@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.logs import trace
-from wingwear.logs.log import Census, Selection, Signal, find
-from wingwear.logs.trace import Chunk, Evidence, Kind, Trace
+from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear_spec import detector
 
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
@@ -86,9 +86,9 @@ class DataFlash:
         identity = vehicle_type, detector.ARDUPILOT, system_id
         return Trace(self._source, chunks, *identity, has_state, notes, name, unit)
 
-    def signals(self, selection: Selection) -> list[Signal]:
+    def signals(self, selection: Selection) -> list[SignalInfo]:
         """Named MESSAGE.Field, or MESSAGE[1].Field for a further sensor that shares a message."""
-        censuses: dict[tuple[str, int], Census] = defaultdict(Census)
+        meters: dict[tuple[str, int], RateMeter] = defaultdict(RateMeter)
         fields: dict[str, list[str]] = {}
         units = _Units()
         for batch in self._batches([]):
@@ -98,12 +98,12 @@ class DataFlash:
                 if rows and (time_us := _time_us(rows)) is not None and message not in _NOT_SIGNALS:
                     fields[message] = [name for name, numeric in rows.fields.items() if numeric]
                     for instance in _instances(rows):
-                        censuses[message, instance].add(time_us[_instance(rows, instance)])
+                        meters[message, instance].add(time_us[_instance(rows, instance)])
         return [
-            census.signal(
+            meter.signal(
                 f"{message}{f'[{instance}]' if instance else ''}.{field}", units.of(message, field)
             )
-            for (message, instance), census in sorted(censuses.items())
+            for (message, instance), meter in sorted(meters.items())
             for field in fields[message]
             if field not in ("TimeUS", "TimeMS")
         ]
@@ -201,11 +201,11 @@ def _states(batch: Batch) -> list[Evidence]:
     found = []
     if rows := _rows(batch, "STAT", "isFlying"):
         state = np.where(rows["isFlying"], detector.IN_AIR, detector.ON_GROUND)
-        found.append(trace.evidence(Kind.LANDED_STATE, rows.positions, state))
+        found.append(trace.evidence(EvidenceKind.LANDED_STATE, rows.positions, state))
     if rows := _rows(batch, "EV", "Id"):
         for event, landed_state in _EVENTS.items():
             if len(positions := rows.positions[rows["Id"] == event]):
-                found.append(trace.evidence(Kind.LANDED_STATE, positions, landed_state))
+                found.append(trace.evidence(EvidenceKind.LANDED_STATE, positions, landed_state))
     return found
 
 

@@ -9,7 +9,7 @@ from wingwear.files import archives, lines
 from wingwear.logs import binary, dataflash, dataflash_text, tlog, ulog
 from wingwear.logs.ardupilot import DataFlash
 from wingwear.logs.log import Log, Selection
-from wingwear.logs.table import Table
+from wingwear.logs.table import TableLog
 from wingwear.tables import arrays, cells, workbook
 from wingwear.tables.delimited import Delimited
 from wingwear.tables.layout import NotATable
@@ -40,14 +40,14 @@ def open_log(source: str, path: Path, selection: Selection, scratch: Path) -> Lo
     if ulog.recognises(start):
         return ulog.Ulog(source, path)
     if start.startswith(b"PK") and archives.is_npz(source):
-        return Table(source, arrays.npz(source, path))
+        return TableLog(source, arrays.npz(source, path))
     if start.startswith(b"PK"):
         sheet = scratch / f"sheet-{len(list(scratch.iterdir()))}"
         workbook.write_sheet(source, path, selection.sheet, sheet)
         return _table(source, sheet, selection, "Excel workbook")
     for magic, reader in _ARRAYS.items():
         if start.startswith(magic):
-            return Table(source, reader(source, path))
+            return TableLog(source, reader(source, path))
     if dataflash.recognises(start):
         return DataFlash(
             source, "ArduPilot DataFlash log", partial(dataflash.batches, binary.mapped(path))
@@ -93,17 +93,17 @@ def exports_among(paths: list[Path]) -> dict[str, str]:
     return {match[1]: match[0] for match in matches}
 
 
-def _table(source: str, path: Path, selection: Selection, format: str) -> Table:
+def _table(source: str, path: Path, selection: Selection, format: str) -> TableLog:
     try:
         columns = Delimited(source, path, selection.decimal, format)
     except NotATable as error:
         raise Unrecognised(str(error)) from None
 
-    def land_detector() -> Table | None:
+    def land_detector() -> TableLog | None:
         other = land_detector_of(path)
-        return Table(str(other), Delimited(str(other), other, None)) if other else None
+        return TableLog(str(other), Delimited(str(other), other, None)) if other else None
 
     headers = [column.header for column in columns.columns]
     zone = columns.first_cell(headers.index("UTCOfst")) if "UTCOfst" in headers else ""
     behind_s = cells.seconds(f"00:00:00{zone.strip()}")
-    return Table(source, columns, land_detector, -behind_s if behind_s == behind_s else 0)
+    return TableLog(source, columns, land_detector, -behind_s if behind_s == behind_s else 0)

@@ -30,7 +30,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Signal:
+class SignalInfo:
     name: str
     unit: str
     samples: int
@@ -44,10 +44,10 @@ class Log(Protocol):
     def format(self) -> str: ...
 
     def trace(self, selection: Selection) -> Trace: ...
-    def signals(self, selection: Selection) -> list[Signal]: ...
+    def signals(self, selection: Selection) -> list[SignalInfo]: ...
 
 
-class Census:
+class RateMeter:
     """Counts the samples of a signal, and finds their usual rate, from its times in chunks."""
 
     def __init__(self) -> None:
@@ -60,9 +60,9 @@ class Census:
         if (steps > 0).any():
             self._steps_us.append(float(np.median(steps[steps > 0])))
 
-    def signal(self, name: str, unit: str) -> Signal:
+    def signal(self, name: str, unit: str) -> SignalInfo:
         rate_hz = 1e6 / float(np.median(self._steps_us)) if self._steps_us else np.nan
-        return Signal(name, unit, self.samples, rate_hz)
+        return SignalInfo(name, unit, self.samples, rate_hz)
 
 
 def find(source: str, wanted: str, names: Iterable[str]) -> str:

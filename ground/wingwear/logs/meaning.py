@@ -59,7 +59,7 @@ def names_a_load(header: str) -> bool:
     return any(p.fullmatch(name) for p in (_LOAD_FACTOR, _LESS_ONE_G, _Z_ACCELERATION, _LOAD))
 
 
-def doubts(table: Columns, time: int | None, selection: Selection) -> Iterator[str]:
+def warnings(table: Columns, time: int | None, selection: Selection) -> Iterator[str]:
     """Signs that the rows are not the history in time that they are counted as."""
     if time is not None:
         if np.isnan(times := table.start(time)).any() and not np.isnan(times[:-1]).any():

@@ -8,8 +8,8 @@ import numpy as np
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.logs import meaning, trace
-from wingwear.logs.log import Census, Selection, Signal
-from wingwear.logs.trace import Chunk, Evidence, Kind, Trace
+from wingwear.logs.log import RateMeter, Selection, SignalInfo
+from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.tables import units
 from wingwear.tables.columns import Columns
 from wingwear_spec import clock, detector
@@ -56,12 +56,12 @@ class _Clock:
         return trace.mended(time_us, self._notes)
 
 
-class Table:
+class TableLog:
     def __init__(
         self,
         source: str,
         columns: Columns,
-        land_detector: Callable[[], "Table | None"] = lambda: None,
+        land_detector: Callable[[], "TableLog | None"] = lambda: None,
         utc_offset_s: float = 0,
     ) -> None:
         self._source = source
@@ -77,7 +77,7 @@ class Table:
         notes: list[str] = []
         time = meaning.time_column(source, table, selection)
         at = meaning.load_column(source, table, selection, time)
-        notes += meaning.doubts(table, time, selection)
+        notes += meaning.warnings(table, time, selection)
         column = table.columns[at]
         name, unit = meaning.labels(table)[at], units.canonical(selection.unit or column.unit)
         conversion = (
@@ -118,7 +118,7 @@ class Table:
             else result
         )
 
-    def signals(self, selection: Selection) -> list[Signal]:
+    def signals(self, selection: Selection) -> list[SignalInfo]:
         table = self._columns
         time = meaning.time_column(self._source, table, selection)
         columns = table.columns
@@ -140,21 +140,21 @@ class Table:
                 rates[own_time] = self._rate_hz(own_time, selection)
             rate_hz = selection.rate or columns[at].rate_hz or rates[own_time]
             signals.append(
-                Signal(meaning.labels(table)[at], columns[at].unit, int(counts[at]), rate_hz)
+                SignalInfo(meaning.labels(table)[at], columns[at].unit, int(counts[at]), rate_hz)
             )
         return signals
 
     def _rate_hz(self, time: int | None, selection: Selection) -> float:
-        census = Census()
+        meter = RateMeter()
         try:
             if time is not None:
                 per_unit = meaning.seconds_per_unit(
                     self._source, self._columns, time, selection, []
                 )
-                census.add(_Clock(per_unit, False, []).microseconds(self._columns.start(time)))
+                meter.add(_Clock(per_unit, False, []).microseconds(self._columns.start(time)))
         except InputError:
             pass  # `count` says what is in doubt
-        return census.signal("", "").rate_hz
+        return meter.signal("", "").rate_hz
 
     def _state_columns(self, is_timed: bool) -> dict[str, int]:
         wanted = ["ias", "gndspd"] if self._is_garmin and is_timed else list(_SAYS_FLYING)
@@ -200,7 +200,7 @@ class Table:
             if landings is not None:
                 due = np.searchsorted(landings[0], time_us[-1], side="right")
                 before = np.searchsorted(np.maximum.accumulate(time_us), landings[0][:due])
-                found.append(trace.evidence(Kind.LANDED_STATE, before, landings[1][:due]))
+                found.append(trace.evidence(EvidenceKind.LANDED_STATE, before, landings[1][:due]))
                 landings = landings[0][due:], landings[1][due:]
             rows_before += len(values)
             with np.errstate(over="ignore", invalid="ignore"):
@@ -231,5 +231,5 @@ def _evidence(rows: Integers, columns: dict[str, Floats]) -> list[Evidence]:
             known = np.isfinite(flags)
             flying = (flags[known] != 0) == _SAYS_FLYING[name]
             states = np.where(flying, detector.IN_AIR, detector.ON_GROUND)
-            return [trace.evidence(Kind.LANDED_STATE, rows[known], states)]
+            return [trace.evidence(EvidenceKind.LANDED_STATE, rows[known], states)]
     return []

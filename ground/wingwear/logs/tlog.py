@@ -14,8 +14,8 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from wingwear.arrays import Bytes, Flags, Floats, Integers
 from wingwear.errors import InputError
 from wingwear.logs import binary, scanners, trace
-from wingwear.logs.log import Census, Selection, Signal, find
-from wingwear.logs.trace import Chunk, Evidence, Kind, Trace
+from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear_spec import detector
 
 _IDS = {layout.msgname: message_id for message_id, layout in mavlink.mavlink_map.items()}
@@ -161,30 +161,30 @@ class Tlog:
         identity = *vehicles.get(sender, (0, 0)), sender >> 8
         return Trace(self._source, chunks(), *identity, bool(vehicles), notes, name, unit)
 
-    def signals(self, selection: Selection) -> list[Signal]:
+    def signals(self, selection: Selection) -> list[SignalInfo]:
         """Named MESSAGE.field; a NAMED_VALUE_FLOAT by its own name."""
         vehicles, streams = self._survey(_IMU_MESSAGES[selection.imu], selection.system_id)
         sender, clock = streams[0] if streams else (min(vehicles, default=0), "")
-        censuses: dict[str, Census] = defaultdict(Census)
+        meters: dict[str, RateMeter] = defaultdict(RateMeter)
         for frames in _scan(self._data, list(_IDS), []):
             for message_id in np.unique(frames.columns[2]).tolist():
                 message = mavlink.mavlink_map[message_id].msgname
                 if message == _NAMED_VALUE:
                     found = _named_values(frames, sender)
                     for label in np.unique(labels := _labels(found)).tolist():
-                        censuses[f"{message}.{label}"].add(
+                        meters[f"{message}.{label}"].add(
                             _time_us(found.where(labels == label), frames, clock, sender)
                         )
                 elif len((found := frames.of(message, sender)).positions):
-                    censuses[message].add(_time_us(found, frames, clock, sender))
+                    meters[message].add(_time_us(found, frames, clock, sender))
         signals = []
-        for message, census in sorted(censuses.items()):
+        for message, meter in sorted(meters.items()):
             if "." in message:
-                signals.append(census.signal(message, ""))
+                signals.append(meter.signal(message, ""))
                 continue
             units = mavlink.mavlink_map[_IDS[message]].fieldunits_by_name
             signals += [
-                census.signal(f"{message}.{field}", units.get(field, ""))
+                meter.signal(f"{message}.{field}", units.get(field, ""))
                 for field, (_, dtype, items) in _layout(message).items()
                 if items == 1 and dtype.kind != "S" and not field.startswith("time_")
             ]
@@ -262,7 +262,7 @@ def _evidence(frames: _Frames, sender: int) -> list[Evidence]:
     beat_fields = (beats[name] for name in ("type", "autopilot", "base_mode", "system_status"))
     return [
         trace.heartbeats(beats.positions, *beat_fields),
-        trace.evidence(Kind.LANDED_STATE, states.positions, states["landed_state"]),
+        trace.evidence(EvidenceKind.LANDED_STATE, states.positions, states["landed_state"]),
         trace.speeds(speeds.positions, speeds["airspeed"], speeds["groundspeed"]),
         trace.dates(times.positions, times["time_unix_usec"] // 1000, times["time_boot_ms"]),
     ]

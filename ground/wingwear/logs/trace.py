@@ -16,7 +16,7 @@ STANDARD_GRAVITY = 9.80665  # m/s2
 _LARGEST_ACCELERATION = 2048  # m/s2, as on the monitor: beyond any autopilot's accelerometer
 
 
-class Kind(IntEnum):
+class EvidenceKind(IntEnum):
     """The kinds of evidence. The detector says what the two numbers of its own kinds hold."""
 
     HEARTBEAT = detector.HEARTBEAT
@@ -75,7 +75,9 @@ def mended(time_us: Integers, notes: list[str]) -> Integers:
     return time_us
 
 
-def evidence(kind: Kind, positions: ArrayLike, first: ArrayLike, second: ArrayLike = 0) -> Evidence:
+def evidence(
+    kind: EvidenceKind, positions: ArrayLike, first: ArrayLike, second: ArrayLike = 0
+) -> Evidence:
     """Evidence at some positions in a log, for `chunk` to place among the samples."""
     rows = np.empty(np.size(positions), EVIDENCE)
     rows["after"], rows["kind"], rows["first"], rows["second"] = positions, kind, first, second
@@ -85,7 +87,9 @@ def evidence(kind: Kind, positions: ArrayLike, first: ArrayLike, second: ArrayLi
 def heartbeats(positions: Integers, *fields: ArrayLike) -> Evidence:
     """`fields` are MAV_TYPE, MAV_AUTOPILOT, the base mode and MAV_STATE."""
     vehicle_type, autopilot, mode, state = (np.asarray(field, np.int64) for field in fields)
-    return evidence(Kind.HEARTBEAT, positions, 256 * vehicle_type + autopilot, 256 * mode + state)
+    return evidence(
+        EvidenceKind.HEARTBEAT, positions, 256 * vehicle_type + autopilot, 256 * mode + state
+    )
 
 
 def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> Evidence:
@@ -93,7 +97,7 @@ def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> 
     with np.errstate(invalid="ignore"):
         both = np.array([airspeed, groundspeed], np.float64)
     half_m_s = np.floor(2 * np.nan_to_num(both, nan=0, posinf=0).clip(0, 127.5))
-    return evidence(Kind.SPEED, positions, *half_m_s)
+    return evidence(EvidenceKind.SPEED, positions, *half_m_s)
 
 
 def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Evidence:
@@ -102,7 +106,7 @@ def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Eviden
     known = (utc >= clock.EARLIEST_UTC_MS) & (utc < clock.LATEST_UTC_MS)
     boot_utc_ms = utc - np.asarray(clock_ms, np.float64)
     known &= boot_utc_ms > 0
-    return evidence(Kind.BOOT_UTC, positions[known], boot_utc_ms[known])
+    return evidence(EvidenceKind.BOOT_UTC, positions[known], boot_utc_ms[known])
 
 
 def chunk(positions: Integers, time_us: ArrayLike, values: Floats, found: list[Evidence]) -> Chunk:

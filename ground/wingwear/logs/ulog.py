@@ -15,8 +15,8 @@ from pyulog import ULog
 from wingwear.arrays import Integers
 from wingwear.errors import InputError
 from wingwear.logs import binary, scanners, trace
-from wingwear.logs.log import Census, Selection, Signal, find
-from wingwear.logs.trace import Chunk, Evidence, Kind, Trace
+from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.tables import units
 from wingwear_spec import detector
 
@@ -56,24 +56,25 @@ class Ulog:
         signal = name if selection.column else self._accelerometer(_topics(first), selection.imu)
         system_id = first.initial_parameters.get("MAV_SYS_ID", 0)
         has_state = any(
-            len(rows) and rows["kind"][0] != Kind.BOOT_UTC for rows in _evidence(_topics(first))
+            len(rows) and rows["kind"][0] != EvidenceKind.BOOT_UTC
+            for rows in _evidence(_topics(first))
         )
         chunks = _chunks(chain([first], logs), signal, not selection.column, notes)
         identity = 0, detector.PX4, int(system_id) if system_id in range(256) else 0
         return Trace(self._source, chunks, *identity, has_state, notes, name, unit)
 
-    def signals(self, selection: Selection) -> list[Signal]:
+    def signals(self, selection: Selection) -> list[SignalInfo]:
         """Named topic.field, or topic[1].field for a further instance."""
-        censuses: dict[str, Census] = defaultdict(Census)
+        meters: dict[str, RateMeter] = defaultdict(RateMeter)
         fields = {}
         for log in self._parts(None, []):
             for (topic, instance), columns in _topics(log).items():
                 prefix = f"{topic}[{instance}]" if instance else topic
-                censuses[prefix].add(_times(columns))
+                meters[prefix].add(_times(columns))
                 fields[prefix] = [f for f in columns if not f.startswith(("timestamp", "_padding"))]
         return [
-            census.signal(f"{prefix}.{field}", units.from_name(field.partition("[")[0])[1])
-            for prefix, census in sorted(censuses.items())
+            meter.signal(f"{prefix}.{field}", units.from_name(field.partition("[")[0])[1])
+            for prefix, meter in sorted(meters.items())
             for field in fields[prefix]
         ]
 
@@ -195,7 +196,10 @@ def _evidence(topics: dict[tuple[str, int], Topic]) -> list[Evidence]:
         found.append(trace.dates(_times(gps), gps["time_utc_usec"] // 1000, _times(gps) // 1000))
     if land := first("landed", "vehicle_land_detected"):
         state = np.where(land["landed"], detector.ON_GROUND, detector.IN_AIR)
-        return [*found, trace.evidence(Kind.LANDED_STATE, trace.mended(_times(land), []), state)]
+        return [
+            *found,
+            trace.evidence(EvidenceKind.LANDED_STATE, trace.mended(_times(land), []), state),
+        ]
     air = first("indicated_airspeed_m_s", "airspeed")
     ground = first("vel_m_s", "vehicle_gps_position", "sensor_gps")
     speeds = trace.Speeds().evidence(

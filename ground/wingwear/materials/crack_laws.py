@@ -8,7 +8,7 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from wingwear.arrays import Floats
 from wingwear.cracks import kernels
-from wingwear.schema import NotNegative, Positive, Table
+from wingwear.schema import NotNegative, Positive, Section
 
 # The metres in each system's unit of growth, and the MPa sqrt(m) in its unit of K.
 UNITS = {
@@ -21,7 +21,7 @@ _LIKELY_RATES = 3e-11, 3e-5  # m a cycle at 10 MPa sqrt(m): steels are near 1e-8
 Exponent = Annotated[Positive, Field(le=20)]
 
 
-class _Law(Table):
+class _Law(Section):
     units: Literal["m, MPa sqrt(m)", "mm, MPa sqrt(m)", "mm, MPa sqrt(mm)", "in, ksi sqrt(in)"]
     c: Positive
     n: Exponent

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from wingwear.arrays import Floats
-from wingwear.schema import Positive, Table
+from wingwear.schema import Positive, Section
 
 
 def _over(amplitude: Floats, margin: Floats) -> Floats:
@@ -18,14 +18,14 @@ def _over(amplitude: Floats, margin: Floats) -> Floats:
     return np.divide(amplitude, margin, out=spent, where=margin > 0)
 
 
-class NoCorrection(Table):
+class NoCorrection(Section):
     model: Literal["none"] = "none"
 
     def equivalent(self, amplitude: Floats, mean: Floats) -> Floats:
         return amplitude
 
 
-class Goodman(Table):
+class Goodman(Section):
     """Sa / (1 - Sm / Su)."""
 
     model: Literal["goodman"] = "goodman"
@@ -35,7 +35,7 @@ class Goodman(Table):
         return _over(amplitude, 1 - mean / self.ultimate)
 
 
-class Gerber(Table):
+class Gerber(Section):
     """Sa / (1 - (Sm / Su)**2), for a tensile mean only."""
 
     model: Literal["gerber"] = "gerber"
@@ -45,7 +45,7 @@ class Gerber(Table):
         return _over(amplitude, 1 - (np.maximum(mean, 0) / self.ultimate) ** 2)
 
 
-class Soderberg(Table):
+class Soderberg(Section):
     """Sa / (1 - Sm / Sy)."""
 
     model: Literal["soderberg"] = "soderberg"
@@ -55,7 +55,7 @@ class Soderberg(Table):
         return _over(amplitude, 1 - mean / self.yield_strength)
 
 
-class Morrow(Table):
+class Morrow(Section):
     """Sa / (1 - Sm / Sf), with the true fracture strength or the fatigue strength coefficient."""
 
     model: Literal["morrow"] = "morrow"
@@ -65,7 +65,7 @@ class Morrow(Table):
         return _over(amplitude, 1 - mean / self.fracture_strength)
 
 
-class Walker(Table):
+class Walker(Section):
     """Smax**(1 - gamma) Sa**gamma. A cycle that stays in compression does no damage."""
 
     model: Literal["walker"] = "walker"
@@ -77,7 +77,7 @@ class Walker(Table):
         )
 
 
-class SmithWatsonTopper(Table):
+class SmithWatsonTopper(Section):
     """sqrt(Smax Sa)."""
 
     model: Literal["smith-watson-topper", "swt"] = "smith-watson-topper"
@@ -86,7 +86,7 @@ class SmithWatsonTopper(Table):
         return np.sqrt(np.maximum(amplitude + mean, 0) * amplitude)
 
 
-class Oding(Table):
+class Oding(Section):
     """sqrt(2 Sa (Sa + Sm)).
 
     Unlike the others it is a maximum stress at R = 0, as its curve must be.

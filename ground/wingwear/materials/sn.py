@@ -8,10 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from wingwear.arrays import Flags, Floats
-from wingwear.schema import NotNegative, Number, Positive, Table
+from wingwear.schema import NotNegative, Number, Positive, Section
 
 
-class _Curve(Table):
+class _Curve(Section):
     tested_cycles: tuple[Positive, Positive] | None = None  # the span of lives that tests support
 
     @abstractmethod
@@ -83,7 +83,7 @@ class Weibull(_Curve):
             return np.asarray(10 ** (self.alpha * decay ** (1 / self.beta)))
 
 
-class Points(Table):
+class Points(Section):
     """One curve of a table, at one mean stress."""
 
     mean: Number = 0

@@ -44,7 +44,7 @@ class Specimens:
 
     @classmethod
     def read(cls, path: Path, sheet: str | None = None) -> "Specimens":
-        table = _Table(path, read_rows(path, sheet))
+        table = _SpecimenTable(path, read_rows(path, sheet))
         ratio = table.numbers("ratio") if "ratio" in table else None
         notes = [f"its column {heading!r} is not read" for heading in table.unread]
         if ratio is not None and (ratio == 1).any():
@@ -77,7 +77,7 @@ class Specimens:
         return cls(amplitudes, means, cycles, table.ran_out(), notes)
 
 
-class _Table:
+class _SpecimenTable:
     """The rows below the first that heads a stress and cycles. No cell is passed over."""
 
     def __init__(self, path: Path, rows: list[list[str]]) -> None:

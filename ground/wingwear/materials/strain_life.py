@@ -10,12 +10,12 @@ from wingwear import schema, text
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.schema import NotNegative, Number, Positive, Table
+from wingwear.schema import NotNegative, Number, Positive, Section
 
 Exponent = Annotated[Number, Field(gt=-2, lt=-0.01)]
 
 
-class Material(Table):
+class Material(Section):
     """A criterion is worked out only if its own constant is given."""
 
     modulus: Annotated[Positive, Field(ge=500, le=1.2e6)]  # MPa, not GPa

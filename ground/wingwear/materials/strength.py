@@ -80,7 +80,7 @@ class Strength:
         caveat = ", which does NOT meet its confidence" if self.target.method == "agard" else ""
         return f"{self.target} ({specimens}, {self.target.method}{caveat})"
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         yield from self.specimens.notes
         if self.target.method == "agard":
             yield "agard takes the scatter as known, so 95 % is really 40 to 65 %; use exact"

@@ -10,14 +10,14 @@ from scipy import special
 from wingwear import text
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.schema import Number, Positive, Table
+from wingwear.schema import Number, Positive, Section
 
 Method = Literal["exact", "wald-wolfowitz", "esdu", "agard", "likelihood", "bootstrap", "bayes"]
 STAND_IN_DEVIATIONS = 0.01, 0.1  # of log10 strength: the span of the thesis's unpublished prior
 _DRAWS = 200_000
 
 
-class Target(Table):
+class Target(Section):
     """The reliability that is wanted, and how to show it."""
 
     probability: Annotated[Number, Field(ge=1e-12, le=0.1)] = 1e-6

@@ -13,7 +13,7 @@ from wingwear.monitor.ftp_client import Refused
 from wingwear_spec import record
 
 
-class Shelf(Protocol):
+class RecordSource(Protocol):
     """Where a monitor's files are: an FTP client, or a folder."""
 
     def list(self) -> dict[str, int]: ...
@@ -64,7 +64,7 @@ class Download:
 
 
 def download(
-    shelf: Shelf,
+    records: RecordSource,
     place: str,
     store: Store | None,
     progress: Callable[[Collection[str]], Iterable[str]] = iter,
@@ -78,14 +78,14 @@ def download(
     result = Download()
     receipts = {
         name: origin and f"{origin} {name} {size}"
-        for name, size in sorted(shelf.list().items())
+        for name, size in sorted(records.list().items())
         if name not in ignore
     }
     new = [n for n, receipt in receipts.items() if not (store and store.has_receipt(receipt))]
     result.known = len(receipts) - len(new)
     for name in progress(new):
         try:
-            data = shelf.read(name)
+            data = records.read(name)
         except Refused as error:
             result.errors.append(str(error))
             continue
@@ -111,5 +111,5 @@ def _unseen(fetched: list[Flight], store: Store) -> list[Flight]:
     unseen = [flight for flight in fetched if not flight.has(record.TOTAL)]
     stored = store.flights()
     for total in reversed([flight for flight in fetched if flight.has(record.TOTAL)]):
-        unseen[:0] = filter(None, [folded.news(total, stored)])
+        unseen[:0] = filter(None, [folded.new_in(total, stored)])
     return unseen

@@ -14,7 +14,7 @@ _NEWTON_STEPS = 8
 
 
 @dataclass(frozen=True)
-class Cycles:
+class PlaneCycles:
     """A signal's rainflow cycles, with what the normal stress and strain did during each."""
 
     places: Integers
@@ -25,7 +25,7 @@ class Cycles:
     strain_range: Floats
 
     @classmethod
-    def of(cls, signal: Floats, stress: Floats, strain: Floats) -> "Cycles":
+    def of(cls, signal: Floats, stress: Floats, strain: Floats) -> "PlaneCycles":
         counted = unbinned.rainflow(signal)
         spans = _spans(signal, stress, strain, counted.first, counted.second, counted.cycles)
         amplitude = np.abs(signal[counted.first] - signal[counted.second]) / 2
@@ -99,7 +99,7 @@ def on_plane(
         m.ductility_exponent,
     )
     tf, b0, gf, c0 = m.in_shear
-    slip = Cycles.of(shear, stress, strain)
+    slip = PlaneCycles.of(shear, stress, strain)
     shear_strain = slip.amplitude / m.shear_modulus
     if m.fatemi_socie is not None:  # 3.27
         parameter = shear_strain * (1 + m.fatemi_socie * slip.highest_stress / m.yield_strength)
@@ -127,7 +127,7 @@ def on_plane(
             slip.shares * cycle_damage(parameter, np.hypot(1, k) * tf, b0, 0, b0),
         )
     if opens:
-        pull = Cycles.of(strain, stress, strain)
+        pull = PlaneCycles.of(strain, stress, strain)
         parameter = pull.highest_stress * pull.amplitude  # 3.29
         yield (
             "smith-watson-topper",

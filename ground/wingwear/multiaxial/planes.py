@@ -10,7 +10,7 @@ from wingwear import text
 from wingwear.aircraft.mission import Mission
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.flights.recording import Recording
 from wingwear.materials.strain_life import Material
 from wingwear.multiaxial import criteria, invariants
@@ -94,7 +94,7 @@ def search(
     material: Material,
     step: float,
     mission: Mission | None,
-    doubts: list[Doubt],
+    warnings: list[DataWarning],
 ) -> Search:
     """With no mission, the logs together are one."""
     angles, conditions = np.arange(0, 180, step), len(mission.conditions) if mission else 1
@@ -113,11 +113,11 @@ def search(
     if not histories:
         raise InputError("the sources hold no logs. Check the paths.")
     stresses = np.hstack(histories)
-    weights = mission.weights(logged, doubts) if mission else np.ones(1)
+    weights = mission.weights(logged, warnings) if mission else np.ones(1)
     spread = invariants.nonproportionality(stresses)
     if (peak := invariants.von_mises(stresses).max()) > material.yield_strength:
-        doubts.append(
-            Doubt(
+        warnings.append(
+            DataWarning(
                 "yield",
                 "the gauges",
                 f"they imply {text.figure(peak)} MPa, past yield, and stresses are taken as "
@@ -125,8 +125,8 @@ def search(
             )
         )
     if spread > invariants.PROPORTIONAL:
-        doubts.append(
-            Doubt(
+        warnings.append(
+            DataWarning(
                 "proportional",
                 "the loading",
                 "it is not proportional, so do not rely on sines, morrow or manson-halford",

@@ -53,7 +53,7 @@ class Usage:
     def rate(self) -> float:
         return 3600 * self.damage / float(self.seconds.sum())
 
-    def doubts(self, design_rate: float) -> Iterator[str]:
+    def warnings(self, design_rate: float) -> Iterator[str]:
         if self.rate > 1.1 * design_rate:
             yield (
                 "the flying is harsher than the design mission, whose shares may be too mild or "

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from wingwear.errors import InputError
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.life.assessment import Assessment
 from wingwear.life.life import Life
 from wingwear.report import plots, style
@@ -51,7 +51,7 @@ def write_report(
             for name, each in (sessions | {session.channel: session}).items()
         },
         damage={name: _damage_figures(life) for name, life in assessment.lives.items()},
-        doubts=_by_kind(assessment.doubts),
+        warnings=_by_kind(assessment.warnings),
         setups=list(
             {
                 tuple(vars(c.tally.channel).values()): c
@@ -98,8 +98,8 @@ def _damage_figures(life: Life) -> list[str]:
     return [style.inline(axes) for axes in figures]
 
 
-def _by_kind(doubts: list[Doubt]) -> list[list[Doubt]]:
+def _by_kind(warnings: list[DataWarning]) -> list[list[DataWarning]]:
     by_kind = defaultdict(list)
-    for doubt in doubts:
-        by_kind[doubt.kind].append(doubt)
+    for warning in warnings:
+        by_kind[warning.kind].append(warning)
     return list(by_kind.values())

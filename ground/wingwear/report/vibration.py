@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.multiaxial.planes import INCLINATIONS, Search
 from wingwear.report import style
 from wingwear.report.page import write_page
@@ -17,7 +17,7 @@ _PEAK = "natural frequency, Hz"
 
 
 def write_vibration(
-    path: Path, axes: dict[str, Axis], plan: Plan, doubts: list[Doubt], command: str
+    path: Path, axes: dict[str, Axis], plan: Plan, warnings: list[DataWarning], command: str
 ) -> None:
     figures = {
         name: [style.inline(draw(axis)) for draw in (_measured, _damage, _profile, _extremes)]
@@ -33,7 +33,7 @@ def write_vibration(
         axes=axes,
         plan=plan,
         figures=figures,
-        doubts=doubts,
+        warnings=warnings,
         command=command,
         runs=runs,
         reversals=reversals,
@@ -44,7 +44,7 @@ def write_multiaxial(
     path: Path,
     found: Search,
     rows: list[list[str]],
-    doubts: list[Doubt],
+    warnings: list[DataWarning],
     command: str,
     material: str,
 ) -> None:
@@ -55,7 +55,7 @@ def write_multiaxial(
         found=found,
         rows=rows,
         figures=map(style.inline, figures),
-        doubts=doubts,
+        warnings=warnings,
         command=command,
         material=material,
     )

@@ -14,7 +14,7 @@ from wingwear import text
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.rainflow import unbinned
-from wingwear.schema import NotNegative, Number, Positive, Table
+from wingwear.schema import NotNegative, Number, Positive, Section
 from wingwear.sequences.exact import MOST_POINTS
 from wingwear.spectra import spectrum
 from wingwear.spectra.spectrum import Spectrum
@@ -22,7 +22,7 @@ from wingwear.spectra.spectrum import Spectrum
 Branch = tuple[tuple[Number, Positive], ...]  # (load, times exceeded an hour), going outwards
 
 
-class Exceedances(Table):
+class Exceedances(Section):
     """A spectrum, or one height band of it: two branches as tables, or the flights of a
     `source`.
     """
@@ -78,18 +78,18 @@ class Exceedances(Table):
         return peaks, valleys
 
 
-class Phase(Table):
+class Phase(Section):
     spectrum: str
     minutes: Positive
     heights: tuple[Number, Number] = (0, 0)  # at its start and its end
 
 
-class FlightType(Table):
+class FlightType(Section):
     count: Annotated[int, Field(ge=1, le=100_000, strict=True)]
     phases: Annotated[tuple[Phase, ...], Field(min_length=1)]
 
 
-class Programme(Table):
+class Programme(Section):
     version: Literal[1] = 1
     pairing: Literal["ee", "rpte", "ulce"] = "ulce"
     ground_load: Number | None = None
@@ -123,7 +123,7 @@ class Programme(Table):
 
 
 @dataclass(frozen=True)
-class Sequence:
+class FlightSequence:
     loads: Floats  # extremes
     flights: Integers  # each point's flight, from 0
     types: list[str]  # each flight's
@@ -131,7 +131,7 @@ class Sequence:
 
 def build(
     programme: Programme, measure: Callable[[Exceedances], Exceedances], random: np.random.Generator
-) -> Sequence:
+) -> FlightSequence:
     """`measure` gives the branches of a band that has a source."""
     types = [name for name, flight in programme.flights.items() for _ in range(flight.count)]
     types = [types[at] for at in random.permutation(len(types))]
@@ -167,7 +167,7 @@ def build(
     turning = unbinned.extremes(loads)
     if len(turning) < 2:
         raise InputError("the flights are too short to hold a cycle. Give more of them.")
-    return Sequence(loads[turning], flights[turning], types)
+    return FlightSequence(loads[turning], flights[turning], types)
 
 
 def _bands_crossed(phase: Phase, bands: tuple[Exceedances, ...]) -> Iterator[tuple[int, float]]:

@@ -12,8 +12,8 @@ from wingwear import text
 from wingwear.aircraft.mission import Mission
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.flights.quality import Doubt
-from wingwear.flights.recording import Recording, Series
+from wingwear.flights.quality import DataWarning
+from wingwear.flights.recording import Recording, Signal
 from wingwear.logs.trace import STANDARD_GRAVITY
 from wingwear.vibration import response, shaker
 from wingwear.vibration.spectral import Oscillators, Psd
@@ -74,7 +74,9 @@ class Axis:
         return self.durations.allow(self.test_hours)
 
 
-def analyse(recordings: Iterable[Recording], plan: Plan, doubts: list[Doubt]) -> dict[str, Axis]:
+def analyse(
+    recordings: Iterable[Recording], plan: Plan, warnings: list[DataWarning]
+) -> dict[str, Axis]:
     measured: dict[tuple[str, str], list[Measured]] = defaultdict(list)
     oscillators = None
     for recording in recordings:
@@ -87,10 +89,10 @@ def analyse(recordings: Iterable[Recording], plan: Plan, doubts: list[Doubt]) ->
             "the sources hold no signal, or one in differing units. Check them with `inspect`."
         )
     axes = {
-        axis: _combine(axis, unit, found, plan, oscillators, doubts)
+        axis: _combine(axis, unit, found, plan, oscillators, warnings)
         for (axis, unit), found in measured.items()
     }
-    doubts[:] = dict.fromkeys(doubts)
+    warnings[:] = dict.fromkeys(warnings)
     return axes
 
 
@@ -111,7 +113,7 @@ def _oscillators(plan: Plan, rate: float, source: str, chosen: Oscillators | Non
 
 
 def _measure(
-    recording: Recording, rate: float, stretches: list[Series], plan: Plan, oscillators: Oscillators
+    recording: Recording, rate: float, stretches: list[Signal], plan: Plan, oscillators: Oscillators
 ) -> list[Measured]:
     highpass = signal.butter(
         4, plan.highpass_hz or plan.lowest_hz / 2, "highpass", fs=rate, output="sos"
@@ -178,13 +180,13 @@ def _combine(
     measured: list[Measured],
     plan: Plan,
     oscillators: Oscillators,
-    doubts: list[Doubt],
+    warnings: list[DataWarning],
 ) -> Axis:
     life_seconds = 3600 * plan.life_hours
     weights = {"as logged": life_seconds / max(sum(each.seconds for each in measured), 1e-9)}
     if mission := plan.mission:
         logged = [sum(m.seconds for m in measured if m.condition == c) for c in mission.conditions]
-        each_mission = mission.weights(np.array(logged), doubts)
+        each_mission = mission.weights(np.array(logged), warnings)
         weights = dict(
             zip(mission.conditions, each_mission * life_seconds / mission.seconds, strict=True)
         )
@@ -214,16 +216,16 @@ def _combine(
         test_hours,
         profile,
     )
-    doubts += _doubts(name, axis)
+    warnings += _warnings(name, axis)
     return axis
 
 
-def _doubts(name: str, axis: Axis) -> Iterable[Doubt]:
+def _warnings(name: str, axis: Axis) -> Iterable[DataWarning]:
     for each in axis.measured:
         subject, found = f"{each.source}, {name}, {each.condition}", each.statistics
         consequence = "so trust the damage from the signal, and not that from its PSD"
         if not found.is_stationary:
-            yield Doubt(
+            yield DataWarning(
                 "stationary",
                 subject,
                 f"it is not stationary ({found.runs} runs, {found.reversals} reversals), "
@@ -231,12 +233,12 @@ def _doubts(name: str, axis: Axis) -> Iterable[Doubt]:
             )
         if not found.is_gaussian:
             shape = f"skewness {found.skewness:.2f}, kurtosis {found.kurtosis:.1f}"
-            yield Doubt("gaussian", subject, f"it is not Gaussian ({shape}), {consequence}")
+            yield DataWarning("gaussian", subject, f"it is not Gaussian ({shape}), {consequence}")
     shortest, longest = map(
         text.figure, (axis.durations.shortest_hours, axis.durations.longest_hours)
     )
     if axis.unit != "g":
-        yield Doubt(
+        yield DataWarning(
             "unit",
             name,
             "it is not known to be an acceleration, so it gets no shaker profile; see --unit",
@@ -248,9 +250,9 @@ def _doubts(name: str, axis: Axis) -> Iterable[Doubt]:
             f"over {longest} h it is milder than the harshest condition. More --breakpoints may "
             "help"
         )
-        yield Doubt("duration", name, message)
+        yield DataWarning("duration", name, message)
     elif not axis.is_valid:
-        yield Doubt(
+        yield DataWarning(
             "duration",
             name,
             f"a test of {axis.test_hours:g} h is not valid: it must last {shortest} to {longest} h",

@@ -9,7 +9,7 @@ from wingwear import text
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
 from wingwear.flights.flight import Flight
-from wingwear.flights.recording import Recording, Series
+from wingwear.flights.recording import Recording, Signal
 
 FEATURES_OF_A_PARAMETER = 4
 FEWEST_FRAMES = 5
@@ -26,7 +26,7 @@ class Frames:
     is_heard: Flags  # every parameter has a sample near
     units: tuple[str, ...]
     rates: tuple[float, ...]  # of each parameter's samples, in Hz
-    load: Series | None = None
+    load: Signal | None = None
     record: Flight | None = None
 
     @property

@@ -13,7 +13,7 @@ from wingwear import schema
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
 from wingwear.reliability.blocks import SHAPE_CLASSES
-from wingwear.schema import Table
+from wingwear.schema import Section
 from wingwear.virtual.frames import FEATURES_OF_A_PARAMETER
 
 FORMAT: Final = "wingwear virtual gauge"
@@ -24,7 +24,7 @@ Vector = list[float]
 Matrix = list[list[float]]
 
 
-class Network(Table):
+class Network(Section):
     """A straight line plus one layer of rectified units, and the errors that it made.
 
     Each matrix has a row for each input, and a last row of constants.
@@ -74,7 +74,7 @@ class Network(Table):
         )
 
 
-class Model(Table):
+class VirtualGauge(Section):
     format: Literal["wingwear virtual gauge"]
     version: Literal[1]
     part: str
@@ -111,7 +111,7 @@ class Model(Table):
         return self
 
     @classmethod
-    def load(cls, path: Path) -> "Model":
+    def load(cls, path: Path) -> "VirtualGauge":
         try:
             tables = json.loads(path.read_bytes()) if path.stat().st_size < _LARGEST_FILE else None
         except (ValueError, RecursionError):
@@ -123,7 +123,7 @@ class Model(Table):
     def save(self, path: Path) -> None:
         path.write_text(self.model_dump_json(), "utf-8")
 
-    def doubts(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[str]:
         error, spread = (self.accuracy.get(f"{kind}maximum_error") for kind in ("", "constant_"))
         if error and spread and error > spread / 2:
             yield "its parameters explain little of the load; add some that move with it"

@@ -8,13 +8,13 @@ from wingwear import text
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
-from wingwear.flights.quality import Doubt
+from wingwear.flights.quality import DataWarning
 from wingwear.materials import tolerance
 from wingwear.materials.strength import Strength
 from wingwear.reliability import blocks
 from wingwear.reliability.blocks import Miner
 from wingwear.virtual.frames import Frames
-from wingwear.virtual.model import Model, Network
+from wingwear.virtual.model import Network, VirtualGauge
 
 _HISTORIES = 8  # drawn for each network
 _STRENGTHS = np.arange(-6, 4, 0.01)  # logarithms of the factor
@@ -23,7 +23,7 @@ _MOST_OUTSIDE = 0.25
 _FAST_ENOUGH = 20  # Hz: frames read a parameter at half of this
 
 
-def outside_envelope(model: Model, flight: Frames, doubts: list[Doubt]) -> Flags:
+def outside_envelope(model: VirtualGauge, flight: Frames, warnings: list[DataWarning]) -> Flags:
     """The frames unlike any in training. A flight with too many is refused."""
     is_frozen = flight.frozen_seconds() > 10 + 3 * np.array(model.frozen_seconds)
     for at, name in enumerate(model.parameters):
@@ -44,11 +44,11 @@ def outside_envelope(model: Model, flight: Frames, doubts: list[Doubt]) -> Flags
     if outside.any():
         frames = text.plural(int(outside.sum()), "frame")
         message = f"no reliability holds for its {frames} outside the training envelope"
-        doubts.append(Doubt("outside", flight.label, message))
+        warnings.append(DataWarning("outside", flight.label, message))
     return outside
 
 
-def direct(model: Model, part: Part, flights: Iterable[Frames]) -> list[float]:
+def direct(model: VirtualGauge, part: Part, flights: Iterable[Frames]) -> list[float]:
     """Each flight's damage on the working curve, taking the predicted loads for true."""
     miner = Miner(part)
     strength = np.array([miner.working])
@@ -65,7 +65,9 @@ class Probabilistic:
     It is kept for each network and each of some histories of its errors, and for each flight.
     """
 
-    def __init__(self, model: Model, part: Part, flights: Iterable[Frames], seed: int) -> None:
+    def __init__(
+        self, model: VirtualGauge, part: Part, flights: Iterable[Frames], seed: int
+    ) -> None:
         miner, random = Miner(part), np.random.default_rng(seed)
         total, by_flight = np.zeros((len(model.networks), _HISTORIES, len(blocks.LOGS))), []
         for flight in flights:
@@ -100,7 +102,7 @@ class Probabilistic:
 
 
 def possible_cycles(
-    model: Model,
+    model: VirtualGauge,
     network: Network,
     part: Part,
     miner: Miner,
@@ -112,7 +114,9 @@ def possible_cycles(
     return _cycles(model, part, miner, histories, random.choice(network.gains, _HISTORIES))
 
 
-def _cycles(model: Model, part: Part, miner: Miner, histories: Floats, gains: Floats) -> Floats:
+def _cycles(
+    model: VirtualGauge, part: Part, miner: Miner, histories: Floats, gains: Floats
+) -> Floats:
     """Eq. 4.1, for each history of frames: the histogram of cycles between and within them."""
     low, high, severity = np.moveaxis(histories, -1, 0)
     curves = blocks.extreme_curve(np.minimum(low, high), np.maximum(low, high))

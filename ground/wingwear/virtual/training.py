@@ -14,7 +14,7 @@ from wingwear.rainflow import unbinned
 from wingwear.reliability.blocks import LOGS, Blocks, Miner
 from wingwear.virtual import prediction
 from wingwear.virtual.frames import Frames
-from wingwear.virtual.model import FORMAT, TARGETS, Model, Network
+from wingwear.virtual.model import FORMAT, TARGETS, Network, VirtualGauge
 
 FEWEST_FLIGHTS = 5
 FEWEST_FRAMES = 150
@@ -34,7 +34,7 @@ def train(
     parameters: tuple[str, ...],
     seed: int,
     progress: Callable[[range], Iterable[int]] = iter,
-) -> Model:
+) -> VirtualGauge:
     frames = sum(len(flight.seconds) for flight in flights)
     if len(flights) < FEWEST_FLIGHTS or frames < FEWEST_FRAMES:
         raise InputError(
@@ -58,7 +58,7 @@ def train(
     whitening = vectors / np.sqrt(np.maximum(values, 0) + 0.01)
     margin = _MARGIN * np.ptp(known[0], axis=0) + 1e-6
     networks = [_network(*known, random) for _ in progress(range(NETWORKS))]
-    model = Model(
+    model = VirtualGauge(
         format=FORMAT,
         version=1,
         part=name,
@@ -166,7 +166,7 @@ def _network(
 
 
 def _gain(
-    model: Model,
+    model: VirtualGauge,
     network: Network,
     part: Part,
     miner: Miner,
