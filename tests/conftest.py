@@ -11,7 +11,7 @@ from hypothesis import HealthCheck, settings
 from tests import support
 from tests.workspace import fill
 from wingwear.cli import main
-from wingwear.reliability import service_life
+from wingwear.reliability import design
 from wingwear.virtual import training
 from wingwear_device import ticks
 from wingwear_hil import bench
@@ -77,7 +77,7 @@ def filled_workspace(tmp_path_factory):
 def workspace(filled_workspace, tmp_path, monkeypatch):
     """Work in a fresh copy of the folder of workspace.py, with fewer rounds of simulation."""
     monkeypatch.chdir(folder := shutil.copytree(filled_workspace, tmp_path / "workspace"))
-    monkeypatch.setattr(service_life, "BOOTSTRAPS", 10)
+    monkeypatch.setattr(design, "BOOTSTRAPS", 10)
     monkeypatch.setattr(training, "NETWORKS", 3)
     return folder
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy.signal import lfilter
 
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.aircraft.part import Part, parts_of
-from wingwear.flights.recording import Signal
+from wingwear.aircraft.part import Part
+from wingwear.flights.signal import Signal
 from wingwear.materials.specimens import Specimens
 from wingwear.materials.strength import Strength, Tests
 from wingwear.rainflow.unbinned import rainflow_by_block
 from wingwear.reliability.blocks import Blocks, Miner
-from wingwear.reliability.service_life import Design, Regime
+from wingwear.reliability.design import Design, Regime
 from wingwear.virtual import frames
 
 SPAR = """
@@ -25,7 +25,7 @@ PARAMETERS = "nz", "speed", "aileron"
 
 
 def part_of(toml):
-    [part] = parts_of(Aircraft.from_tables(tomllib.loads(toml), "test")).values()
+    [part] = Aircraft.from_tables(tomllib.loads(toml), "test").parts.values()
     return part
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from tests import support, synthetic
 from wingwear.cli import main
-from wingwear.reliability import service_life
+from wingwear.reliability import design
 
 PAGES = [support.ROOT / "README.md", *sorted((support.ROOT / "docs").glob("*.md"))]
 SLOW = {"validation.md"}
@@ -48,7 +48,7 @@ def users_files(tmp_path_factory):
 def test_what_a_page_shows_works(page, users_files, wingwear, tmp_path, monkeypatch, capsys):
     shutil.copytree(users_files, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(service_life, "BOOTSTRAPS", 10)
+    monkeypatch.setattr(design, "BOOTSTRAPS", 10)
     if "wingwear init" not in "".join(code for _, code in blocks(page)):
         (tmp_path / "survey-1.toml").write_text(support.PART)
     for kind, code in blocks(page):

@@ -67,7 +67,7 @@ class Annunciator:
 
     def _watch(self, watch: _Watch) -> int:
         channel = watch.meter.channel
-        arrivals, watch.latest, lowest, highest = watch.meter.backlog.news()
+        arrivals, watch.latest, lowest, highest = watch.meter.backlog.since_last_asked()
         watch.arrivals += arrivals
         if self.seconds % 5 == 0:
             watch.rate_hz, watch.arrivals = (watch.arrivals + 2) // 5, 0
@@ -83,16 +83,18 @@ class Annunciator:
                     watch.worst = load
         watch.quiet_seconds = max(watch.quiet_seconds - 1, 0)
         if not watch.quiet_seconds:
-            if watch.worst is not None:
-                load_in_units = watch.worst / 10**channel.decimals
-                self._say(
-                    _WARNING, "%s past limit: %g %s" % (channel.name, load_in_units, channel.unit)
-                )
-                watch.worst, watch.quiet_seconds = None, _REPEAT_SECONDS
-            elif watch.silent_seconds >= _LOST_SECONDS and self.seconds > _REPEAT_SECONDS:
-                self._say(_WARNING, "%s input lost" % channel.name)
-                watch.quiet_seconds = _REPEAT_SECONDS if self._recorder.flying else _ERROR_SECONDS
+            self._warn(watch)
         return arrivals
+
+    def _warn(self, watch: _Watch) -> None:
+        channel = watch.meter.channel
+        if watch.worst is not None:
+            load = watch.worst / 10**channel.decimals
+            self._say(_WARNING, "%s past limit: %g %s" % (channel.name, load, channel.unit))
+            watch.worst, watch.quiet_seconds = None, _REPEAT_SECONDS
+        elif watch.silent_seconds >= _LOST_SECONDS and self.seconds > _REPEAT_SECONDS:
+            self._say(_WARNING, "%s input lost" % channel.name)
+            watch.quiet_seconds = _REPEAT_SECONDS if self._recorder.flying else _ERROR_SECONDS
 
     def _say(self, severity: int, text: str) -> None:
         """A long text goes in chunks, which ground stations join by their id."""

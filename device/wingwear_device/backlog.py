@@ -86,7 +86,7 @@ class Backlog:
         _watch(self.words)
         _drop(self.words, at)
 
-    def news(self) -> "tuple[int, int | None, int | None, int | None]":
+    def since_last_asked(self) -> "tuple[int, int | None, int | None, int | None]":
         """Since the last call: the samples that came, and their latest, lowest and highest."""
         samples = self.words
         _watch(samples)

@@ -63,13 +63,7 @@ class FtpServer:
 
     def _answer(self, opcode: int, client: int, size: int, offset: int) -> bytes:
         if opcode in (ftp.READ, ftp.BURST):
-            if client != self._open_for:
-                raise _Refusal(ftp.BAD_SESSION)
-            if offset >= self._size(self._open_name):
-                raise _Refusal(ftp.END_OF_FILE)
-            with self._open(self._open_name) as stream:
-                stream.seek(offset)
-                return stream.read(size or ftp.DATA_BYTES)
+            return self._read(client, size, offset)
         if opcode == ftp.NO_OPERATION:
             return b""
         if opcode in (ftp.TERMINATE, ftp.RESET):
@@ -90,13 +84,25 @@ class FtpServer:
                 self._snapshot = status_json(self._monitor)
             return struct.pack("<I", self._size(self._open_name))
         if opcode == ftp.CHECKSUM:
-            checksum = 0
-            with self._open(self._name(path)) as stream:
-                for piece in files.pieces(stream):
-                    checksum = ftp.checksum(piece, checksum)
-            return struct.pack("<I", checksum)
+            return self._checksum(self._name(path))
         # Opcodes 6 to 13 create, write, truncate, rename or remove.
         raise _Refusal(ftp.PROTECTED if opcode < ftp.CHECKSUM else ftp.UNKNOWN_OPCODE)
+
+    def _read(self, client: int, size: int, offset: int) -> bytes:
+        if client != self._open_for:
+            raise _Refusal(ftp.BAD_SESSION)
+        if offset >= self._size(self._open_name):
+            raise _Refusal(ftp.END_OF_FILE)
+        with self._open(self._open_name) as stream:
+            stream.seek(offset)
+            return stream.read(size or ftp.DATA_BYTES)
+
+    def _checksum(self, name: str) -> bytes:
+        checksum = 0
+        with self._open(name) as stream:
+            for piece in files.pieces(stream):
+                checksum = ftp.checksum(piece, checksum)
+        return struct.pack("<I", checksum)
 
     def _name(self, path: bytes) -> str:
         """The only way from a path on the link to a file: it must be spelt as a record's name."""

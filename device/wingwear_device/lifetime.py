@@ -96,7 +96,7 @@ def _sum(earlier: "BinaryIO | None", stream: "BinaryIO", flown_ms: int) -> Tally
         total.lowest = min(total.lowest, tally.lowest) if total.samples else tally.lowest
         total.highest = max(total.highest, tally.highest) if total.samples else tally.highest
     total.faults |= tally.faults
-    for name in "samples", "missing", "gaps", "clipped", "covered_ms":
+    for name in Tally.SUMS.split():
         setattr(total, name, getattr(total, name) + getattr(tally, name))
     total.closed_cycles = _add(total.closed_cycles, varint.unpack_cells(tally.closed_cycles))
     steps = zip(tally.residue, tally.residue[1:])

@@ -1,4 +1,4 @@
-"""Builds a bundle: the monitor for one board, with its checked settings. Equal in, equal out."""
+"""Builds a bundle: the monitor for one board, with its checked settings. It is reproducible."""
 
 import hashlib
 import importlib.util
@@ -8,13 +8,15 @@ import subprocess
 import tempfile
 import zipfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import cache
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.errors import InputError, missing_extra
+from wingwear.errors import InputError, missing_extra, os_errors_explained
+from wingwear.files.output import whole_file
+from wingwear.version import __version__
 from wingwear_firmware import linker
 from wingwear_firmware.boards import BOARDS, LINUX, Board
 from wingwear_firmware.life_table import build_table
@@ -52,7 +54,7 @@ WantedBy=multi-user.target
 
 
 def build(board: str, aircraft: Aircraft) -> dict[str, bytes]:
-    """The content of each file, by its path in the bundle."""
+    """Return the content of each file, by its path in the bundle."""
     _check(board, aircraft)
     if board == LINUX:
         files = {"wingwear-monitor.pyz": _zipapp(), "wingwear.service": _UNIT.encode()}
@@ -61,7 +63,7 @@ def build(board: str, aircraft: Aircraft) -> dict[str, bytes]:
     files |= aircraft_files(aircraft)
     manifest = {
         "board": board,
-        "wingwear": metadata.version("wingwear"),
+        "wingwear": __version__,
         "sha256": {path: hashlib.sha256(data).hexdigest() for path, data in sorted(files.items())},
     }
     return {**files, MANIFEST: json.dumps(manifest, indent=2).encode() + b"\n"}
@@ -72,11 +74,14 @@ def write(files: dict[str, bytes], folder: Path) -> None:
     earlier = read_manifest(folder)["sha256"] if (folder / MANIFEST).exists() else {}
     if strangers := [p for p in files if p not in {*earlier, MANIFEST} and (folder / p).exists()]:
         raise InputError(f"{folder}: it has a {strangers[0]} of its own. Name a new folder.")
+    with os_errors_explained(), ExitStack() as all_written:  # no file is replaced before that
+        for path, data in files.items():
+            (folder / path).parent.mkdir(parents=True, exist_ok=True)
+            stream = all_written.enter_context(whole_file(folder / path))
+            stream.write(data)
+            stream.flush()
     for path in earlier.keys() - files.keys():
         (folder / path).unlink(missing_ok=True)
-    for path, data in files.items():
-        (folder / path).parent.mkdir(parents=True, exist_ok=True)
-        (folder / path).write_bytes(data)
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
@@ -119,7 +124,7 @@ def package_folder(package: str) -> Path:
 
 
 def _check(board: str, aircraft: Aircraft) -> None:
-    """What the settings alone cannot know: whether they suit this board."""
+    """Check that the settings suit this board."""
     settings = aircraft.settings
     sources = {sensor["source"] for sensor in settings.sensors}
     if board == LINUX:
@@ -143,7 +148,11 @@ def _board_problem(board: Board, aircraft: Aircraft, has_text: bool) -> str:
     if has_text and settings.text_port["uart"] in (-1, link["uart"]):
         return "text sensors need [text_port] uart, other than the autopilot's"
     tables = {"monitor": link, "text_port": settings.text_port if has_text else {}}
-    tables |= {f"sensors.{sensor['label']}": sensor for sensor in settings.sensors}
+    return _shared_pin(tables | {f"sensors.{each['label']}": each for each in settings.sensors})
+
+
+def _shared_pin(tables: dict[str, dict[str, Any]]) -> str:
+    """Describe a pin that has two uses. Several ADS1220 may share the pins of their bus."""
     users: dict[int | str, tuple[str, str, str]] = {}
     for name, table in tables.items():
         for key in (key for key in table if key.endswith("_pin") and table[key] != -1):

@@ -4,19 +4,19 @@ import datetime
 import struct
 
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.aircraft.part import Part, parts_of
+from wingwear.aircraft.part import Part
 from wingwear.flights.flight import CYCLE_CELLS, ChannelRecord
-from wingwear.flights.quality import DataWarning
 from wingwear.life import damage
+from wingwear.warning import DataWarning, Kind
 from wingwear_spec import life_table
 from wingwear_spec.record import Tally
 
 
 def build_table(aircraft: Aircraft) -> tuple[bytes, list[DataWarning]]:
-    """The table, and the parts that the monitor cannot follow by itself."""
+    """Return the table, and a warning for each part that the monitor cannot follow by itself."""
     channels = {channel.name: channel for channel in aircraft.settings.channels}
     table, warnings, labels = b"", [], {b"NZ_PEAK"}
-    for name, part in parts_of(aircraft).items():
+    for name, part in aircraft.parts.items():
         label = name.encode("ascii", "replace")[:10]
         cause = _obstacle(part, aircraft.settings.aircraft)
         if part.channel not in channels:
@@ -25,7 +25,9 @@ def build_table(aircraft: Aircraft) -> tuple[bytes, list[DataWarning]]:
             cause = "its first ten characters are another's"
         if cause:
             warnings.append(
-                DataWarning(cause, name, f"the monitor will not send its life used, as {cause}")
+                DataWarning(
+                    Kind.MONITOR, name, f"the monitor will not send its life used, as {cause}"
+                )
             )
             continue
         labels.add(label)

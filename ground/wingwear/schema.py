@@ -1,4 +1,4 @@
-"""Tables of TOML files as frozen objects, checked by pydantic and explained in our own words."""
+"""Sections of TOML files as frozen objects. pydantic checks them, and we explain its errors."""
 
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -6,8 +6,9 @@ from typing import Annotated, Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from wingwear import text
-from wingwear.aircraft.aircraft import read_toml
 from wingwear.errors import InputError
+from wingwear.files import AnyPath
+from wingwear.files.toml import read_toml
 
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(gt=0, strict=True)]
@@ -28,12 +29,12 @@ class Section(BaseModel):
         return table
 
 
-def load(kind: type[Checked], path: Path) -> Checked:
-    return versioned(kind, read_toml(path)[0], path)
+def load(kind: type[Checked], path: AnyPath) -> Checked:
+    return versioned(kind, read_toml(Path(path))[0], Path(path))
 
 
 def versioned(kind: type[Checked], tables: dict[str, Any], path: Path) -> Checked:
-    """A whole file. Its `version` is 1 so far."""
+    """Check a whole file, and refuse one of a later version than 1."""
     if type(version := tables.get("version")) is int and version > 1:
         raise InputError(f"{path}: it has format {version}; upgrade wingwear to read it.")
     return check(kind, tables, str(path))

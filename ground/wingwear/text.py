@@ -3,7 +3,9 @@
 import codecs
 import difflib
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -12,10 +14,15 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# An option that takes several values is plural in Python, and repeated on the command line.
+_FLAGS = {"axes": "axis", "parameters": "parameter", "tags": "tag"}
 
 
 def encoding_of(start: bytes) -> str:
-    """The encoding of a text that begins so. Windows-1252 stands for any legacy code page."""
+    """Name the encoding of a text that begins with these bytes.
+
+    Windows-1252 stands for any legacy code page.
+    """
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -31,7 +38,7 @@ def encoding_of(start: bytes) -> str:
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A sentence that names the nearest known word, or else all of them."""
+    """Return a sentence that names the nearest known word, or else lists the known words."""
     by_lower = {name.lower(): name for name in known}
     if nearest := difflib.get_close_matches(word.lower(), by_lower, n=1):
         return f"Did you mean {by_lower[nearest[0]]}?"
@@ -53,7 +60,7 @@ def duration(seconds: float) -> str:
 
 
 def figure(value: float) -> str:
-    """Three significant digits, which is more than any fatigue life deserves."""
+    """Write three significant digits, which is as many as any fatigue life deserves."""
     if not math.isfinite(value):
         return "unknown"
     rounded = float(f"{value:.3g}")
@@ -62,3 +69,51 @@ def figure(value: float) -> str:
 
 def percent(share: float) -> str:
     return f"{figure(100 * share)} %"
+
+
+def amount(count: float) -> str:
+    """Write a count of cycles, which need not be whole in a spectrum for one hour."""
+    return f"{count:,.0f}" if count >= 100 or count == int(count) else f"{count:.3g}"
+
+
+def rate(hertz: float) -> str:
+    return f"{hertz:,.0f}" if hertz >= 10 else f"{hertz:.2g}" if hertz > 0 else "-"
+
+
+def with_flags(message: str) -> str:
+    """Spell the options that a message names as flags of the command line.
+
+    >>> ww.with_flags('Give `time_unit=`, or `decimal=","` and `whole=True`.')
+    'Give --time-unit, or --decimal , and --whole.'
+    """
+
+    def flag(match: re.Match[str]) -> str:
+        name = "--" + _FLAGS.get(match[1], match[1]).replace("_", "-")
+        value = match[2].strip('"')
+        if value in ("", "True"):
+            return name
+        return f"{name}={value}" if re.match("-[a-z]", value) else f"{name} {value}"
+
+    return re.sub(r"`([a-z_]+)=([^`]*)`", flag, message)
+
+
+class TextTable(NamedTuple):
+    """Rows of cells, the first being the headings unless `has_headings` is False.
+
+    `align` has a < or a > for each column, and its last character stands for the rest.
+    """
+
+    rows: Sequence[Sequence[str]]
+    align: str
+    has_headings: bool = True
+
+    def sides(self) -> str:
+        return self.align.ljust(len(self.rows[0]), self.align[-1])
+
+    def __str__(self) -> str:
+        widths = [max(map(len, column)) for column in zip(*self.rows, strict=True)]
+        cells = (zip(row, self.sides(), widths, strict=False) for row in self.rows)
+        return "\n".join(
+            "  ".join(f"{cell:{side}{width}}" for cell, side, width in row).rstrip()
+            for row in cells
+        )

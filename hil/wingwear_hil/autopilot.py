@@ -7,7 +7,8 @@ import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
 from wingwear.flights.recorder import to_counts
-from wingwear.logs.trace import STANDARD_GRAVITY, Chunk, EvidenceKind, Trace
+from wingwear.logs.trace import Chunk, EvidenceKind, Trace
+from wingwear.tables.units import STANDARD_GRAVITY
 from wingwear_hil.strain_bus import StrainBus
 from wingwear_spec import detector
 

@@ -111,7 +111,7 @@ class MonitorProcess:
         if died and isinstance(error, InputError):
             output = (self._folder / "console.txt").read_text(errors="replace").strip()
             last_words = output.splitlines()[-1] if output else "nothing"
-            remedy = "Raise --heap" if "MemoryError" in output else "Please report this"
+            remedy = "Raise `heap=`" if "MemoryError" in output else "Please report this"
             raise InputError(
                 f"the monitor's process ended, saying {last_words}. {remedy}."
             ) from None

@@ -1,4 +1,4 @@
-"""Faults of the wire, applied to the autopilot's frames. The rig applies those of power."""
+"""Faults of the wire, applied to the autopilot's frames. The replayer applies those of power."""
 
 import random
 from collections.abc import Iterable, Iterator

@@ -93,4 +93,10 @@ def _flight(source: str, random: np.random.Generator, seconds: float, boot_utc_m
         trace.evidence(EvidenceKind.BOOT_UTC, beats + 1, boot_utc_ms),
     ]
     time_us = 60_000_000 + index * (1_000_000 // RATE_HZ)
-    return Trace(source, [trace.chunk(index, time_us, nz, evidence)], 1, detector.ARDUPILOT, 1)
+    return Trace(
+        source,
+        [trace.chunk(index, time_us, nz, evidence)],
+        vehicle_type=1,
+        autopilot=detector.ARDUPILOT,
+        system_id=1,
+    )

@@ -1,4 +1,4 @@
-"""The record of one flight, and its bytes. docs/record-format.md is the full description.
+"""The record of one flight, and its bytes. docs/formats.md is the full description.
 
 A record is a preamble, a block for its header, a block for each channel's tally, and a checksum.
 Blocks are written and read one at a time, so that the monitor never holds a whole record.
@@ -12,7 +12,7 @@ from wingwear_spec.viper import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
-    from typing import BinaryIO
+    from typing import Any, BinaryIO
 
 MAGIC = b"WWFR"
 VERSION = const(1)
@@ -64,6 +64,7 @@ class Tally:
         "faults samples missing gaps clipped covered_ms lowest highest "
         "exceedances residue closed_cycles half_cycles"
     )
+    SUMS = "samples missing gaps clipped covered_ms"  # in a total, each is its flights' sum
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
@@ -100,6 +101,12 @@ class Header:
     def file_name(self) -> str:
         """By the number of its last flight."""
         return file_name(self.number + self.flights - 1, bool(self.flags & TOTAL))
+
+
+def fields(part: "Header | Channel | Tally") -> "Iterator[tuple[str, Any]]":
+    """Yield each field's name and value, in the record's order. A value's type is its encoding."""
+    for name in part.FIELDS.split():
+        yield name, getattr(part, name)
 
 
 def file_name(number: int, is_total: bool = False) -> str:
@@ -156,8 +163,7 @@ def read_tally(stream: "BinaryIO") -> Tally:
 def _block(*parts: "Header | Channel | Tally") -> bytes:
     output = bytearray()
     for part in parts:
-        for name in part.FIELDS.split():
-            value = getattr(part, name)
+        for _, value in fields(part):
             if isinstance(value, int):
                 _put_signed(output, value)
             elif isinstance(value, list):
@@ -177,8 +183,7 @@ def _read_block(stream: "BinaryIO", *parts: "Header | Channel | Tally") -> None:
     at = 0
     try:
         for part in parts:
-            for name in part.FIELDS.split():
-                value = getattr(part, name)
+            for name, value in fields(part):
                 number, at = varint.take(data, at)
                 if isinstance(value, int):
                     value = _signed(number)

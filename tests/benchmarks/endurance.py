@@ -16,10 +16,10 @@ from tests import support
 from tests.benchmarks.measure import report
 from wingwear import InputError
 from wingwear.flights.flight import Flight
+from wingwear.monitor.bench_check import read_status
 from wingwear.monitor.connection import Connection
-from wingwear.monitor.download import download
+from wingwear.monitor.fetching import fetch
 from wingwear.monitor.ftp_client import FtpClient
-from wingwear.monitor.status import read_status
 from wingwear_firmware import bundle
 from wingwear_hil import bench, survey
 
@@ -62,7 +62,7 @@ def survives(gauges, kilobytes):
                 for stream in short_flights(gauges):
                     pour(stream, monitor)
                     client.ping()
-                flights = download(client, "", None).flights
+                flights = fetch(client, "", None).flights
                 error = read_status(client, "").last_error
         except InputError:
             return False

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from pymavlink import mavutil
 
+import wingwear as ww
 from tests import support
 from tests.benchmarks.measure import race, report, timed
-from wingwear.flights import sources
-from wingwear.flights.request import Request
 
 MEGABYTE = 1 << 20
 
@@ -37,7 +36,7 @@ def repeated(name, megabytes, folder):
 
 
 def count(path, whole=False):
-    reading = sources.read([path], Request(support.aircraft(), whole))
+    reading = ww.read(path, whole=whole)
     assert not reading.errors, reading.errors
     return sum(flight.channels["nz"].tally.samples for flight in reading.flights)
 

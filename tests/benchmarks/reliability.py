@@ -6,7 +6,7 @@ import numpy as np
 
 from tests import synthetic
 from tests.benchmarks.measure import report, timed
-from wingwear.reliability.service_life import probabilities_down_to
+from wingwear.reliability.design import probabilities_down_to
 from wingwear.virtual import prediction, training
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from tests import support
 from tests.benchmarks.measure import race, report
 from wingwear import schema
-from wingwear.cracks.growth import Crack, grow_cycles
+from wingwear.aircraft.crack import Crack
+from wingwear.cracks.growth import grow_cycles
 from wingwear.sequences import exact
 from wingwear.spectra import spectrum
 from wingwear.spectra.session import Session

@@ -6,7 +6,7 @@ from pymavlink import mavftp, mavutil
 
 from tests import support
 from wingwear.monitor.connection import Connection
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, playing
 
 ACK, NAK = 128, 129
 
@@ -25,7 +25,7 @@ def test_pymavlinks_client_lists_reads_and_checksums(tmp_path, runtime, caplog, 
         with Connection(monitor.port) as connection:
             for seed in range(12):
                 loads = support.gusts(seed, 30 if seed else 6000, rms=2)
-                replay.play(pilot.flight(loads), connection)
+                playing.play(pilot.flight(loads), connection)
         files = {path.name: path.read_bytes() for path in (tmp_path / "records").iterdir()}
         master = mavutil.mavlink_connection(monitor.port, source_system=250)
         client = mavftp.MAVFTP(master, target_system=1, target_component=191)

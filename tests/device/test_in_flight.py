@@ -8,7 +8,7 @@ import pytest
 from tests import support
 from tests.support import OnBoard, Pilot
 from wingwear.monitor.connection import Connection
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, playing
 from wingwear_spec import record
 
 
@@ -76,9 +76,9 @@ def test_status(wingwear, tmp_path, runtime):
     with bench.MonitorProcess(tmp_path, support.aircraft(**support.gauges(1)), runtime) as monitor:
         assert "NOT HEARD" in wingwear("status", monitor.port).stdout
         with Connection(monitor.port) as connection:
-            replay.play(pilot.flight([2, 0]), connection)
+            playing.play(pilot.flight([2, 0]), connection)
             for _ in range(2):  # until the monitor has closed a second that held these samples
-                replay.play([pilot.sample(1.25)], connection)
+                playing.play([pilot.sample(1.25)], connection)
                 while connection.receive(float("inf")).get_type() != "HEARTBEAT":
                     pass
         status = wingwear.json("status", monitor.port)
@@ -108,7 +108,7 @@ def test_bad_settings_are_told_and_flights_still_count(
         while (message := connection.receive(float("inf"))).get_type() != "STATUSTEXT":
             pass
         assert (message.severity, message.text[:27]) == (3, "wingwear: bad settings.json")
-        replay.play(Pilot().flight([2, 0]), connection)
+        playing.play(Pilot().flight([2, 0]), connection)
         status = wingwear.json("status", monitor.port)
     assert words in status["last_error"]
     assert status["flights"] == 1
@@ -141,7 +141,7 @@ def test_random_bytes_neither_crash_nor_hang_it(wingwear, tmp_path, runtime, see
     loads = support.gusts(1)
     with bench.MonitorProcess(tmp_path, support.aircraft(**support.gauges(2)), runtime) as monitor:
         with Connection(monitor.port) as connection:
-            replay.play([*hostile_bytes(seed), *Pilot().flight(loads)], connection)
+            playing.play([*hostile_bytes(seed), *Pilot().flight(loads)], connection)
         assert wingwear.json("status", monitor.port)["last_error"] is None
         last = wingwear.json("download", monitor.port, "--store", tmp_path / "a.db")["flights"][-1]
     assert (

@@ -5,7 +5,7 @@ import pytest
 
 from tests import support
 from wingwear.monitor.connection import Connection
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, playing
 
 TABLES = "[monitor]\nkeep_flights = 2\n" + support.PART + "earlier_hours = 0.01\n"
 
@@ -28,8 +28,8 @@ def test_the_monitor_sends_the_grounds_life_used(wingwear, tmp_path, runtime):
         Connection(monitor.port) as connection,
     ):
         for seed in range(5):
-            replay.play(pilot.flight(support.gusts(seed)), connection)
-        replay.play(pilot.flight(support.gusts(9, 1100, rms=1))[:1010], connection)  # still flying
+            playing.play(pilot.flight(support.gusts(seed)), connection)
+        playing.play(pilot.flight(support.gusts(9, 1100, rms=1))[:1010], connection)  # still flying
         percent = sent(connection)
     ground = wingwear.json("life", tmp_path / "records", "--aircraft", tmp_path / "a.toml")
     assert ground["parts"]["joiner"]["flights"] == 6

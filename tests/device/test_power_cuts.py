@@ -13,7 +13,7 @@ from wingwear.fleet.duplicates import distinct
 from wingwear.flights.flight import Flight
 from wingwear.monitor.connection import Connection
 from wingwear_device.storage import Storage
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, playing
 from wingwear_spec import record
 
 CHECKPOINT_SAMPLES = 500  # 10 s at 50 Hz
@@ -84,15 +84,15 @@ def kill_at_random(folder, runtime, seed):
         bench.MonitorProcess(folder, aircraft, runtime) as monitor,
         Connection(monitor.port) as connection,
     ):
-        replay.wait_for(connection)
-        replay.play(frames[:heard], connection, replay.PTY_WINDOW)
+        playing.wait_for(connection)
+        playing.play(frames[:heard], connection, playing.PTY_WINDOW)
         connection.write(b"".join(frames[heard : heard + 2]))
         deadline = time.perf_counter() + dice.uniform(0, 0.002)
         while time.perf_counter() < deadline:
             pass
         monitor.kill()
         monitor.start()
-        replay.play([pilot.heartbeat(state=7), pilot.heartbeat(), pilot.state(1)], connection)
+        playing.play([pilot.heartbeat(state=7), pilot.heartbeat(), pilot.state(1)], connection)
     files = {path.name: path.read_bytes() for path in (folder / "records").iterdir()}
     assert_nothing_lost(files, heard // each, heard % each - 4)
 

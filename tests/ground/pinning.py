@@ -29,11 +29,6 @@ def covers(where, names):
     return mark
 
 
-def known_fault(reason):
-    """Marks a test of the right behaviour. It fails once the fault is mended, to be unmarked."""
-    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-
-
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -18,7 +18,6 @@ from tests.ground.pinning import (
     describe,
     describe_parts,
     in_an_empty_folder,  # noqa: F401
-    known_fault,
     near,
     only_channel,
     only_flight,
@@ -298,11 +297,7 @@ def test_the_curve_gives_the_cycles_to_failure_at_50_mpa(wingwear, sn, cycles):
     [
         (BASQUIN, 3.2e6),
         weibull(30, 400, 4, 2),
-        pytest.param(
-            table((0, 1e8, 1e4)),
-            1e6,
-            marks=known_fault("A table takes tested_cycles, and ignores it."),
-        ),
+        (table((0, 1e8, 1e4)), 1e6),
     ],
 )
 def test_damage_beyond_the_tested_cycles_is_flagged(wingwear, sn, cycles):

@@ -45,6 +45,11 @@ SHARED = [
     ("--column --unit --offset --rate --time-column --time-unit", "count", READERS),
     ("--decimal --sheet --imu --system-id", "count", READERS),
     ("--whole --min --max --lowpass --gate", "count", COUNTERS),
+    (
+        "--lowpass --gate",
+        "count",
+        ["multiaxial", "service-life", "virtual train", "virtual predict"],
+    ),
     ("--name --since --until --tag", "flights", ["spectrum", "sequence"]),
     ("--json", "count", [each.id for each in commands()]),
 ]

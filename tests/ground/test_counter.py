@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from tests import plain
 from wingwear import InputError, Scale, count
 from wingwear.rainflow.counter import Counter
-from wingwear.spectra.spectrum import incremental
+from wingwear.rainflow.views import incremental
 
 UNIT_STEPS = Scale(-14, 14)  # a load of x is LL 17 - x
 NAN = float("nan")

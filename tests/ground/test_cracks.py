@@ -8,7 +8,8 @@ from scipy.integrate import quad
 
 from tests import support
 from wingwear import InputError, schema
-from wingwear.cracks.growth import Crack, grow
+from wingwear.aircraft.crack import Crack
+from wingwear.cracks.growth import grow
 
 SI = "m, MPa sqrt(m)"
 PARIS = {"model": "paris", "units": SI, "c": 1e-10, "n": 3}

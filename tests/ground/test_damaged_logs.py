@@ -11,9 +11,10 @@ from pyulog import ULog
 from tests import support
 from tests.ground.test_tables import SAME, workbook
 from wingwear.errors import InputError
-from wingwear.flights.request import Request, count_log
-from wingwear.logs import files, ulog
-from wingwear.logs.log import Selection
+from wingwear.flights.counting import count_log
+from wingwear.flights.request import Request
+from wingwear.logs import finding, ulog
+from wingwear.logs.selection import Selection
 
 LOADS = support.gusts(1)
 HCA = support.flight_of(LOADS).channels["nz"].cycles.hca.tolist()
@@ -93,8 +94,8 @@ def test_a_ulog_in_parts_reads_as_it_does_whole(wingwear, logs, monkeypatch, nam
 
 
 def series(path, column):
-    with files.opened(path, Selection()) as log:
-        return log.trace(Selection(column)).series()[1].tolist()
+    with finding.opened(path, Selection()) as log:
+        return log.column(column).series()[1].tolist()
 
 
 @pytest.mark.parametrize(
@@ -196,8 +197,8 @@ def read_mutants(tmp_path, data, seeds):
     for seed in seeds:
         (tmp_path / "mutant").write_bytes(mutated(data, np.random.default_rng(seed)))
         try:
-            with files.opened(tmp_path / "mutant", request.selection) as log:
-                log.signals(request.selection)
+            with finding.opened(tmp_path / "mutant", request.selection) as log:
+                log.signals()
                 count_log(log, request)
             results += 1
         except InputError as error:

@@ -10,7 +10,7 @@ from tests.support import PART, UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
 from wingwear.aircraft.part import Part
 from wingwear.life import damage
-from wingwear.life.life import Life
+from wingwear.life.part_life import Life
 from wingwear.materials import fit, sn
 from wingwear.spectra.session import Session
 
@@ -69,7 +69,7 @@ def test_a_knee_agrees_with_pylife(after):
     curve = sn.Basquin(
         amplitude=100, cycles=1e5, slope=5, knee_cycles=3.2e6, slope_after_knee=after
     )
-    theirs = WoehlerCurve(pd.Signal({"SD": 50.0, "ND": 3.2e6, "k_1": 5.0, "k_2": after or np.inf}))
+    theirs = WoehlerCurve(pd.Series({"SD": 50.0, "ND": 3.2e6, "k_1": 5.0, "k_2": after or np.inf}))
     assert curve.cycles_to_failure(AMPLITUDES, MEANS) == pytest.approx(
         theirs.basquin_cycles(AMPLITUDES)
     )

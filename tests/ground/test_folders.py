@@ -9,7 +9,7 @@ import pytest
 
 from tests import support
 from wingwear.fleet.store import Store
-from wingwear.flights import sources
+from wingwear.flights import sources, workers
 
 
 @pytest.fixture
@@ -25,7 +25,7 @@ def folder(tmp_path):
 def test_a_bad_file_is_named_at_the_end_and_stops_nothing(
     wingwear, folder, monkeypatch, in_parallel
 ):
-    monkeypatch.setattr(sources, "_WORTH_A_POOL", 0 if in_parallel else 10**12)
+    monkeypatch.setattr(workers, "_WORTH_A_POOL", 0 if in_parallel else 10**12)
     (folder / "ab.bin").write_bytes(bytes(range(256)))
     for name in "photo.jpg", ".DS_Store", "mav.parm":
         (folder / name).write_bytes(bytes(range(256)))

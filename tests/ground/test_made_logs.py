@@ -43,7 +43,6 @@ def test_two_flights_in_one_log(wingwear, tmp_path, name):
         assert_is(flight, sortie)
 
 
-@pytest.mark.xfail(reason="a date that is heard just after a reboot goes to the boot before")
 @pytest.mark.parametrize("name", ["a.bin", "a.log", "a.tlog"])
 def test_each_boot_in_a_log_has_its_own_date(wingwear, tmp_path, name):
     second = Sortie(gusts(2, 15), boot=sorties.on_day(1), system_id=7)

@@ -140,8 +140,9 @@ def test_a_mission_scales_the_damage_to_its_minutes(wingwear):
 
 
 @covers("multiaxial", "--whole")
-@pytest.mark.parametrize(("flags", "samples"), [("", 41), ("--whole", 171)])
+@pytest.mark.parametrize(("flags", "samples"), [("", 71), ("--whole", 171)])
 def test_multiaxial_takes_the_ground_too_if_asked(wingwear, flags, samples):
+    """A gauge's flight goes on through the landing roll of 30 samples, as in `count`."""
     write("a.csv", Sortie(zigzag(1, 3, 20), rate_hz=10, boot=None))
     describe(materials={"steel": STEEL})
     line = f"multiaxial a.csv --aircraft a.toml --normal spar --shear spar --step 45 {flags}"

@@ -5,8 +5,8 @@ import pytest
 from pymavlink import DFReader, mavutil
 
 from tests.support import EXPECTED
-from wingwear.logs import binary, files
-from wingwear.logs.log import Selection
+from wingwear.logs import binary, finding
+from wingwear.logs.selection import Selection
 
 
 @pytest.mark.parametrize("name", EXPECTED)
@@ -79,6 +79,6 @@ def test_another_accelerometer_reads_as_in_pymavlink(logs, name, imu, message, c
         expected.append(found.AccZ / -9.80665 if binary_log else found.zacc / -1000)
     log.close()
     assert expected
-    with files.opened(logs / name, Selection()) as opened:
-        _, values = opened.trace(Selection(imu=imu)).series()
+    with finding.opened(logs / name, Selection(imu=imu)) as opened:
+        _, values = opened.trace().series()
     assert values.tolist() == expected

@@ -20,7 +20,6 @@ from tests.ground.pinning import (
     describe_parts,
     in_an_empty_folder,  # noqa: F401
     is_png,
-    known_fault,
     near,
     save,
     save_flight,
@@ -214,20 +213,13 @@ def test_whole_adds_the_seconds_on_the_ground_to_the_flying(service_life):
     assert found["shares"]["fast"]["flown"] == pytest.approx(60 / 133, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    "flags",
-    [
-        "--imu 2",
-        pytest.param("", marks=known_fault("service-life ignores the aircraft file's imu.")),
-    ],
-)
+@pytest.mark.parametrize("flags", ["--imu 2", ""])
 def test_a_service_life_is_measured_with_the_accelerometer_that_is_named(service_life, flags):
     lug = {"stress_per_unit": 10, "tests": "t.csv"}
     describe(channels={"nz": {"imu": 2}}, parts={"lug": lug})
     assert service_life(flags)["analytical"]["life_hours"] == near(hours_for(1e-6, 20), 0.01)
 
 
-@known_fault("--offset is added to the mission's speed as well as to the load.")
 def test_an_offset_of_the_load_leaves_the_speed_alone(wingwear, service_life):
     """For a quarter of the time it flies at 24.5 m/s, which is just slow."""
     quarter = np.arange(4 * 120) // 20 % 4

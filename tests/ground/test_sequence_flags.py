@@ -16,7 +16,6 @@ from tests.ground.pinning import (
     describe,
     describe_parts,
     in_an_empty_folder,  # noqa: F401
-    known_fault,
     near,
     save_flight,
     zigzag,
@@ -104,7 +103,6 @@ def test_the_seed_changes_the_order_of_the_loads_and_nothing_else(wingwear, comm
     assert sorted(first) == sorted(other)
 
 
-@known_fault("programme reads a source by the first accelerometer, whatever imu says.")
 def test_a_programme_measures_with_the_aircrafts_accelerometer(wingwear):
     """The second accelerometer of one log reads as the first of the other."""
     peaks = []

@@ -6,9 +6,9 @@ from scipy import stats
 from tests import synthetic
 from tests.ground.test_strength import FACTOR, TESTS
 from wingwear.rainflow.unbinned import rainflow_by_block
-from wingwear.reliability import blocks, service_life
+from wingwear.reliability import blocks, design
+from wingwear.reliability.design import Risk, probabilities_down_to
 from wingwear.reliability.extremes import JointExtremes
-from wingwear.reliability.service_life import Risk, probabilities_down_to
 from wingwear.reliability.subset import upper_tail
 
 
@@ -97,7 +97,7 @@ def test_the_analytical_method_is_biased_and_the_simulation_is_not():
 @pytest.fixture
 def level_and_fast(tmp_path, monkeypatch):
     """Ten seconds at a time, at 1 Hz: 0.5 g when slow and 1 g when fast."""
-    monkeypatch.setattr(service_life, "BOOTSTRAPS", 40)
+    monkeypatch.setattr(design, "BOOTSTRAPS", 40)
     time = np.arange(2400) / 20
     is_fast = time // 10 % 2
     columns = [time, 1 + (1 + is_fast) / 2 * np.sin(2 * np.pi * time), 20 + 10 * is_fast]

@@ -9,6 +9,14 @@ from hypothesis import strategies as st
 from tests import plain, support
 from tests.support import UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
+from wingwear.rainflow.views import (
+    RANGES,
+    active_zone,
+    cumulative,
+    full_cycles,
+    incremental,
+    level_exceedances,
+)
 from wingwear.spectra import spectrum
 from wingwear.spectra.extrapolation import Extrapolation, fit_ranges
 from wingwear.spectra.session import Session
@@ -64,11 +72,11 @@ def test_mean_plus_deviations(session):
 
 def test_views(session):
     hca = session.summed
-    assert cells(spectrum.full_cycles(hca)) == {(16, 17): 5, (14, 17): 0.5}
-    assert spectrum.active_zone(hca) == range(13, 17)
-    assert spectrum.incremental(hca)[:5].tolist() == [0, 10, 0, 1, 0]
-    assert spectrum.cumulative(hca)[:5].tolist() == [11, 11, 1, 1, 0]
-    assert spectrum.level_exceedances(hca)[12:18].tolist() == [0, 0.5, 0.5, 5.5, 5.5, 0]
+    assert cells(full_cycles(hca)) == {(16, 17): 5, (14, 17): 0.5}
+    assert active_zone(hca) == range(13, 17)
+    assert incremental(hca)[:5].tolist() == [0, 10, 0, 1, 0]
+    assert cumulative(hca)[:5].tolist() == [11, 11, 1, 1, 0]
+    assert level_exceedances(hca)[12:18].tolist() == [0, 0.5, 0.5, 5.5, 5.5, 0]
 
 
 def test_a_ground_load_gives_the_joined_signals_cycles():
@@ -121,14 +129,13 @@ def test_the_three_spectra_are_the_papers_and_in_order(flights):
     arrays = np.array([flight.channels["nz"].cycles.hca for flight in flights])
     hours, envelope = session.hours, (arrays / session.hours[:, None, None]).max(axis=0)
     weights = [
-        hours[[a[size == spectrum.RANGES].any() for a in arrays]].sum() / hours.sum()
-        for size in range(32)
+        hours[[a[size == RANGES].any() for a in arrays]].sum() / hours.sum() for size in range(32)
     ]
     agg, wenv, env = (
         f(session).hca for f in (spectrum.aggregate, spectrum.weighted_envelope, spectrum.envelope)
     )
     assert np.allclose(env, envelope)
-    assert np.allclose(wenv, envelope * np.array(weights)[spectrum.RANGES])
+    assert np.allclose(wenv, envelope * np.array(weights)[RANGES])
     assert (agg <= wenv).all()
     assert (wenv <= env).all()
 

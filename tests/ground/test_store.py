@@ -41,7 +41,7 @@ def test_an_add_that_is_interrupted_adds_nothing(tmp_path):
     with Store(tmp_path / "a.db", create=True) as store:
         with pytest.raises(KeyboardInterrupt):
             store.add(interrupted())
-        assert store.flights() == []
+        assert store.records() == []
 
 
 def test_mixed_scales_are_refused(wingwear, tmp_path):
@@ -159,11 +159,11 @@ def test_an_empty_id_names_no_flight(wingwear, tmp_path):
 
 @pytest.mark.parametrize(
     ("option", "warning"),
-    [("--unit=-g", "read in two ways"), ("--rate=30", "lasts 0.3 s, and this one 0.1 s")],
+    [("--rate=10 --unit=-g", "read in two ways"), ("--rate=30", "lasts 0.3 s, and this one 0.1 s")],
 )
 def test_a_table_that_is_counted_again_another_way(wingwear, tmp_path, table, option, warning):
     wingwear("count", table, "--rate=10", "--store", tmp_path / "a.db")
-    wingwear("count", table, "--rate=10", option, "--store", tmp_path / "a.db")
+    wingwear("count", table, *option.split(), "--store", tmp_path / "a.db")
     assert warning in wingwear("flights", tmp_path / "a.db").stderr
 
 

@@ -15,7 +15,6 @@ from tests.ground.pinning import (
     describe,
     describe_parts,
     in_an_empty_folder,  # noqa: F401
-    known_fault,
     near,
     save,
 )
@@ -91,23 +90,13 @@ def test_vibration_takes_the_seconds_that_count_as_flight(wingwear, flags, secon
     assert found["seconds"] == pytest.approx(seconds, abs=0.05)
 
 
-@known_fault("vibration reads the first accelerometer, whichever is named.")
 @pytest.mark.parametrize("flags", ["--imu 2", "--aircraft a.toml"])
 def test_vibration_reads_the_accelerometer_that_is_named(wingwear, flags):
     describe(channels={"nz": {"imu": 2}})
     assert of_a_log(wingwear, flags)["rms"] == near(2 * 0.5 / math.sqrt(2), 0.02)
 
 
-@pytest.mark.parametrize(
-    "flags",
-    [
-        "--system-id 7",
-        pytest.param(
-            "--aircraft a.toml",
-            marks=known_fault("vibration ignores the aircraft file's system_id."),
-        ),
-    ],
-)
+@pytest.mark.parametrize("flags", ["--system-id 7", "--aircraft a.toml"])
 def test_vibration_follows_the_autopilot_that_is_named(wingwear, flags):
     write("a.tlog", *(Sortie(sine(g, 4, 12.5), system_id=n) for n, g in [(4, 0.5), (7, 1)]))
     describe(monitor={"system_id": 7})

@@ -12,7 +12,7 @@ from tests.benchmarks import endurance
 from wingwear.fleet.store import Store
 from wingwear.monitor.connection import Connection
 from wingwear_firmware import bundle
-from wingwear_hil import bench, replay
+from wingwear_hil import bench, playing
 
 
 @pytest.fixture
@@ -111,9 +111,9 @@ def test_download_through_an_autopilot_that_drops_a_fifth(wingwear, tmp_path):
     pilot = support.Pilot()
     with bench.MonitorProcess(tmp_path, support.aircraft(), "cpython", udp=True) as monitor:
         with Connection(monitor.port) as connection:
-            replay.wait_for(connection)
+            playing.wait_for(connection)
             for seed in range(10):
-                replay.play(pilot.flight(support.gusts(seed, 900, rms=2)), connection)
+                playing.play(pilot.flight(support.gusts(seed, 900, rms=2)), connection)
         with lossy_autopilot(monitor.port, 1) as port:
             wingwear("download", port, "--store", tmp_path / "a.db")
     with Store(tmp_path / "a.db") as store:

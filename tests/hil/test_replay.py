@@ -3,7 +3,7 @@ import pytest
 
 from tests import support
 from wingwear.monitor.connection import Connection
-from wingwear_hil import bench, replay, survey
+from wingwear_hil import bench, playing, survey
 
 COUNTABLE = [name for name in support.AUTOPILOT_LOGS if not support.EXPECTED[name].get("refuse")]
 SETTINGS = [
@@ -36,7 +36,9 @@ def test_a_tlogs_own_bytes_count_the_same(wingwear, logs, tmp_path, runtime, nam
     pilot = support.Pilot(2 if "quadplane" in name else 1)
     with bench.MonitorProcess(tmp_path, support.aircraft(), runtime) as monitor:
         with Connection(monitor.port) as connection:
-            replay.play([pilot.heartbeat(), data, bytes(300), pilot.heartbeat(state=7)], connection)
+            playing.play(
+                [pilot.heartbeat(), data, bytes(300), pilot.heartbeat(state=7)], connection
+            )
         got = wingwear.json("download", monitor.port, "--store", tmp_path / "a.db")
     assert [f["channels"] for f in got["flights"]] == [f["channels"] for f in expected["flights"]]
 

@@ -1,1 +1,5 @@
 """What the user says of an aircraft: its settings, its parts and its missions."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

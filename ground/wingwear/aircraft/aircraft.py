@@ -2,33 +2,47 @@
 
 import copy
 import math
-import re
-import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wingwear import text
-from wingwear.errors import InputError
+from wingwear.errors import InputError, OptionError
+from wingwear.files import AnyPath
+from wingwear.files.toml import read_toml
 from wingwear_spec import settings as spec
 from wingwear_spec.record import Channel
+
+if TYPE_CHECKING:
+    from wingwear.aircraft.part import Part
+    from wingwear.materials.strain_life import Material
 
 LOAD_KEYS = "min", "max", "lower_limit", "upper_limit", "gate"  # of a [channels] table
 _GROUND_TABLES = "parts", "materials"  # which the monitor does not read
 _WITH_OPTIONS = ", with the options given"
-_LARGEST_FILE = 1 << 20
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Aircraft:
+    """An aircraft file: the settings for counting, the limits, and the parts.
+
+    docs/aircraft-file.md describes the file. Its `name` and the names in `parts` can be read here.
+    Any function that takes an aircraft takes the path of its file as well.
+
+    >>> aircraft = ww.Aircraft.load("survey-1.toml")
+    >>> aircraft.name, list(aircraft.parts)
+    ('survey-1', ['spar'])
+    """
+
     source: str
     document: dict[str, Any]  # the whole file
     tables: dict[str, Any]  # the part of it that the monitor takes
     settings: spec.Settings
     text: str = ""  # as it was written
-    folder: Path = Path()  # where the files that it names are
+    path: Path | None = None
 
     @classmethod
     def from_tables(cls, document: dict[str, Any], source: str) -> "Aircraft":
@@ -45,11 +59,11 @@ class Aircraft:
 
     @property
     def logged_channels(self) -> list[str]:
-        """Those that no sensor feeds, and that are read from logs instead."""
+        """The channels that no sensor feeds, which are read from logs instead."""
         return list(_logged_channels(self.document))
 
     def channel(self, name: str, unit: str, largest: float, table: dict[str, Any]) -> Channel:
-        """The channel of a logged signal, in the finest counts that hold loads up to `largest`."""
+        """Make a logged signal's channel, in the finest counts that hold loads up to `largest`."""
         largest = largest if 1e-20 < largest < 1e30 else 1
         decimals = math.floor(math.log10(spec.LARGEST_SCALE_COUNT / largest))
         rounded = {
@@ -63,15 +77,108 @@ class Aircraft:
             return spec.parse_channel(rounded, name, unit, decimals)
 
     @classmethod
-    def load(cls, path: Path | None) -> "Aircraft":
-        """With no file, an unnamed aircraft with the default settings."""
+    def load(cls, path: AnyPath | None = None) -> "Aircraft":
+        """Read an aircraft file. With no path, return an unnamed aircraft with default settings.
+
+        >>> ww.Aircraft.load("survey-1.toml").name
+        'survey-1'
+        """
         if path is None:
             return cls.from_tables({}, "the default settings")
-        tables, content = read_toml(path)
-        return replace(cls.from_tables(tables, str(path)), text=content, folder=path.parent)
+        tables, content = read_toml(path := Path(path))
+        return replace(cls.from_tables(tables, str(path)), text=content, path=path)
+
+    @property
+    def name(self) -> str:
+        return self.settings.aircraft
+
+    @cached_property
+    def parts(self) -> dict[str, "Part"]:
+        """They are checked at their first use, since counting needs none of them."""
+        from wingwear.aircraft.part import read_part
+
+        tables = self.document.get("parts", {})
+        if not isinstance(tables, dict):
+            raise InputError(f"{self.source}: parts must be tables, each headed [parts.NAME].")
+        return {
+            name: read_part(each, name, self.source, self._folder) for name, each in tables.items()
+        }
+
+    @property
+    def files(self) -> list[Path]:
+        """The aircraft file, and the files of tests that it names."""
+        parts = self.document.get("parts")
+        tables = (
+            [each for each in parts.values() if isinstance(each, dict)]
+            if isinstance(parts, dict)
+            else []
+        )
+        tests = [each.get("tests") for each in tables]
+        names = [each.get("file") if isinstance(each, dict) else each for each in tests]
+        return [
+            *filter(None, [self.path]),
+            *(self._folder / n for n in names if isinstance(n, str)),
+        ]
+
+    def parts_on(self, channel: str | None) -> list[str]:
+        return [name for name, part in self.parts.items() if channel in (None, part.channel)]
+
+    def part_name(self, name: str | None, channel: str | None = None) -> str | None:
+        """Check a part's name. With none, choose the only part (on this channel), if any."""
+        if name and name not in self.parts:
+            hint = text.suggest(name, self.parts) if self.parts else "Give `aircraft=`."
+            raise InputError(f"{self.source}: there is no part {name}. {hint}")
+        if name and channel not in (None, self.parts[name].channel):
+            raise OptionError(
+                f"{name} is on the channel {self.parts[name].channel}. Leave out `channel=`."
+            )
+        names = [name] if name else self.parts_on(channel)
+        if len(names) > 1:
+            choices = text.some_of(names, 10)
+            raise InputError(f"{self.source}: it has several parts. Give `part=`: {choices}.")
+        return names[0] if names else None
+
+    def optional_part(self, name: str | None) -> "Part | None":
+        chosen = self.part_name(name)
+        return None if chosen is None else self.parts[chosen]
+
+    def required_part(self, name: str | None) -> tuple[str, "Part"]:
+        if (chosen := self.part_name(name)) is None:
+            raise InputError("no part is described. Give `aircraft=` a file that has one.")
+        return chosen, self.parts[chosen]
+
+    def material(self, name: str | None) -> "Material":
+        """Return the `[materials]` section of this name, or the only one."""
+        from wingwear import schema
+        from wingwear.materials.strain_life import Material
+
+        tables = self.document.get("materials")
+        if not isinstance(tables, dict) or not tables:
+            raise InputError(
+                f"{self.source}: there is no [materials.NAME] table. Give `aircraft=` a file that "
+                "has one."
+            )
+        if (name := name or (next(iter(tables)) if len(tables) == 1 else "")) not in tables:
+            raise InputError(f"{self.source}: give `material=`. {text.suggest(name, tables)}")
+        return schema.check(Material, tables[name], self.source, "materials", name)
+
+    def channel_section(self, signal: str) -> tuple[str, dict[str, Any]]:
+        """Return the name and the keys of a signal's `[channels]` section, in any letter case."""
+        tables = self.document.get("channels", {})
+        if signal in tables:
+            return signal, tables[signal]
+        name = next((name for name in tables if name.casefold() == signal.casefold()), signal)
+        return name, tables.get(name, {})
+
+    @property
+    def _folder(self) -> Path:
+        return self.path.parent if self.path else Path()
+
+    def __repr__(self) -> str:
+        return f"<Aircraft {self.name or 'with no name'}, from {self.source}>"
 
     def changed(self, *path: str, **values: object) -> "Aircraft":
-        """The same aircraft with other values in one table. A value of None changes nothing."""
+        """Return the aircraft with other values in one section. A None changes nothing."""
         values = {key: value for key, value in values.items() if value is not None}
         if not values:
             return self
@@ -80,27 +187,14 @@ class Aircraft:
             table = table.setdefault(key, {})
         table.update(values)
         source = self.source.removesuffix(_WITH_OPTIONS) + _WITH_OPTIONS
-        return replace(Aircraft.from_tables(tables, source), folder=self.folder)
+        return replace(Aircraft.from_tables(tables, source), path=self.path)
 
 
-def read_toml(path: Path) -> tuple[dict[str, Any], str]:
-    """A file's tables, and its text."""
-    with path.open("rb") as stream:
-        data = stream.read(_LARGEST_FILE + 1)
-    if len(data) > _LARGEST_FILE:
-        raise InputError(f"{path}: it is over 1 MB, so it is not one of ours. Check the path.")
-    encoding = text.encoding_of(data)
-    try:
-        content = data.decode(encoding).replace("\u00a0", " ")
-        tables = tomllib.loads(content.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
-    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
-        raise InputError(
-            f"{path}: it is not valid TOML: {error}. Write each line as key = value, with "
-            "text in straight quotes and a point in decimals."
-        ) from None
-    if encoding == "cp1252" and re.search("[^\0-\x7f]{3}|Ã", str(tables)):
-        raise InputError(f"{path}: its names are in an unknown code page. Save it as UTF-8.")
-    return tables, content
+AnyAircraft = Aircraft | AnyPath | None
+
+
+def as_aircraft(given: AnyAircraft) -> Aircraft:
+    return given if isinstance(given, Aircraft) else Aircraft.load(given)
 
 
 def _logged_channels(document: dict[str, Any]) -> dict[str, dict[str, Any]]:

@@ -4,17 +4,16 @@ import datetime
 import hashlib
 import json
 from itertools import pairwise
+from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
-from wingwear import schema, text
-from wingwear.aircraft.aircraft import Aircraft
+from wingwear import schema
+from wingwear.aircraft.crack import Crack
 from wingwear.arrays import Flags, Floats
-from wingwear.cracks.growth import Crack
 from wingwear.errors import InputError
-from wingwear.flights.flight import Flight
 from wingwear.materials.mean_stress import Correction, NoCorrection
 from wingwear.materials.sn import Curve, Tabulated
 from wingwear.materials.specimens import Specimens
@@ -27,7 +26,7 @@ _SOONEST_FAILURE = 0.5  # cycles: a half cycle can do no more than break the par
 
 
 class Fitting(Section):
-    """From this date (UTC) the part is on this aircraft, or with `removed` on none."""
+    """From this date (UTC) the part is on this aircraft. With `removed`, it is on none."""
 
     date: datetime.date
     aircraft: str | None = None  # the file's own, if none
@@ -43,6 +42,8 @@ class _Material(Section):
 
 
 class Part(Section):
+    """A `[parts.NAME]` section. docs/aircraft-file.md describes its keys. Stresses are in MPa."""
+
     channel: str = "nz"
     stress_per_unit: Number  # MPa
     stress_at_zero: Number = 0
@@ -87,7 +88,10 @@ class Part(Section):
         return self._strength.factor if self._strength else 1.0
 
     def digest(self, with_strength: bool) -> str:
-        """Changes with whatever turns its loads into amplitudes, and those into damage."""
+        """Return a digest of whatever turns its loads into amplitudes, and those into damage.
+
+        Stores and virtual gauges keep this, so it must never change for a part that has not.
+        """
         keys = ["channel", "stress_per_unit", "stress_at_zero", "mean_stress"]
         keys += ["sn", "ground_load"] if with_strength else []
         told = self.model_dump(include=set(keys), exclude_defaults=True)
@@ -100,7 +104,7 @@ class Part(Section):
         return self.stress_at_zero + self.stress_per_unit * load
 
     def cycles_to_failure(self, one: Floats, other: Floats) -> Floats:
-        """For cycles between two stresses."""
+        """Return the life of cycles between two stresses, on the working curve."""
         amplitude, mean = self.curve_entry(one, other)
         return self.median_cycles(amplitude / self.working_factor, mean)
 
@@ -108,7 +112,7 @@ class Part(Section):
         return np.maximum(self.sn.cycles_to_failure(amplitude, mean), _SOONEST_FAILURE)
 
     def from_the_ground(self, loads: Floats) -> Floats:
-        """Each row is a flight, which begins and ends at the ground load if there is one."""
+        """Begin and end each row of loads, which is one flight, at the ground load, if any."""
         ends = [(0, 0)] * (loads.ndim - 1) + [(1, 1)]
         return (
             loads
@@ -117,9 +121,7 @@ class Part(Section):
         )
 
     def damage_of(self, loads: Floats) -> tuple[float, float]:
-        """Miner's sum for one flight's samples, with no levels; and its part beyond the S-N
-        data.
-        """
+        """Return Miner's sum of one flight's samples, and how much of it is beyond the S-N data."""
         loads = self.from_the_ground(loads)
         ranges, stress = unbinned.rainflow(loads), self.stress(loads)
         ends = stress[ranges.first], stress[ranges.second]
@@ -127,7 +129,7 @@ class Part(Section):
         return float(damages.sum()), float(damages[self._is_extrapolated(*ends)].sum())
 
     def n_array(self, scale: Scale, widening: float = 0) -> Floats:
-        """Cycles to failure for each cell, with each range widened by so many levels."""
+        """Return each cell's cycles to failure, with its range widened by so many load levels."""
         high, low = _ends(scale, widening)
         return self.cycles_to_failure(self.stress(high), self.stress(low))
 
@@ -139,77 +141,30 @@ class Part(Section):
         amplitude, mean = self.curve_entry(one, other)
         return self.sn.is_extrapolated(amplitude / self.working_factor, mean)
 
-    def flew(self, flight: Flight, home: str) -> bool:
-        """Whether it was on board. An undated flight counts if its aircraft ever carried it."""
-        aircraft = flight.header.aircraft or home
-        if not (self.fitted or self.retired):
-            return aircraft == home
-        places = [(f.date, None if f.removed else f.aircraft or home) for f in self.fitted]
-        places = (places or [(datetime.date.min, home)]) + [
-            (self.retired or datetime.date.max, None)
-        ]
-        if not (start := flight.start):
-            return any(place == aircraft for _, place in places)
-        return any(
-            place == aircraft and since <= start.date() < until
-            for (since, place), (until, _) in pairwise(places)
-        )
-
     def curve_entry(self, one: Floats, other: Floats) -> tuple[Floats, Floats]:
-        """The amplitude and mean at which the curve is read."""
+        """Return the amplitude and the mean at which the S-N curve is read for two stresses."""
         mean = (one + other) / 2
         return np.minimum(self.mean_stress.equivalent(np.abs(one - other) / 2, mean), 1e30), mean
 
 
-def parts_of(aircraft: Aircraft) -> dict[str, Part]:
-    tables = aircraft.document.get("parts", {})
-    if not isinstance(tables, dict):
-        raise InputError(f"{aircraft.source}: parts must be tables, each headed [parts.NAME].")
-    return {name: _part(table, aircraft, name) for name, table in tables.items()}
-
-
-def _part(table: object, aircraft: Aircraft, name: str) -> Part:
-    where = aircraft.source, "parts", name
+def read_part(table: object, name: str, source: str, folder: Path) -> Part:
+    """Check a part's section of the aircraft file, and fit its tests, whose file is in `folder`."""
+    where = source, "parts", name
     if not (isinstance(table, dict) and "tests" in table):
         return schema.check(Part, table, *where)
     if isinstance(table["tests"], str):
         table = {**table, "tests": {"file": table["tests"]}}
     material = {key: table[key] for key in _Material.model_fields if key in table}
     given = schema.check(_Material, material, *where)
-    path = given.tests.file and aircraft.folder / given.tests.file
+    path = given.tests.file and folder / given.tests.file
     specimens = Specimens.read(path) if path else Specimens.none()
     try:
         strength = Strength.of(specimens, given.tests, given.sn, given.mean_stress)
     except InputError as error:
-        raise InputError(f"{aircraft.source}: parts.{name}.tests: {error}") from None
+        raise InputError(f"{source}: parts.{name}.tests: {error}") from None
     part = schema.check(Part, {**table, "sn": strength.curve}, *where)
     part._strength = strength
     return part
-
-
-def one_part(aircraft: Aircraft, name: str | None, channel: str | None = None) -> Part | None:
-    """The part of this name; or the only one, if there is one (on this channel)."""
-    return _chosen(aircraft, name, channel)[1]
-
-
-def named_part(aircraft: Aircraft, name: str | None) -> tuple[str, Part]:
-    name, part = _chosen(aircraft, name, None)
-    if not part:
-        raise InputError("no part is described. Give --aircraft a file with one.")
-    return name, part
-
-
-def _chosen(aircraft: Aircraft, name: str | None, channel: str | None) -> tuple[str, Part | None]:
-    parts = parts_of(aircraft)
-    if name and name not in parts:
-        hint = text.suggest(name, parts) if parts else "Give --aircraft."
-        raise InputError(f"{aircraft.source}: there is no part {name}. {hint}")
-    names = [name] if name else [n for n, part in parts.items() if channel in (None, part.channel)]
-    if len(names) > 1:
-        raise InputError(
-            f"{aircraft.source}: it has several parts. Give --part: {text.some_of(names, 10)}."
-        )
-    return (names[0], parts[names[0]]) if names else ("", None)
 
 
 def _ends(scale: Scale, widening: float) -> tuple[Floats, Floats]:

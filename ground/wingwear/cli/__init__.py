@@ -8,55 +8,34 @@ from typing import Any
 
 import click
 
-from wingwear.errors import InputError
+import wingwear as ww
+from wingwear.cli.output import printable
 
-# Each job's commands, as module:function. Other packages add theirs as entry points.
+# Each job's module and its commands. Other packages add theirs as entry points.
 _JOBS = {
-    "Get flights": {
-        "count": "wingwear.cli.count:count",
-        "inspect": "wingwear.cli.count:inspect",
-        "download": "wingwear.cli.monitor:download",
-        "import-array": "wingwear.cli.spectrum:import_array",
-        "flights": "wingwear.cli.count:flights",
-        "status": "wingwear.cli.monitor:status",
-    },
-    "Assess them": {
-        "init": "wingwear.cli.life:init",
-        "spectrum": "wingwear.cli.spectrum:spectrum",
-        "life": "wingwear.cli.life:life",
-        "report": "wingwear.cli.life:report",
-    },
-    "Plan a test": {
-        "sequence": "wingwear.cli.sequence:sequence",
-        "programme": "wingwear.cli.sequence:programme",
-        "omit": "wingwear.cli.crack:omit",
-        "crack": "wingwear.cli.crack:crack",
-    },
-    "Vibration and multiaxial loads": {
-        "vibration": "wingwear.cli.vibration:vibration",
-        "spectral-life": "wingwear.cli.vibration:spectral_life",
-        "multiaxial": "wingwear.cli.multiaxial:multiaxial",
-    },
-    "State a reliability": {
-        "strength": "wingwear.cli.reliability:strength",
-        "service-life": "wingwear.cli.reliability:service_life",
-        "virtual": "wingwear.cli.virtual:virtual",
-    },
-    "Keep the logbook": {
-        name: f"wingwear.cli.notes:{name}" for name in ("tag", "exclude", "restore", "inspected")
-    },
+    "Get flights": ("getting", "count inspect download import-array flights status"),
+    "Assess them": ("assessing", "init spectrum life report"),
+    "Plan a test": ("testing", "sequence programme omit crack"),
+    "Vibration and multiaxial loads": ("vibration", "vibration spectral-life multiaxial"),
+    "State a reliability": ("reliability", "strength service-life virtual"),
+    "Keep the logbook": ("logbook", "tag exclude restore inspected"),
 }
 _ADDED_JOB = "Try, build and prove the monitor"
 
 
 def _jobs() -> dict[str, dict[str, str]]:
+    """Return each job's commands, and where each is, as module:function."""
+    jobs = {
+        job: {name: f"wingwear.cli.{module}:{name.replace('-', '_')}" for name in names.split()}
+        for job, (module, names) in _JOBS.items()
+    }
     added = {point.name: point.value for point in metadata.entry_points(group="wingwear.commands")}
-    return {**_JOBS, _ADDED_JOB: dict(sorted(added.items()))}
+    return {**jobs, _ADDED_JOB: dict(sorted(added.items()))}
 
 
 class _Say(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(record.getMessage(), err=True)
+        click.echo(printable(record.getMessage()), err=True)
 
 
 class _Commands(click.Group):
@@ -84,18 +63,22 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            raise click.ClickException(str(error)) from None
+        except click.UsageError as error:  # which may repeat a file's name from the arguments
+            if (message := error.format_message()) == printable(message):
+                raise
+            raise click.UsageError(printable(message), error.ctx) from None
+        except ww.OptionError as error:
+            raise click.UsageError(printable(str(error))) from None
+        except ww.InputError as error:
+            raise click.ClickException(printable(str(error))) from None
         except BrokenPipeError:
             raise
         except OSError as error:
-            where = f"{error.filename}: " if error.filename else ""
-            message = f"{where}{error.strerror or error}. Check the path and its permissions."
-            raise click.ClickException(message) from None
+            raise click.ClickException(printable(str(ww.InputError.from_os_error(error)))) from None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="wingwear")
+@click.version_option(ww.__version__)
 def main() -> None:
     """An open fatigue meter for drones and light aircraft.
 

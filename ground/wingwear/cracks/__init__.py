@@ -1,1 +1,5 @@
-"""Crack growth by linear elastic fracture mechanics. Inside, units are m and MPa."""
+"""Crack growth by linear elastic fracture mechanics."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

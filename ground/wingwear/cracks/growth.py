@@ -1,59 +1,21 @@
 """A crack's life under a sequence that repeats."""
 
 from dataclasses import dataclass
-from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
 
+from wingwear.aircraft.crack import Crack
 from wingwear.arrays import Floats
 from wingwear.cracks import kernels
-from wingwear.cracks.geometry import Geometry, WidePlate
 from wingwear.errors import InputError
-from wingwear.materials.crack_laws import Law
+from wingwear.materials import crack_rate
 from wingwear.rainflow import unbinned
-from wingwear.schema import NotNegative, Positive, Section
 
 _TABULATED = 4000  # lengths
 _SLOW = 0.002  # a pass that grows the crack by a smaller share than this is one of many alike
 _STRIDE = 0.02  # the share of its length that such passes may add before they are worked out again
 _FEW_CYCLES = 20_000  # up to here a pass is cheap, and strides are a tenth as long
 MOST_CYCLES = 1e15
-
-
-class Willenborg(Section):
-    yield_strength: Positive  # MPa
-    shut_off: Annotated[Positive, Field(ge=2)] = 2  # the overload ratio that stops growth
-
-
-class Crack(Section):
-    law: Law
-    geometry: Geometry = WidePlate()
-    initial_mm: Positive
-    final_mm: Positive | None = None
-    detectable_mm: Positive | None = None  # by an inspection; the initial length if none
-    inspection_factor: Annotated[Positive, Field(ge=1)] = 2
-    willenborg: Willenborg | None = None
-    mode_ii: NotNegative = 0  # as shares of the range of K in mode I
-    mode_iii: NotNegative = 0
-    poisson: Annotated[NotNegative, Field(lt=0.5)] = 0.33
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> Self:
-        shortest, longest = self.geometry.span_mm()
-        if not (self.final_mm or self.law.toughness):
-            raise ValueError("it needs final_mm, or a toughness in its law")
-        if not max(shortest, 1e-4) <= self.initial_mm < min(self.final_mm or longest, longest):
-            raise ValueError(
-                f"initial_mm must be below final_mm, and from {max(shortest, 1e-4):g} to "
-                f"{longest:g}"
-            )
-        return self
-
-    @property
-    def mixed_mode_factor(self) -> float:
-        """Tanaka (1974): the equivalent range of K over that in mode I."""
-        return float((1 + 8 * self.mode_ii**4 + 8 * self.mode_iii**4 / (1 - self.poisson)) ** 0.25)
 
 
 @dataclass(frozen=True)
@@ -72,7 +34,7 @@ class Growth:
         return self.life / self.cycles_a_pass
 
     def inspection_interval(self, crack: Crack) -> float:
-        """In cycles: its life from when it can be found, over the factor."""
+        """Return the cycles from when the crack can be found to its end, over the factor."""
         found = np.interp(crack.detectable_mm or crack.initial_mm, self.lengths_mm, self.cycles)
         return float(self.life - found) / crack.inspection_factor
 
@@ -86,14 +48,17 @@ def grow(crack: Crack, stresses: Floats, counting: str = "rainflow") -> Growth:
 
 
 def grow_cycles(crack: Crack, highs: Floats, lows: Floats, shares: Floats) -> Growth:
-    """Cycle by cycle. While a pass adds little, those like it are added up without being run."""
+    """Grow the crack cycle by cycle.
+
+    While one pass adds little, many like it are added at once without being run.
+    """
     law = crack.law.constants()
     if crack.willenborg:
-        law[[kernels.YIELD, kernels.SHUT_OFF]] = (
+        law[[crack_rate.YIELD, crack_rate.SHUT_OFF]] = (
             crack.willenborg.yield_strength,
             crack.willenborg.shut_off,
         )
-    lengths, k_per_stress, end = _tabulated(crack, law[kernels.TOUGHNESS] / highs[0])
+    lengths, k_per_stress, end = _tabulated(crack, law[crack_rate.TOUGHNESS] / highs[0])
     cycles_a_pass = float(shares.sum())
     fineness = 0.1 if len(shares) <= _FEW_CYCLES else 1
 
@@ -122,13 +87,13 @@ def grow_cycles(crack: Crack, highs: Floats, lows: Floats, shares: Floats) -> Gr
 
 
 def _cycles(stresses: Floats, counting: str) -> tuple[Floats, Floats, Floats]:
-    """One pass's cycles in the order of their peaks, the highest first."""
+    """Return one pass's cycles in the order of their peaks, starting from the highest peak."""
     block = unbinned.as_repeated(stresses)
     counted = unbinned.METHODS[counting](block)
     one, other = block[counted.first], block[counted.second]
     if not len(one) or block[0] <= 0:
         raise NoGrowth(
-            "the sequence has no cycle that reaches tension, so no crack grows. Check --column."
+            "the sequence has no cycle that reaches tension, so no crack grows. Check `column=`."
         )
     peaks = np.where(one > other, counted.first, counted.second) % (len(block) - 1)
     order = np.argsort(peaks, kind="stable")
@@ -136,7 +101,7 @@ def _cycles(stresses: Floats, counting: str) -> tuple[Floats, Floats, Floats]:
 
 
 def _tabulated(crack: Crack, fracture: float) -> tuple[Floats, Floats, str]:
-    """Lengths in m up to the crack's end, K for each MPa at each, and what ends it."""
+    """Return lengths in m up to the crack's end, K for one MPa at each, and what ends it."""
     longest = crack.geometry.span_mm()[1]
     end = "final length" if (crack.final_mm or np.inf) <= longest else "edge of the geometry"
     lengths_mm = np.geomspace(crack.initial_mm, min(crack.final_mm or longest, longest), _TABULATED)

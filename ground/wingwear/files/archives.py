@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from wingwear.errors import InputError
+from wingwear.warning import Kind, Note
 
 LARGEST_BYTES = 32 << 30
 ALWAYS_ALLOWED_BYTES = 256 << 20
@@ -63,12 +64,12 @@ def recognises(start: bytes) -> bool:
 
 
 def is_npz(source: str) -> bool:
-    """Only its name tells it from a zip of flights that are each an .npy file."""
+    """Only its name tells NumPy's archive from a zip file of flights that are each an .npy file."""
     return source.lower().endswith(".npz")
 
 
 def is_workbook(source: str, path: Path, allowance: Allowance) -> bool:
-    """Whether a zip file is one table, of Excel's or of NumPy's."""
+    """Tell whether a zip file is one table, Excel's or NumPy's, and check its size."""
     try:
         with zipfile.ZipFile(path) as archive:
             allowance.check(sum(member.file_size for member in archive.infolist()))
@@ -79,10 +80,18 @@ def is_workbook(source: str, path: Path, allowance: Allowance) -> bool:
         return False
 
 
+def check_size(source: str, path: Path) -> None:
+    """Refuse a workbook that would expand past the limit."""
+    is_workbook(source, path, Allowance(source, path.stat().st_size))
+
+
 def unpack(
-    source: str, path: Path, folder: Path, allowance: Allowance, notes: list[str]
+    source: str, path: Path, folder: Path, allowance: Allowance, notes: list[Note]
 ) -> list[tuple[str, Path]]:
-    """Each member's name and file. Members of one folder stay together, under names of ours."""
+    """Unpack into `folder`, and return each member's name and file.
+
+    The members of one folder stay together. Their files get safe names, whatever the archive says.
+    """
     unpacked: list[tuple[str, Path]] = []
     folders: dict[PurePosixPath, Path] = {}
     try:
@@ -106,7 +115,7 @@ def unpack(
             raise InputError(
                 f"{source}: it cannot be unpacked: {error}. Copy or pack it again."
             ) from None
-        notes.append("the archive is cut; what comes before the cut is read")
+        notes.append((Kind.DAMAGED_FILE, "the archive is cut; what comes before the cut is read"))
     return unpacked
 
 

@@ -11,14 +11,14 @@ BLOCK_CHARACTERS = 1 << 21  # also the longest line
 
 
 def decoded(start: bytes) -> str | None:
-    """The start of a file as text, or None if it is not text."""
+    """Return the start of a file as text, or None if it is not text."""
     content = start.decode(text.encoding_of(start), errors="replace").rstrip("\0\x1a")
     controls = sum(character < " " and character not in "\t\n\r\f" for character in content[:4096])
     return content if content.strip() and controls <= len(content[:4096]) // 100 else None
 
 
 def blocks(source: str, path: Path) -> Generator[list[str], None, None]:
-    """Lists of lines. The very last line is empty if the file ends with a line end."""
+    """Yield the lines, many at a time. The last block is what follows the last line end."""
     with path.open("rb") as raw:
         encoding = text.encoding_of(raw.read(1 << 16))
         raw.seek(0)

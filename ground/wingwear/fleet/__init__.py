@@ -1,1 +1,5 @@
-"""Keeps flights: the store, downloads into it, and the rule that no flight counts twice."""
+"""The flights of a fleet: the store, its logbook, duplicates, and whose flights they are."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 from wingwear.fleet.folded import unfold
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import DataWarning, is_slow
+from wingwear.flights.quality import is_slow
+from wingwear.warning import DataWarning, Kind
 from wingwear_spec import record
 
 _TOLERANCE_MS = 2000
@@ -25,10 +26,10 @@ class Distinct:
 
 
 def distinct(flights: list[Flight]) -> Distinct:
-    flights = list({flight.data: flight for flight in flights}.values())
-    totals = [flight for flight in flights if flight.has(record.TOTAL)]
-    if not totals:
-        return _without_duplicates(flights)
+    flights, copies = _without_copies(flights)
+    if not any(flight.has(record.TOTAL) for flight in flights):
+        found = _without_duplicates(flights)
+        return Distinct(found.flights, copies + found.warnings)
     # A total is reduced by its own monitor's records, even by those that a log would displace.
     own = _without_duplicates(
         [f for f in flights if not f.has(record.TOTAL | record.FROM_LOG)], same_origin=True
@@ -38,7 +39,23 @@ def distinct(flights: list[Flight]) -> Distinct:
         [f for f in flights if f.has(record.TOTAL | record.FROM_LOG) or id(f) in usable]
     )
     found = _without_duplicates(flights)
-    return _without_folded_logs(found.flights, own.warnings + found.warnings, flights)
+    return _without_folded_logs(found.flights, copies + own.warnings + found.warnings, flights)
+
+
+def _without_copies(flights: list[Flight]) -> tuple[list[Flight], list[DataWarning]]:
+    """Keep one of each set of equal records: the first, unless a later one has its log at hand.
+
+    Only a copy of a log is worth a warning. A store is meant to repeat what it was given.
+    """
+    kept: dict[tuple[bytes, str], Flight] = {}
+    warnings = []
+    for flight in flights:
+        first = kept.setdefault(key := (flight.data, flight.signals_digest), flight)
+        if flight.recording and not first.recording:
+            kept[key] = flight
+        elif flight.recording and flight.source != first.source:
+            warnings.append(_left_out(flight, first))
+    return list(kept.values()), warnings
 
 
 def _without_folded_logs(
@@ -70,36 +87,47 @@ def _covers(total: Flight, flight: Flight) -> bool:
 
 
 def _without_duplicates(flights: list[Flight], same_origin: bool = False) -> Distinct:
+    """Go from the best record to the worst. Each keeps the channels that no better one has."""
     kept: dict[int, Flight] = {}
     warnings = []
-    index: dict[Hashable, list[Flight]] = defaultdict(list)
-    kinds = set(map(_kind, flights))
+    index = _Index(set(map(_kind, flights)))
     for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
         flight = flights[position]
         if flight.has(record.TOTAL):
             kept[position] = flight
             continue
-        candidates = (other for key in _keys_to_try(flight, kinds) for other in index.get(key, ()))
-        duplicates = [other for other in candidates if same_flight(flight, other)]
-        if same_origin:
-            duplicates = [
-                duplicate
-                for duplicate in duplicates
-                if duplicate.header.origin == flight.header.origin
-            ]
-        if duplicates:
+        if duplicates := index.duplicates_of(flight, same_origin):
             counted = {name for duplicate in duplicates for name in duplicate.channels}
-            channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
-            if len(channels) < len(flight.channels):
+            if counted & flight.channels.keys():
                 warnings.append(_left_out(flight, duplicates[0]))
-            if not channels:
-                continue
+            channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
             flight = replace(flight, channels=channels)
-        kept[position] = flight
-        for key in _keys(flight):
-            index[key].append(flight)
+        if flight.channels:
+            kept[position] = flight
+            index.add(flight)
     counted_flights = [kept[position] for position in sorted(kept)]
     return Distinct(counted_flights, warnings + list(_perhaps_recounted(counted_flights)))
+
+
+class _Index:
+    """Finds the other records of a flight without comparing every pair."""
+
+    def __init__(self, kinds: set[int]) -> None:
+        self._kinds = kinds
+        self._flights: dict[Hashable, list[Flight]] = defaultdict(list)
+
+    def add(self, flight: Flight) -> None:
+        for key in _keys(flight):
+            self._flights[key].append(flight)
+
+    def duplicates_of(self, flight: Flight, same_origin: bool) -> list[Flight]:
+        return [
+            other
+            for key in _keys_to_try(flight, self._kinds)
+            for other in self._flights.get(key, ())
+            if same_flight(flight, other)
+            and (other.header.origin == flight.header.origin or not same_origin)
+        ]
 
 
 def _perhaps_recounted(flights: list[Flight]) -> Iterator[DataWarning]:
@@ -118,11 +146,11 @@ def _perhaps_recounted(flights: list[Flight]) -> Iterator[DataWarning]:
                     f"{other.id} and {flight.id} have this name and one length, and both count. "
                     "If they are one flight read in two ways, exclude one"
                 )
-                yield DataWarning("recounted", flight.label, message)
+                yield DataWarning(Kind.POSSIBLE_DUPLICATE, flight.label, message)
 
 
 def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
-    """Which record of a flight to count. Of equals, the first stays."""
+    """Rank the records of a flight. If two are equally good, the one that came first is used."""
     channel = next(iter(flight.channels.values()))
     coverage = channel.seconds * (0.5 if is_slow(channel) else 1)
     if not flight.has(record.FROM_LOG):
@@ -137,10 +165,7 @@ def same_flight(one: Flight, other: Flight) -> bool:
     a, b = one.header, other.header
     overlap = a.clock_ms <= b.clock_ms + b.duration_ms and b.clock_ms <= a.clock_ms + a.duration_ms
     if a.origin == b.origin:
-        if not one.has(record.FROM_LOG):
-            return (a.number, a.clock_ms) == (b.number, b.clock_ms)
-        whole = one.has(record.WHOLE) or other.has(record.WHOLE)
-        return whole or a.clock_ms == b.clock_ms or (a.number == b.number and overlap)
+        return _same_within_an_origin(one, other, overlap)
     if _differ(a.aircraft, b.aircraft) or _differ(a.system_id, b.system_id):
         return False
     if a.utc_ms and b.utc_ms:
@@ -150,6 +175,17 @@ def same_flight(one: Flight, other: Flight) -> bool:
         and abs(a.clock_ms - b.clock_ms) <= _TOLERANCE_MS
         and abs(a.clock_ms + a.duration_ms - b.clock_ms - b.duration_ms) <= _LANDING_TOLERANCE_MS
     )
+
+
+def _same_within_an_origin(one: Flight, other: Flight, overlap: bool) -> bool:
+    """Compare two records of one monitor, or of logs whose counted samples are the same."""
+    a, b = one.header, other.header
+    if not one.has(record.FROM_LOG):
+        return (a.number, a.clock_ms) == (b.number, b.clock_ms)
+    if _differ(one.signals_digest, other.signals_digest):
+        return False  # two rig tests may hold one gauge still, and differ in another
+    whole = one.has(record.WHOLE) or other.has(record.WHOLE)
+    return whole or a.clock_ms == b.clock_ms or (a.number == b.number and overlap)
 
 
 def _differ(one: object, other: object) -> bool:
@@ -170,7 +206,7 @@ def _may_be_undated_duplicates(kind: int, other: int) -> bool:
 
 
 def _keys(flight: Flight) -> Iterator[Hashable]:
-    """Where a flight is filed, so that its duplicates are found without comparing every pair."""
+    """Yield the keys that a record is filed under: its origin, its boot, and its start."""
     header = flight.header
     yield header.origin if flight.has(record.FROM_LOG) else (header.origin, header.number)
     if header.utc_ms:
@@ -208,4 +244,4 @@ def _left_out(flight: Flight, duplicate: Flight) -> DataWarning:
         flight.channels[n].tally.channel != duplicate.channels[n].tally.channel for n in shared
     ):
         message += ". Their settings differ: to use these instead, count into a new store"
-    return DataWarning("duplicate", flight.label, message)
+    return DataWarning(Kind.DUPLICATE, flight.label, message)

@@ -10,39 +10,49 @@ from wingwear.flights.flight import ChannelRecord, Flight, pack
 from wingwear_spec import record
 from wingwear_spec.record import Tally
 
-_SUMS = "samples", "missing", "gaps", "clipped", "covered_ms"
-
 
 def unfold(flights: list[Flight]) -> list[Flight]:
-    """Replace the totals by what only they know. No flight may be in the list twice."""
+    """Replace each total by the part of it that no single record covers.
+
+    No flight may be in the list twice.
+    """
+    totals = _latest_totals(flights)
+    by_origin = defaultdict(list)
+    replaced: dict[int, Flight | None] = {}
+    for flight in flights:
+        if flight.has(record.TOTAL):
+            replaced[id(flight)] = None
+        else:
+            by_origin[flight.header.origin].append(flight)
+    for total in totals:
+        numbers = _numbers(total)
+        seen = [f for f in by_origin[total.header.origin] if f.header.number in numbers]
+        # A flight that is known only by a checkpoint may have gone on, and the total has it all.
+        replaced |= {id(flight): None for flight in seen if flight.is_checkpoint}
+        seen = [flight for flight in seen if not flight.is_checkpoint]
+        if len(seen) < len(numbers):
+            replaced[id(total)] = _remainder(total, seen)
+    return list(filter(None, (replaced.get(id(flight), flight) for flight in flights)))
+
+
+def _latest_totals(flights: list[Flight]) -> list[Flight]:
+    """A total grows as its monitor folds more flights into it, so the largest one holds all."""
     totals: dict[tuple[str, int], Flight] = {}
     for flight in flights:
         if flight.has(record.TOTAL):
             key = flight.header.origin, flight.header.number
             totals[key] = max(totals.get(key, flight), flight, key=lambda f: f.header.flights)
-    if not totals:
-        return flights
-    by_origin = defaultdict(list)
-    for flight in flights:
-        if not flight.has(record.TOTAL):
-            by_origin[flight.header.origin].append(flight)
-    replaced: dict[int, Flight | None] = {id(f): None for f in flights if f.has(record.TOTAL)}
-    for (origin, first), total in totals.items():
-        numbers = range(first, first + total.header.flights)
-        seen = [flight for flight in by_origin[origin] if flight.header.number in numbers]
-        # A flight that is known only by a checkpoint may have gone on, and the total has it all.
-        replaced |= {id(flight): None for flight in seen if flight.is_checkpoint}
-        seen = [flight for flight in seen if not flight.is_checkpoint]
-        if len(seen) < total.header.flights:
-            replaced[id(total)] = _remainder(total, seen)
-    kept = (replaced.get(id(flight), flight) for flight in flights)
-    return [flight for flight in kept if flight]
+    return list(totals.values())
+
+
+def _numbers(total: Flight) -> range:
+    return range(total.header.number, total.header.number + total.header.flights)
 
 
 def new_in(total: Flight, stored: list[Flight]) -> Flight | None:
-    """What a total adds to a store that has it already, beside earlier totals and flights."""
+    """Return the part of a total that none of the store's other records covers, if there is any."""
     header = total.header
-    numbers = range(header.number, header.number + header.flights)
+    numbers = _numbers(total)
     others = [flight for flight in stored if flight.data != total.data and not flight.is_checkpoint]
     seen = unfold(
         [f for f in others if f.header.origin == header.origin and f.header.number in numbers]
@@ -76,9 +86,9 @@ def _remainder(total: Flight, seen: list[Flight]) -> Flight:
 
 
 def _less(total: ChannelRecord, seen: list[ChannelRecord]) -> Tally:
-    """Extremes, exceedances and faults stay the total's: they bound those of the rest."""
+    """Subtract flights from a total. It keeps its extremes and faults, which bound the rest's."""
     tally = copy.copy(total.tally)
-    for name in _SUMS:
+    for name in Tally.SUMS.split():
         setattr(tally, name, getattr(tally, name) - sum(getattr(c.tally, name) for c in seen))
     hca = total.cycles.hca - np.sum([channel.cycles.hca for channel in seen], axis=0)
     if hca.min() < 0:

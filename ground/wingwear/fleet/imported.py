@@ -2,81 +2,61 @@
 
 import hashlib
 import math
-import re
 from pathlib import Path
 
 import numpy as np
 
+from wingwear import checks
+from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
 from wingwear.arrays import Floats
-from wingwear.errors import InputError
+from wingwear.files import AnyPath
+from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.reading import Counted
+from wingwear.fleet.store import Store
 from wingwear.flights.flight import Flight, pack
-from wingwear.tables import cells, layout
-from wingwear.tables.small import read_rows
+from wingwear.flights.sources import Contents
+from wingwear.logs.trace import LOAD_FACTOR
+from wingwear.tables.half_cycles import read_array
 from wingwear_spec import record
-from wingwear_spec.levels import LEVELS
 from wingwear_spec.record import Channel, Header, Tally
 
-_LARGEST_CELL = 1e12
 
+def import_array(
+    file: AnyPath,
+    store: AnyPath,
+    aircraft: AnyAircraft = None,
+    *,
+    hours: float,
+    per_hour: bool = False,
+    full_cycles: bool = False,
+    min: float | None = None,
+    max: float | None = None,
+    sheet: str | None = None,
+) -> Counted:
+    """Add a 32 x 32 array of nz from a table to a store. This is `wingwear import-array`.
 
-def read_array(path: Path, sheet: str | None) -> Floats:
-    """The 32 x 32 block at the bottom right of a table. A blank cell is zero."""
-    rows = [row for row in read_rows(path, sheet, LEVELS) if len(row) >= LEVELS]
-    is_labelled = max(map(layout.width, rows), default=0) > LEVELS
-    rows = [row for row in rows if not is_labelled or layout.width(row)]
-    end = max([LEVELS, *map(layout.width, rows)])
-    if len(rows) not in (LEVELS, LEVELS + 1) or end > LEVELS + 2:
-        raise InputError(
-            f"{path}: it holds no 32 x 32 array. Give 32 rows (from LL 1 to 32) of 32 cells, with "
-            "at most one row of headings and two columns of labels."
-        )
-    rows = [(row + [""] * end)[:end] for row in rows]
-    if len(rows) > LEVELS:
-        _check_labels(path, "row", rows[0][-LEVELS:])
-    for at in range(end - LEVELS):
-        _check_labels(path, "column", [row[at] for row in rows[-LEVELS:]])
-    block = [row[-LEVELS:] for row in rows[-LEVELS:]]
-    mark = cells.decimal_mark(cell for row in block for cell in row)
-    if not mark:
-        raise InputError(
-            f"{path}: its marks may be decimal or part thousands. Save it without thousands marks."
-        )
-    array = np.array([[cells.number(c, mark) if c.strip() else 0.0 for c in row] for row in block])
-    bad = np.argwhere(
-        ~((array >= 0) & (array < _LARGEST_CELL)) | ((array != 0) & np.eye(LEVELS, dtype=bool))
+    The array stands for `hours` of flying. With `per_hour`, its cells are for one of those hours.
+    With `full_cycles`, they are whole cycles on one side of the diagonal, and not half cycles.
+    `min` and `max` are its scale in g, if that is not the aircraft's.
+
+    >>> ww.fleet.import_array("array.csv", "new.db", hours=29, per_hour=True)[0].seconds / 3600
+    29.0
+    """
+    checks.positive(hours=hours)
+    checks.number("min", min)
+    checks.number("max", max)
+    described = as_aircraft(aircraft).changed("channels", LOAD_FACTOR, min=min, max=max)
+    array = read_array(Path(file), sheet) * (hours if per_hour else 1)
+    half_cycles = array + array.T if full_cycles else array
+    flight = _as_flight(
+        half_cycles, described.settings.channels[0], hours, described.name, str(file)
     )
-    if len(bad):
-        row, column = bad[0]
-        raise InputError(
-            f"{path}: the cell from LL {row + 1} to LL {column + 1} is {block[row][column]!r}. "
-            "Cells must be counts of 0 or more, and 0 on the diagonal."
-        )
-    if not array.any():
-        raise InputError(
-            f"{path}: every cell is blank or 0. If they are formulas, save the values."
-        )
-    return array
+    with Store(store, create=True) as opened:
+        added = opened.add([flight])
+    return Counted.of(Logbook.of(Contents([flight])), described, store=opened.path, added=added)
 
 
-def _check_labels(path: Path, kind: str, labels: list[str]) -> None:
-    """Totals after the array, or levels in the other order, would move every cycle."""
-    found = [re.search(r"-?\d+(?:[.,]\d+)?(?:e[-+]\d+)?", c.replace("\u2212", "-")) for c in labels]
-    if not any(found) and all(label.strip() for label in labels):
-        return
-    if kind == "column" and not any(label.strip() for label in labels[1:]):
-        return  # a margin, or the name of the axis
-    numbers = np.array([float(m[0].replace(",", ".")) if m else np.nan for m in found])
-    steps = np.diff(numbers)
-    are_levels = bool((np.abs(steps) == 1).all() and numbers.min() in (0, 1))
-    if not ((steps > 0) if are_levels else (steps < 0)).all():
-        raise InputError(
-            f"{path}: it has more than 32 {kind}s, and the first does not label them from LL 1, "
-            "the highest load, to LL 32. Put them in that order, and delete any totals and "
-            f"blank {kind}s."
-        )
-
-
-def flight_of(
+def _as_flight(
     half_cycles: Floats, channel: Channel, hours: float, aircraft: str, source: str
 ) -> Flight:
     """Fractions of a half cycle are rounded up, which errs on the safe side."""

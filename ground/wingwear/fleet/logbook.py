@@ -2,36 +2,41 @@
 
 import datetime
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
-from wingwear import text
-from wingwear.errors import InputError
+from wingwear.errors import InputError, OptionError
 from wingwear.fleet import predicted
 from wingwear.fleet.duplicates import distinct, same_flight
 from wingwear.fleet.predicted import Prediction
-from wingwear.fleet.store import Entry
+from wingwear.flights.entry import Entry
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import DataWarning
+from wingwear.flights.options import Options
 from wingwear.flights.sources import Contents
+from wingwear.warning import DataWarning, Kind
 
 
 @dataclass(frozen=True)
 class Logbook:
+    """The flights of every aircraft in some sources, each once and without the excluded ones."""
+
     flights: list[Flight]
-    warnings: list[DataWarning] = field(default_factory=list)
-    errors: list[str] = field(default_factory=list)
-    excluded: list[tuple[Flight, str]] = field(default_factory=list)  # with the reason
-    tags: dict[str, set[str]] = field(default_factory=dict)  # by flight id
-    inspected: dict[str, str] = field(default_factory=dict)
-    predictions: dict[tuple[str, str], Prediction] = field(default_factory=dict)  # by id and part
+    contents: Contents  # all that the sources hold
+    warnings: list[DataWarning]
+    excluded: list[tuple[Flight, str]]  # with the reason
+    tags: dict[str, set[str]]  # by flight id
+    inspected: dict[str, str]
+    predictions: dict[tuple[str, str], Prediction]  # by flight id and part
+    unchosen: list[Flight] = field(default_factory=list)  # left out by a name, dates or tags
 
     @classmethod
-    def of(cls, reading: Contents) -> "Logbook":
-        found = distinct(reading.flights)
+    def of(cls, contents: Contents, usable: list[Flight] | None = None) -> "Logbook":
+        """If only some of the records are `usable`, the others just pass their entries on."""
+        found = distinct(contents.flights if usable is None else usable)
         reasons: dict[str, str] = {}
         tags: dict[str, set[str]] = defaultdict(set)
         inspected, predictions = {}, {}
-        for entry in _on_counted_flights(reading, found.flights):
+        for entry in _on_counted_flights(contents, found.flights):
             if entry.action == "exclude":
                 reasons[entry.flight] = entry.text
             elif entry.action == "restore":
@@ -45,67 +50,77 @@ class Logbook:
                 (set.add if entry.action == "tag" else set.discard)(tags[entry.flight], entry.text)
         flights = [f for f in found.flights if not reasons or f.id not in reasons]
         excluded = [(f, reasons[f.id]) for f in found.flights if reasons and f.id in reasons]
-        warnings = reading.warnings + found.warnings
+        warnings = contents.warnings + found.warnings
         warnings += [
-            DataWarning("excluded", f.label, f"it is excluded: {reason}") for f, reason in excluded
+            DataWarning(Kind.EXCLUDED, f.label, f"it is excluded: {why}") for f, why in excluded
         ]
-        return cls(flights, warnings, reading.errors, excluded, dict(tags), inspected, predictions)
+        return cls(flights, contents, warnings, excluded, dict(tags), inspected, predictions)
 
-    def chosen(
-        self,
-        name: str | None = None,
-        since: datetime.date | None = None,
-        until: datetime.date | None = None,
-        tags: tuple[str, ...] = (),
-    ) -> "Logbook":
-        """The flights of an aircraft, between two dates in UTC (both included), with all of some
-        tags.
-        """
-        flights = [f for f in self.flights if name is None or f.header.aircraft == name]
-        flights = [f for f in flights if not tags or self.tags.get(f.id, set()) >= set(tags)]
-        warnings = list(self.warnings)
+    @property
+    def errors(self) -> list[str]:
+        return self.contents.errors
+
+    def chosen(self, options: Options) -> "Logbook":
+        """Keep the flights that have the name, the dates and all the tags that the options give."""
+        logbook, tags = self, options.get("tags") or ()
+        since, until = _day("since", options.get("since")), _day("until", options.get("until"))
+        if (name := options.get("name")) is not None:
+            logbook = logbook.where(lambda flight: flight.aircraft == name)
+        if wanted := {tags} if tags and isinstance(tags, str) else set(tags):
+            logbook = logbook.where(lambda flight: self.tags.get(flight.id, set()) >= wanted)
         if since or until:
-            first, last = since or datetime.date.min, until or datetime.date.max
-            warnings += [
-                DataWarning("undated", f.label, "it has no date, and is left out")
-                for f in flights
-                if not f.start
-            ]
-            flights = [f for f in flights if f.start and first <= f.start.date() <= last]
-        return replace(self, flights=flights, warnings=warnings)
+            logbook = logbook._between(since or datetime.date.min, until or datetime.date.max)
+        return logbook
 
-    def require_flights(self) -> "Logbook":
-        if not self.flights:
-            causes = [str(warning) for warning in self.warnings if "no flight" in warning.text][:3]
-            hint = "`wingwear flights` lists what the sources hold."
-            raise InputError(" ".join(self.errors[:5] or ["no flight is selected.", *causes, hint]))
-        return self
+    def where(self, is_wanted: Callable[[Flight], bool]) -> "Logbook":
+        unchosen = [flight for flight in self.flights if not is_wanted(flight)]
+        flights = list(filter(is_wanted, self.flights))
+        return replace(self, flights=flights, unchosen=self.unchosen + unchosen)
 
+    def no_flight(self) -> InputError:
+        """Make the error for a job that needs flights and has none."""
+        kinds = Kind.NO_FLIGHT, Kind.LEFT_OUT
+        causes = [str(warning) for warning in self.warnings if warning.kind in kinds][:3]
+        hint = "`wingwear flights` lists what the sources hold."
+        return InputError(" ".join(self.errors[:5] or ["no flight is selected.", *causes, hint]))
 
-def find_flight(flights: list[Flight], wanted: str, source: str) -> Flight:
-    """By its id, or the start of it."""
-    found = [flight for flight in flights if wanted and flight.id.startswith(wanted.lower())]
-    if len(found) != 1:
-        raise InputError(
-            f"{source}: {text.plural(len(found), 'flight')} there have an id that begins "
-            f"{wanted!r}. "
-            "`wingwear flights` shows the ids."
+    def _between(self, first: datetime.date, last: datetime.date) -> "Logbook":
+        undated = [
+            DataWarning(Kind.UNDATED, flight.label, "it has no date, and is left out")
+            for flight in self.flights
+            if not flight.start
+        ]
+        dated = self.where(
+            lambda flight: bool(flight.start and first <= flight.start.date() <= last)
         )
-    return found[0]
+        return replace(dated, warnings=self.warnings + undated)
 
 
-def _on_counted_flights(reading: Contents, counted: list[Flight]) -> list[Entry]:
-    """An entry follows its flight, when another record of it comes to count instead."""
-    if not reading.entries:
+def _day(option: str, given: datetime.date | str | None) -> datetime.date | None:
+    if isinstance(given, datetime.datetime):
+        raise OptionError(f"`{option}=` is a whole day in UTC, and takes no time. Give its date().")
+    if given is None or isinstance(given, datetime.date):
+        return given
+    try:
+        return datetime.datetime.strptime(given, "%Y-%m-%d").date()
+    except (TypeError, ValueError):
+        raise OptionError(
+            f"`{option}=` must be a date such as 2026-03-14, not {given!r}."
+        ) from None
+
+
+def _on_counted_flights(contents: Contents, counted: list[Flight]) -> list[Entry]:
+    """Move each entry to the record that now counts for its flight."""
+    if not contents.entries:
         return []
-    noted = {entry.flight for entry in reading.entries} - {flight.id for flight in counted}
+    noted = {entry.flight for entry in contents.entries} - {flight.id for flight in counted}
     replacements = {
         old.id: new.id
-        for old in (flight for flight in reading.flights if flight.id in noted)
+        for old in (flight for flight in contents.flights if flight.id in noted)
         for new in counted
         if same_flight(old, new)
     }
     return [
         replace(entry, flight=replacements.get(entry.flight, entry.flight))
-        for entry in reading.entries
+        for entry in contents.entries
     ]

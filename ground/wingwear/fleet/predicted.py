@@ -5,7 +5,7 @@ import math
 from dataclasses import asdict, dataclass
 
 from wingwear.errors import InputError
-from wingwear.fleet.store import Entry
+from wingwear.flights.entry import Entry
 
 ACTION = "predicted"
 

@@ -5,14 +5,20 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Self, Unpack
 
+from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
 from wingwear.errors import InputError
+from wingwear.files import AnyPath
+from wingwear.fleet.flights import Flights
+from wingwear.fleet.logbook import Logbook
+from wingwear.flights.entry import Entry
 from wingwear.flights.flight import Flight
+from wingwear.flights.options import Options, require_applied
+from wingwear.flights.request import Request
+from wingwear.flights.sources import as_recorded, in_time_order
 
-MAGIC = b"SQLite format 3\0"
 VERSION = 1
 _APPLICATION_ID = int.from_bytes(b"WWST")
 _BUSY_SECONDS = 30
@@ -38,18 +44,24 @@ _TABLES = [
 ]
 
 
-@dataclass(frozen=True)
-class Entry:
-    flight: str  # its id
-    action: str  # exclude, restore, tag, untag, inspected or predicted
-    text: str
-
-
 class Store:
-    def __init__(self, path: Path, create: bool = False) -> None:
-        self.path = path
+    """A file that keeps the flights of an aircraft or a fleet, and what people have noted of them.
+
+    With `create`, a store is made if the file does not exist. Use it in a `with` block, which
+    closes it. Any function that takes the path of a store takes a Store as well.
+
+    >>> with ww.Store("new.db", create=True) as store:
+    ...     added = store.add(ww.read("logs"))
+    ...     len(store.flights())
+    5
+    """
+
+    def __init__(self, path: AnyPath, create: bool = False) -> None:
+        self.path = path = Path(path)
         if not create and not path.exists():
-            raise InputError(f"{path}: there is no such store. `count --store` makes one.")
+            raise InputError(
+                f"{path}: there is no such store. Check the path, or count some logs into it first."
+            )
         with self._explained():
             self._database = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)
         try:
@@ -64,8 +76,40 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self._database.close()
 
-    def add(self, flights: Iterable[Flight], receipt: str | None = None) -> int:
-        """Add all of some flights or none. Gives the number that were not there already."""
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+    def add(self, flights: Iterable[Flight]) -> int:
+        """Add flights, and return how many records were new. Either all are added, or none.
+
+        What `read` returns is added with its logbook entries, and with every record of each flight.
+
+        >>> with ww.Store("new.db", create=True) as store:
+        ...     store.add(ww.read("logs")), store.add(ww.read("logs/0.bin"))
+        (5, 0)
+        """
+        if isinstance(flights, Flights):
+            records, entries = flights.to_store()
+            self.adopt(entries)  # first, so that no flight arrives without its exclusion
+            return self.add_records(records)
+        return self.add_records(flights)
+
+    def flights(self, aircraft: AnyAircraft = None, **options: Unpack[Options]) -> Flights:
+        """Return its flights, each once. This is `read` of the store, and takes the same options.
+
+        >>> with ww.Store("fleet.db") as store:
+        ...     len(store.flights(name="alpha", since="2026-03-16"))
+        3
+        """
+        request = Request.of(as_aircraft(aircraft), options)
+        records = in_time_order(self.records())
+        contents = as_recorded(records, self.entries(), str(self.path), request)
+        require_applied(str(self.path), request.must_apply - contents.applied)
+        contents.inputs += [self.path.absolute(), *request.aircraft.files]
+        return Flights.of(Logbook.of(contents).chosen(options), request.aircraft)
+
+    def add_records(self, flights: Iterable[Flight], receipt: str | None = None) -> int:
+        """Add all of some records or none, and return how many were new."""
         added = 0
         with self.writing() as database:
             records: list[int | None] = []
@@ -86,8 +130,8 @@ class Store:
     def has_receipt(self, receipt: str) -> bool:
         return bool(self.query("SELECT 1 FROM receipts WHERE receipt = ?", receipt))
 
-    def flights(self, receipt: str | None = None) -> list[Flight]:
-        """Every record, or those under one receipt, in the order of adding."""
+    def records(self, receipt: str | None = None) -> list[Flight]:
+        """Return every record, or those under one receipt, in the order of adding."""
         query = "SELECT id, source, bytes FROM records"
         if receipt is None:
             rows = self.query(f"{query} ORDER BY id")
@@ -110,7 +154,7 @@ class Store:
             )
 
     def adopt(self, entries: list[Entry]) -> None:
-        """Note another store's entries, but none twice: it would undo what was noted here since."""
+        """Copy another store's entries. None is copied twice, which would undo later ones here."""
         known = Counter(self.entries() if entries else [])
         new = []
         for entry in entries:
@@ -132,7 +176,7 @@ class Store:
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """A transaction: whatever stops it, the store stays as it was."""
+        """Open a transaction. Whatever stops it, the store stays as it was."""
         with self._explained(), self._database:
             self._database.execute("BEGIN IMMEDIATE")
             yield self._database

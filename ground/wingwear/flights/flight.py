@@ -2,11 +2,12 @@
 
 import hashlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import PurePath
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any
 from zlib import crc32
 
 import numpy as np
@@ -14,17 +15,20 @@ import numpy as np
 from wingwear import text
 from wingwear.arrays import Integers
 from wingwear.errors import InputError
-from wingwear.flights import record_kernels
+from wingwear.flights import decoding, record_kernels
+from wingwear.flights.signal import Signal
 from wingwear.rainflow.cycles import Cycles
 from wingwear.rainflow.scale import Scale
 from wingwear_spec import record, varint
 from wingwear_spec.levels import LEVELS
-from wingwear_spec.record import Channel, Header, RecordError, Tally
+from wingwear_spec.record import Header, RecordError, Tally
+
+if TYPE_CHECKING:
+    from wingwear.flights.recording import Recording
 
 LARGEST_RECORD = 1 << 20
 CYCLE_CELLS = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
 _NOWHERE = np.zeros(LEVELS * LEVELS, np.int64)  # for sums that nobody reads
-_LATEST_UTC_MS = 1 << 46
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,7 +77,7 @@ class ChannelRecord:
         return [(ms / 1000, self.load(count)) for ms, count in zip(times, counts, strict=True)]
 
     def add_to(self, hca: Integers, residue: bool = True) -> int:
-        """Add its half cycles to a flattened array, and give their number."""
+        """Add its half cycles to a flattened array, and return their number."""
         tally = self.tally
         cells: Any = tally.residue if residue else b"", tally.closed_cycles, tally.half_cycles
         return record_kernels.add_cells(cells[0], cells[1], cells[2], hca)
@@ -87,12 +91,28 @@ class ChannelRecord:
         return Cycles(self.scale, closed, tuple(tally.residue), *counts, self.min, self.max)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Flight:
-    source: str  # where it came from, for people
+    """One flight, or a total of flights that a monitor has folded together.
+
+    - `id` names it on the command line, and `source` is the file that it came from.
+    - `aircraft` is the name that it was counted under, or empty.
+    - `start` is its take-off in UTC, or None. `seconds` is its time in the air.
+    - `channels` has, for each channel's name, its `unit`, its `min` and `max`, and its `cycles`.
+
+    >>> flight = ww.read("logs/0.bin")[0]
+    >>> str(flight.start), flight.seconds, flight.channels["nz"].cycles.samples
+    ('2026-03-14 09:00:25+00:00', 29.98, 1500)
+    """
+
+    source: str
     header: Header
     channels: dict[str, ChannelRecord]
     data: bytes  # the record
+    recording: "Callable[[], Recording] | None" = field(
+        default=None, compare=False
+    )  # opens its log
+    signals_digest: str = ""  # of the signals that a method took from it, if one did
 
     @classmethod
     def decode(cls, data: bytes, source: str) -> "Flight":
@@ -108,7 +128,8 @@ class Flight:
                 f"{source}: it has record format {data[4]}; upgrade wingwear to read it."
             )
         try:
-            header, channels = _decode(data[:-4])
+            header, tallies = decoding.decode(data[:-4])
+            channels = {tally.channel.name: _checked(tally) for tally in tallies}
         except (RecordError, UnicodeError) as error:
             raise InputError(f"{source}: {error}. Download it from the monitor again.") from None
         return cls(source, header, channels, data)
@@ -118,17 +139,50 @@ class Flight:
         header.channels = len(tallies)
         return cls.decode(b"".join(record.encode(header, tallies)), source)
 
+    def signal(self, name: str | None = None) -> Signal:
+        """Return one of its signals while it was in the air: by default, the counted one.
+
+        "nz" is the load factor in g, just as it was counted: from the same accelerometer, with the
+        same filter and gate, and without the touchdown. Any other name is one that `inspect` lists,
+        and has the filter and the gate of its own channel if the aircraft file gives one.
+
+        The signal is read from the flight's log, which must still be there. A monitor's record and
+        a store hold no signals.
+
+        >>> flight = ww.read("logs/0.bin")[0]
+        >>> float(flight.signal("nz").values.max()) == flight.channels["nz"].max
+        True
+        >>> float(flight.signal("BARO.Alt").values.max())
+        60.0
+        """
+        recording = self.open_recording()
+        return recording.counted() if name is None else recording.channel(name)
+
+    def open_recording(self) -> "Recording":
+        if not self.recording:
+            raise InputError(
+                f"{self.label}: it holds counted cycles, and no signals. Read its log."
+            )
+        return self.recording()
+
+    def __repr__(self) -> str:
+        return f"<Flight {self.id}: {self.label}, {text.duration(self.seconds)}>"
+
+    @property
+    def aircraft(self) -> str:
+        return self.header.aircraft
+
     def has(self, flag: int) -> bool:
         return bool(self.header.flags & flag)
 
     @property
     def is_checkpoint(self) -> bool:
-        """Taken from a monitor's card before the monitor closed the flight, which may go on."""
+        """Whether it was copied before the monitor closed the flight, which may have gone on."""
         return self.source.endswith(record.CHECKPOINTS)
 
     @property
     def label(self) -> str:
-        """Names the flight in a message."""
+        """Its name in a message."""
         number = self.header.number
         if self.has(record.TOTAL):
             return f"{self.source}, {text.plural(self.header.flights, 'folded flight')}"
@@ -140,7 +194,6 @@ class Flight:
 
     @cached_property
     def id(self) -> str:
-        """Names the record on the command line."""
         return hashlib.sha256(self.data).hexdigest()[:10]
 
     @property
@@ -157,93 +210,17 @@ class Flight:
         return self.header.touchdown / 1000 if self.header.touchdown else None
 
 
+def _checked(tally: Tally) -> ChannelRecord:
+    """A checksum proves that the bytes are as they were written, not that the writer was right."""
+    channel = ChannelRecord(tally)
+    if min(tally.samples, tally.covered_ms, channel.half_cycles) < 0 or len(tally.exceedances) % 2:
+        raise RecordError(f"its channel {tally.channel.name!r} is impossible")
+    return channel
+
+
 def pack_closed(cycles: Cycles) -> bytes:
     return pack(cycles.closed[CYCLE_CELLS])
 
 
 def pack(cells: Integers) -> bytes:
     return varint.pack_cells(enumerate(cells.tolist()))
-
-
-Part = TypeVar("Part", Header, Channel, Tally)
-
-
-def _types(*parts: Header | Channel | Tally) -> list[tuple[str, type]]:
-    return [(name, type(getattr(part, name))) for part in parts for name in part.FIELDS.split()]
-
-
-class _Block:
-    """The fields of one kind of block, as the spec's classes list them."""
-
-    def __init__(self, *parts: Header | Channel | Tally) -> None:
-        self._types = _types(*parts)
-        codes = {int: record_kernels.INTEGER, list: record_kernels.LIST}
-        self._kinds = np.array(
-            [codes.get(t, record_kernels.STRING) for _, t in self._types], np.uint8
-        )
-        self._spans = [(at, t) for at, (_, t) in enumerate(self._types) if t is not int]
-
-    def read(self, data: Any, at: int) -> tuple[list[Any], int]:
-        numbers = np.empty(2 * len(self._types), np.int64)
-        at = record_kernels.read_block(data, at, self._kinds, numbers)
-        if at < 0:
-            raise RecordError("a block is malformed")
-        values, ends = numbers[0::2].tolist(), numbers[1::2].tolist()
-        for place, kind in self._spans:
-            raw = data[values[place] : ends[place]]
-            values[place] = (
-                raw if kind is bytes else raw.decode() if kind is str else _integers(raw)
-            )
-        return values, at
-
-
-_HEADER, _TALLY = _Block(Header()), _Block(Channel(), Tally(Channel()))
-_NAMES = {kind: kind.FIELDS.split() for kind in (Header, Channel, Tally)}
-
-
-def _made(kind: type[Part], values: Any) -> Part:
-    part = kind.__new__(kind)
-    part.__dict__ = dict(zip(_NAMES[kind], values, strict=True))
-    return part
-
-
-def _integers(data: bytes) -> list[int]:
-    numbers, at = [], 0
-    while at < len(data):
-        number, at = varint.take(data, at)
-        numbers.append((number >> 1) ^ -(number & 1))
-    return numbers
-
-
-@lru_cache(maxsize=256)
-def _channel(*values: Any) -> Channel:
-    channel = _made(Channel, values)
-    widest = max(-channel.minimum, channel.maximum)
-    if (
-        channel.minimum >= channel.maximum
-        or widest >= record_kernels.LARGEST
-        or abs(channel.decimals) > 30
-    ):
-        raise RecordError(f"its channel {channel.name!r} has an impossible scale")
-    return channel
-
-
-def _decode(data: bytes) -> tuple[Header, dict[str, ChannelRecord]]:
-    """A checksum proves that bytes are as written, not that the writer was right."""
-    values, at = _HEADER.read(data, len(record.MAGIC) + 1)
-    header = _made(Header, values)
-    times = header.utc_ms, header.end_utc_ms, header.duration_ms
-    if min(header.channels, header.flights) < 1 or min(times) < 0 or max(times) >= _LATEST_UTC_MS:
-        raise RecordError("its header is impossible")
-    channels = {}
-    for _ in range(header.channels):
-        values, at = _TALLY.read(data, at)
-        tally = _made(Tally, values[len(_NAMES[Channel]) :])
-        tally.channel = _channel(*values[: len(_NAMES[Channel])])
-        channels[tally.channel.name] = channel = ChannelRecord(tally)
-        if (
-            min(tally.samples, tally.covered_ms, channel.half_cycles) < 0
-            or len(tally.exceedances) % 2
-        ):
-            raise RecordError(f"its channel {tally.channel.name!r} is impossible")
-    return header, channels

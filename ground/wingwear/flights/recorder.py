@@ -1,6 +1,6 @@
-"""From a trace to the records of its flights: the ground's twin of the monitor's recorder.
+"""Finds the flights in a trace, and makes the record of each, as the monitor does on board.
 
-It shares the detector and the conditioning with the monitor, and differs in working on arrays.
+It shares the detector and the conditioning with the monitor, but works on whole arrays.
 """
 
 import hashlib
@@ -8,11 +8,13 @@ import hashlib
 import numpy as np
 
 from wingwear.arrays import Flags, Floats, Integers
+from wingwear.flights.clock import Dates, steps_of
 from wingwear.flights.flight import Flight, pack_closed
 from wingwear.jit import kernel
 from wingwear.logs.trace import LOAD_FACTOR, Chunk, Evidence, EvidenceKind, Trace
 from wingwear.rainflow.counter import Counter
 from wingwear.rainflow.scale import Scale
+from wingwear.warning import Kind
 from wingwear_spec import conditioning, detector, record
 from wingwear_spec.clock import JUMP
 from wingwear_spec.conditioning import BIAS, MISSING
@@ -25,25 +27,43 @@ _hear = kernel(detector.hear)
 
 @kernel
 def _hear_all(state: Integers, now_ms: Integers, evidence: Evidence) -> tuple[Flags, bool]:
-    """Which evidence changes the detector's mind, and whether it ever doubted the autopilot."""
+    """Tell which evidence is a take-off or a landing, and whether the autopilot was overruled."""
     changes = np.zeros(len(evidence), np.bool_)
-    doubted = False
+    overruled = False
     for at in range(len(evidence)):
         row, before = evidence[at], state[detector.AIRBORNE]
         _hear(state, now_ms[at], row["kind"], row["first"], row["second"])
         airborne = state[detector.AIRBORNE]
         changes[at] = airborne != before
-        doubted |= state[detector.REPORT] == detector.IN_AIR and airborne == 0
-    return changes, doubted
+        overruled |= state[detector.REPORT] == detector.IN_AIR and airborne == 0
+    return changes, overruled
 
 
 def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bool) -> list[Flight]:
+    return [flight for flight, _ in record_spans(trace, channel, settings, whole)]
+
+
+def record_spans(
+    trace: Trace, channel: Channel, settings: Settings, whole: bool
+) -> list[tuple[Flight, range]]:
+    """Return each flight, and which of the trace's samples were counted for it."""
     recorder = _Recorder(trace, channel, settings, whole or not trace.has_flight_state)
     if not whole and not trace.has_flight_state:
-        trace.notes.append("nothing in it tells flight from ground, so all of it is one flight")
+        message = "nothing in it tells flight from ground, so all of it is one flight"
+        trace.notes.append((Kind.NO_FLIGHT_STATE, message))
     for chunk in trace.chunks:
         recorder.feed(chunk)
     return recorder.finish()
+
+
+def conditioned(values: Floats, time_us: Integers, channel: Channel) -> Floats:
+    """Round, filter and gate one flight's samples, just as counting does. NaN stays NaN."""
+    pairs = _pairs(values, steps_of(time_us), channel)
+    counts = np.empty(len(pairs), np.int64)
+    kept = _condition(_new_state(channel), pairs.ravel(), 0, pairs.size, counts)
+    loads = np.full(len(pairs), np.nan)
+    loads[pairs[:, 0] != MISSING] = (counts[:kept] - BIAS) / 10.0**channel.decimals
+    return loads
 
 
 def to_counts(values: Floats, decimals: int) -> Floats:
@@ -54,18 +74,32 @@ def to_counts(values: Floats, decimals: int) -> Floats:
     return counts
 
 
+def _pairs(values: Floats, steps: Integers, channel: Channel) -> Integers:
+    """Lay samples out as the conditioning takes them: a biased count and a step for each."""
+    pairs = np.empty((len(values), 2), np.int64)
+    pairs[:, 0] = np.nan_to_num(to_counts(values, channel.decimals) + BIAS, nan=MISSING)
+    pairs[:, 1] = steps
+    return pairs
+
+
+def _new_state(channel: Channel) -> Integers:
+    state = np.zeros(conditioning.STATE_WORDS, np.int64)
+    conditioning.restore(state, Tally(channel), 0)
+    return state
+
+
 class _OpenFlight:
     """A flight between take-off and landing. Holds its latest samples back, as the monitor does."""
 
     def __init__(self, channel: Channel, hold_us: int) -> None:
         self.header = Header()
-        self.era = -1  # how many times the clock had jumped at the first sample
+        self.run = -1  # how many times the clock had jumped at the first sample
+        self.span = range(0)  # of the samples that have been counted
         self._channel = channel
         self._hold_us = hold_us
         self._held = np.empty((0, 2), np.int64)
         self._counter = Counter(Scale(channel.minimum + BIAS, channel.maximum + BIAS))
-        self._state = np.zeros(conditioning.STATE_WORDS, np.int64)
-        conditioning.restore(self._state, Tally(channel), 0)
+        self._state = _new_state(channel)
 
     def feed(self, pairs: Integers) -> None:
         pairs = np.concatenate([self._held, pairs])
@@ -90,9 +124,10 @@ class _OpenFlight:
         return tally
 
     def _count(self, pairs: Integers) -> None:
-        conditioned = np.empty(len(pairs), np.int64)
-        kept = _condition(self._state, pairs.ravel(), 0, pairs.size, conditioned)
-        self._counter.feed(conditioned[:kept])
+        counts = np.empty(len(pairs), np.int64)
+        kept = _condition(self._state, pairs.ravel(), 0, pairs.size, counts)
+        self._counter.feed(counts[:kept])
+        self.span = range(self.span.start, self.span.stop + len(pairs))
 
 
 class _Recorder:
@@ -109,28 +144,27 @@ class _Recorder:
         self._closed: list[tuple[_OpenFlight, Tally]] = []
         self._digest = hashlib.sha256()
         self._last_time_us: int | None = None
-        self._now_us = self._era = 0
-        self._boot_utc_ms: dict[int, int] = {}  # by era
-        self._doubted = False
+        self._now_us = self._run = self._samples = 0
+        self._dates = Dates()
+        self._overruled = False
 
     def feed(self, chunk: Chunk) -> None:
-        counts = to_counts(chunk.values, self._channel.decimals)
-        pairs = np.empty((len(counts), 2), np.int64)
-        pairs[:, 0] = np.nan_to_num(counts + BIAS, nan=MISSING)
-        pairs[:, 1] = steps = self._steps(chunk.time_us)
+        steps = steps_of(chunk.time_us, self._last_time_us)
+        pairs = _pairs(chunk.values, steps, self._channel)
         self._digest.update(pairs[:, 0].astype("<i4").data)
 
         # The vehicle's clock and its jumps, before the first sample and after each.
         jumped = steps == JUMP
         now_us = np.cumsum(np.concatenate([[self._now_us], np.where(jumped, 0, steps)]))
-        era = np.cumsum(np.concatenate([[self._era], jumped]))
-        self._now_us, self._era = int(now_us[-1]), int(era[-1])
+        runs = np.cumsum(np.concatenate([[self._run], jumped]))
+        self._dates.hear(chunk, self._last_time_us, runs)
 
         start = 0
-        for stop in [*self._changes(chunk, now_us, era), None]:
+        for stop in [*self._changes(chunk, now_us), None]:
             if self._open and len(pairs[start:stop]):
-                if self._open.era < 0:
-                    self._open.era = int(era[start + 1])
+                if self._open.run < 0:
+                    self._open.run = int(runs[start + 1])
+                    self._open.span = range(self._samples + start, self._samples + start)
                     self._open.header.clock_ms = int(chunk.time_us[start]) // 1000
                 self._open.feed(pairs[start:stop])
             if stop is not None:
@@ -139,14 +173,20 @@ class _Recorder:
                 else:
                     self._open = _OpenFlight(self._channel, self._hold_us)
                 start = stop
+        self._now_us, self._run = int(now_us[-1]), int(runs[-1])
+        self._samples += len(pairs)
+        if len(pairs):
+            self._last_time_us = int(chunk.time_us[-1])
 
-    def finish(self) -> list[Flight]:
+    def finish(self) -> list[tuple[Flight, range]]:
         self._close(landed=False)
-        if self._doubted and not self._closed:
-            self._trace.notes.append(
+        if self._overruled and not self._closed:
+            message = (
                 "the autopilot reported flying, but never at the take-off speed. If it did fly, "
                 "lower takeoff_speed in the aircraft file's [flight] table"
             )
+            self._trace.notes.append((Kind.NO_FLIGHT, message))
+        boot_utc_ms = self._dates.finish(self._run)
         flights = []
         for number, (flight, tally) in enumerate(self._closed, start=1):
             header = flight.header
@@ -155,31 +195,18 @@ class _Recorder:
             header.number = number
             header.aircraft = self._aircraft
             header.system_id = self._trace.system_id
-            header.date(self._boot_utc_ms.get(flight.era, 0))
-            flights.append(Flight.encode(header, [tally], self._trace.source))
+            header.date(boot_utc_ms.get(flight.run, 0))
+            flights.append((Flight.encode(header, [tally], self._trace.source), flight.span))
         return flights
 
-    def _steps(self, time_us: Integers) -> Integers:
-        if not len(time_us):
-            return time_us
-        last = time_us[0] - JUMP if self._last_time_us is None else self._last_time_us
-        self._last_time_us = int(time_us[-1])
-        steps = np.diff(time_us, prepend=last)
-        steps[(steps < 0) & (steps > -(2**32))] += 2**32  # as the monitor, which sees 32 bits
-        return np.where((steps < 0) | (steps > JUMP), JUMP, steps)
-
-    def _changes(self, chunk: Chunk, now_us: Integers, era: Integers) -> list[int]:
-        """Let the detector hear the evidence. Gives the samples before each take-off or landing."""
-        evidence = chunk.evidence
-        dates = evidence[evidence["kind"] == EvidenceKind.BOOT_UTC]
-        boots = dates["first"].tolist()
-        self._boot_utc_ms.update(zip(era[dates["after"]].tolist(), boots, strict=True))
+    def _changes(self, chunk: Chunk, now_us: Integers) -> list[int]:
+        """Let the detector hear the evidence. Returns where each take-off or landing is."""
         if self._whole:
             return []
-        evidence = evidence[evidence["kind"] != EvidenceKind.BOOT_UTC]
+        evidence = chunk.evidence[chunk.evidence["kind"] != EvidenceKind.BOOT_UTC]
         now_ms = now_us[evidence["after"]] // 1000 & JUMP
-        changes, doubted = _hear_all(self._detector, now_ms, evidence)
-        self._doubted |= doubted
+        changes, overruled = _hear_all(self._detector, now_ms, evidence)
+        self._overruled |= overruled
         return list(evidence["after"][changes])
 
     def _close(self, landed: bool) -> None:

@@ -1,200 +1,193 @@
-"""A log's signals while it flew, evenly sampled."""
+"""The signals of a flight, read from the log that it was counted from."""
 
-import re
-from collections.abc import Iterable, Iterator
+import hashlib
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
-from wingwear import text
-from wingwear.arrays import Flags, Floats
+from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
+from wingwear.flights.clock import Timeline
+from wingwear.flights.counting import LogCount, channel_for, extent_of
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import DataWarning
-from wingwear.flights.request import Request, count_log
-from wingwear.logs import files, formats
+from wingwear.flights.recorder import conditioned
+from wingwear.flights.request import Request
+from wingwear.flights.signal import Signal
+from wingwear.logs import formats, load_factor
 from wingwear.logs.log import Log
-from wingwear.logs.trace import LOAD_FACTOR
+from wingwear.logs.trace import EVIDENCE, LOAD_FACTOR, Chunk, Trace
 from wingwear.tables import units
-
-# The three axes of an accelerometer, in the order of preference, with a unit if logs give none.
-_TRIADS = {
-    r"sensor_combined\.accelerometer_m_s2\[[012]\]": "m/s2",
-    r"IMU\.Acc[XYZ]": "m/s2",
-    r"HIGHRES_IMU\.[xyz]acc": "m/s2",
-    r"(RAW|SCALED)_IMU\.[xyz]acc": "mg",
-    r"accelerometer_m_s2\[[012]\]": "m/s2",
-    r"(?i)(a|acc|accel|acceleration)?[ _]?[xyz]": "",
-}
-_GAP_STEPS = 4
-_SHORTEST_STRETCH = 32  # samples
+from wingwear_spec.record import Channel
 
 
 @dataclass(frozen=True)
-class Signal:
-    name: str
-    unit: str
-    seconds: Floats  # on the vehicle's clock
+class _Samples:
+    """A whole signal, on its log's timeline."""
+
+    trace: Trace
+    time_us: Integers
     values: Floats
 
-    def at(self, seconds: Floats) -> Floats:
-        order = np.argsort(self.seconds, kind="stable")
-        return np.interp(seconds, self.seconds[order], self.values[order])
+
+class LogSignals:
+    """A log that is held in memory. Each of its signals is put on the timeline once."""
+
+    def __init__(self, log: Log, request: Request, count: LogCount) -> None:
+        self.log = log
+        self.request = request
+        self.count = count
+        positions, time_us, values = _joined(count.trace)
+        self.timeline = Timeline(positions, time_us)
+        self.counted = _Samples(count.trace, self.timeline.time_us, values)
+        self._placed: dict[str, _Samples] = {}
+        self.recordings = [
+            Recording(self, *each) for each in zip(count.flights, count.spans, strict=True)
+        ]
+
+    @cached_property
+    def names(self) -> dict[str, str]:
+        """Each signal's name, by its name in lower case."""
+        return {signal.name.casefold(): signal.name for signal in self.log.signals()}
+
+    @cached_property
+    def accelerometer(self) -> dict[str, _Samples]:
+        return {axis: self._place(trace) for axis, trace in self.log.accelerometer().items()}
+
+    @cached_property
+    def load_factor(self) -> _Samples:
+        if (trace := self.log.load_factor()).name != LOAD_FACTOR:
+            raise InputError(f"{trace.source}: it has no load factor. Give `column=` and `unit=`.")
+        return self._place(trace)
+
+    def column(self, name: str) -> _Samples:
+        """A log that has no signal called nz gives its load factor for that name."""
+        if name == LOAD_FACTOR and name not in self.names:
+            return self.load_factor
+        if name not in self._placed:
+            self._placed[name] = self._place(self.log.column(name))
+        return self._placed[name]
+
+    def _place(self, trace: Trace) -> _Samples:
+        positions, time_us, values = _joined(trace)
+        is_placed, time_us = self.timeline.place(positions, time_us)
+        order = np.flatnonzero(is_placed)[np.argsort(time_us[is_placed], kind="stable")]
+        return _Samples(trace, time_us[order], values[order])
 
 
 class Recording:
-    def __init__(
-        self, source: str, log: Log, request: Request, warnings: list[DataWarning]
-    ) -> None:
-        self.source = source
-        self._log = log
-        self._request = request
-        self._warnings = warnings
+    """The signals of one flight. Each covers the time from its first counted sample to its last."""
 
-    @cached_property
-    def units(self) -> dict[str, str]:
-        """Of each signal, by its name."""
-        return {s.name: s.unit for s in self._log.signals(self._request.selection)}
+    def __init__(self, signals: LogSignals, flight: Flight, span: range) -> None:
+        self.flight = flight
+        self.source = flight.source
+        self._signals = signals
+        self._request = signals.request
+        self._span = slice(span.start, span.stop)
+        self._digest = hashlib.sha256()
 
-    def note(self, kind: str, message: str) -> None:
-        self._warnings.append(DataWarning(kind, self.source, message))
+    @property
+    def digest(self) -> str:
+        """A digest of the samples that have been taken from it so far."""
+        return self._digest.hexdigest()
 
-    def series(self, column: str | None) -> Signal:
-        """A signal as the log has it; with no name, the load factor or a table's only signal."""
-        selection = replace(self._request.selection, column=column, raw=bool(column))
-        trace = self._log.trace(
-            selection
-            if column in (None, self._request.selection.column)
-            else replace(selection, unit=None)
+    @property
+    def is_timed(self) -> bool:
+        return self._signals.count.trace.is_timed
+
+    def counted(self, filtered: bool = True) -> Signal:
+        """Return the signal that was counted."""
+        whole, channel = self._signals.counted, self._signals.count.channel
+        samples = _Samples(whole.trace, whole.time_us[self._span], whole.values[self._span])
+        return self._signal(samples, channel if filtered else None)
+
+    def channel(self, name: str) -> Signal:
+        """Return a signal as a channel of that name is counted: with its filter and its gate."""
+        if name.casefold() == self._signals.count.channel.name.casefold():
+            return self.counted()
+        if name == LOAD_FACTOR:
+            samples = self._in_flight(self._signals.load_factor)
+            return self._signal(samples, self._request.aircraft.settings.channels[0])
+        return self._filtered(self._in_flight(self._signals.column(name)), {})
+
+    def logged(self, name: str) -> Signal:
+        """Return a signal as the log has it. No option and no filter is applied."""
+        return self._signal(self._in_flight(self._signals.column(name)))
+
+    def load(self, name: str, filtered: bool = True) -> Signal:
+        """Return one of several loads, to each of which the user's unit and offset apply."""
+        samples = self._described(self._in_flight(self._signals.column(name)))
+        return (
+            self._filtered(samples, self._request.overrides) if filtered else self._signal(samples)
         )
-        seconds, values = trace.series()
-        finite = np.isfinite(values)
-        if not trace.is_timed or finite.sum() < 2:
-            raise InputError(
-                f"{self.source}: {trace.name} has no times or no numbers. Give --rate, or check "
-                "--column."
-            )
-        return Signal(trace.name, units.canonical(trace.unit), seconds[finite], values[finite])
 
-    def accelerations(self, columns: tuple[str, ...]) -> dict[str, Signal]:
-        """The named signals, or else an accelerometer's axes. Accelerations come in g."""
-        told = units.canonical((self._request.selection.unit or "").lstrip("+-"))
-        found = {
-            column: replace(s, unit=told or s.unit)
-            for column in columns
-            for s in [self.series(column)]
-        }
-        for pattern, unit in _TRIADS.items():
-            names = [name for name in self.units if re.fullmatch(pattern, name)][:3]
-            if not found and len(names) == 3 and (told or unit or self.units[names[0]]):
-                triad = zip("xyz", map(self.series, sorted(names, key=str.lower)), strict=True)
-                found = {axis: replace(s, unit=told or unit or s.unit) for axis, s in triad}
-        if not found:
-            found = {(only := self.series(None)).name: only}
+    def accelerometer(self) -> dict[str, Signal]:
+        """Return the three axes, unfiltered; or nothing, if they or their unit are not known."""
+        axes = self._signals.accelerometer
+        if not axes or not (axes["x"].trace.unit or self._request.selection.unit):
+            return {}
         return {
-            axis: replace(s, unit="g", values=s.values * units.G_PER_UNIT[s.unit])
-            if s.unit in units.G_PER_UNIT
-            else s
-            for axis, s in found.items()
+            axis: self._signal(self._described(self._in_flight(each)))
+            for axis, each in axes.items()
         }
 
-    def loads(self, channel: str) -> list[Signal]:
-        """A channel's samples in each flight, in the order of `records`. Some may be empty."""
-        series = self.series(None if channel == LOAD_FACTOR else channel)
-        if channel == LOAD_FACTOR != series.name:
-            raise InputError(f"{self.source}: it has no load factor. Give --column and --unit.")
-        return self.by_flight(series)
+    def quantity(self, name: str, time: Floats) -> Floats | None:
+        """Return the height in m or the speed in m/s at these times, if the log has it."""
+        known = self._signals.names
+        for format in formats.every_format():
+            for names, factor in format.quantities.get(name, {}).items():
+                if all(each in known for each in names.casefold().split()):
+                    parts = [self.logged(known[each]).at(time) for each in names.casefold().split()]
+                    return np.asarray(factor * (parts[0] if len(parts) == 1 else np.hypot(*parts)))
+        return None
 
-    def by_flight(self, series: Signal) -> list[Signal]:
-        inside = [(series.seconds >= a) & (series.seconds <= b) for a, b in self._flights]
-        return [replace(series, seconds=series.seconds[i], values=series.values[i]) for i in inside]
-
-    def records(self) -> list[Flight]:
-        """Its flights, as `wingwear count` gives them."""
-        return count_log(self._log, self._request)[0]
-
-    def in_flight(self, seconds: Floats) -> Flags:
-        flying = np.zeros(len(seconds), bool)
-        for start, end in self._flights:
-            flying |= (seconds >= start) & (seconds <= end)
-        return flying
-
-    def stretches(self, series: Signal) -> tuple[float, list[Signal]]:
-        """The sample rate, and the parts of the flight between gaps, each evenly sampled."""
-        flying = self.in_flight(series.seconds)
-        seconds, values = series.seconds[flying], series.values[flying]
-        steps = np.diff(seconds)
-        if not (steps > 0).any():
-            raise InputError(f"{self.source}: it has no samples in flight. --whole takes them all.")
-        is_gap = (steps < 0) | (steps > _GAP_STEPS * np.median(steps[steps > 0]))
-        usual = np.median(steps[~is_gap]) or steps[~is_gap].mean()
-        slots = np.round(steps[~is_gap] / usual)
-        # A sensor that keeps time is often logged late, or not at all. Its samples are then kept
-        # as they are, since interpolating them would dull the highest frequencies.
-        keeps_time = slots.all() and np.mean(np.abs(steps[~is_gap] / usual - slots) < 0.25) > 0.95
-        step = float(steps[~is_gap].sum() / slots.sum() if keeps_time else steps[~is_gap].mean())
-        parts = []
-        for part in np.split(np.arange(len(seconds)), np.flatnonzero(is_gap) + 1):
-            places = (seconds[part] - seconds[part[0]]) / step
-            if keeps_time:
-                places = np.cumsum(
-                    np.round(np.diff(seconds[part], prepend=seconds[part[0]]) / usual)
-                )
-            elif (np.diff(places) == 0).mean() > 0.1 if len(part) > 1 else False:  # a coarse clock
-                places = np.arange(len(part), dtype=float)
-            places, first = np.unique(places, return_index=True)
-            if len(places) >= _SHORTEST_STRETCH:
-                even = np.arange(int(places[-1] + 1e-6) + 1)
-                resampled = (
-                    values[part]
-                    if keeps_time and len(even) == len(part)
-                    else CubicSpline(places, values[part][first])(even)
-                )
-                parts.append(
-                    replace(series, seconds=seconds[part[0]] + even * step, values=resampled)
-                )
-        if not parts:
+    def _in_flight(self, samples: _Samples) -> _Samples:
+        times = self._signals.timeline.time_us[self._span]
+        first = np.searchsorted(samples.time_us, times[0], side="left")
+        last = np.searchsorted(samples.time_us, times[-1], side="right")
+        if not np.isfinite(samples.values[first:last]).any():
             raise InputError(
-                f"{self.source}: {series.name} has no {_SHORTEST_STRETCH} samples in a row. Give "
-                "a longer log."
+                f"{self.flight.label}: {samples.trace.name} has no number in the air. Choose "
+                "another signal, or give `whole=True` to take the time on the ground too."
             )
-        if is_gap.any():
-            self.note(
-                "gaps", f"{text.plural(int(is_gap.sum()), 'gap')} in its samples are closed up"
-            )
-        return 1 / step, parts
+        return _Samples(samples.trace, samples.time_us[first:last], samples.values[first:last])
 
-    @cached_property
-    def _flights(self) -> list[tuple[float, float]]:
-        selection = replace(self._request.selection, column=None, unit=None)
-        try:
-            has_state = not self._request.whole and self._log.trace(selection).has_flight_state
-        except InputError:  # it has no load factor, as a rig's table has not
-            has_state = False
-        if not has_state:
-            return [(-np.inf, np.inf)]
-        flights, _ = count_log(self._log, Request(self._request.aircraft, selection=selection))
-        return [(f.header.clock_ms / 1000, f.header.clock_ms / 1000 + f.seconds) for f in flights]
+    def _described(self, samples: _Samples) -> _Samples:
+        self._signals.log.applied |= {"column", "unit", "offset"}
+        chunk = Chunk(samples.time_us, samples.time_us, samples.values, np.zeros(0, EVIDENCE))
+        trace = load_factor.as_described(
+            replace(samples.trace, chunks=[chunk]), self._request.selection
+        )
+        return _Samples(trace, samples.time_us, _joined(trace)[2])
+
+    def _filtered(self, samples: _Samples, overrides: dict[str, float]) -> Signal:
+        aircraft = self._request.aircraft
+        keys = aircraft.channel_section(samples.trace.name)[1] | overrides
+        if not (keys.get("lowpass_hz") or keys.get("gate")):
+            return self._signal(samples)
+        trace = replace(samples.trace, notes=[])
+        return self._signal(
+            samples, channel_for(trace, extent_of([samples.values]), aircraft, overrides)
+        )
+
+    def _signal(self, samples: _Samples, channel: Channel | None = None) -> Signal:
+        """The load factor is always rounded to milli-g, and another signal only to be filtered."""
+        trace, values = samples.trace, samples.values
+        if channel and (channel.name == LOAD_FACTOR or channel.lowpass_millihertz or channel.gate):
+            values = conditioned(values, samples.time_us, channel)
+        time = (samples.time_us - self._signals.timeline.shifts_us[self._span.start]) / 1e6
+        finite = np.isfinite(values)
+        time, values = time[finite] if trace.is_timed else np.nan * time[finite], values[finite]
+        self._digest.update(values.data)
+        unit = units.canonical(trace.unit or (channel.unit if channel else ""))
+        return Signal(trace.name, unit, time, values)
 
 
-def recordings(
-    paths: Iterable[Path], request: Request, warnings: list[DataWarning]
-) -> Iterator[Recording]:
-    """Each lasts until the next is asked for."""
-    for path in paths:
-        with files.scratch_folder() as scratch:
-            for file in (
-                f
-                for outer in files.find_files(path, scratch)
-                for f in files.unpacked(outer, scratch, [])
-            ):
-                try:
-                    log = formats.open_log(file.source, file.path, request.selection, scratch)
-                except formats.Unrecognised:
-                    if file.must_be_readable:
-                        raise
-                else:
-                    yield Recording(file.source, log, request, warnings)
+def _joined(trace: Trace) -> tuple[Integers, Integers, Floats]:
+    """Read a trace, and return its positions, its times in microseconds, and its values."""
+    chunks, none = list(trace.chunks), np.zeros(0, np.int64)
+    return (
+        np.concatenate([none, *(chunk.positions for chunk in chunks)]),
+        np.concatenate([none, *(chunk.time_us for chunk in chunks)]),
+        np.concatenate([np.zeros(0), *(chunk.values for chunk in chunks)]),
+    )

@@ -1,80 +1,134 @@
-"""Turns what a user names (logs, tables, records, folders and stores) into flights."""
+"""The one way from a file to its flights, whether it is a log, a table, a record or an archive.
 
-import hashlib
-import json
-import multiprocessing
-import os
-import signal
-import threading
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
-from dataclasses import asdict, dataclass, field
+A bad file becomes an error in the result, and stops nothing else.
+"""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
+from typing import ClassVar
 
-from wingwear.errors import InputError
-from wingwear.fleet import store as stores
-from wingwear.fleet.store import Entry, Store
+from wingwear.errors import InputError, os_errors_explained
+from wingwear.files import scratch_folder
+from wingwear.flights import options
+from wingwear.flights.counting import count_log
+from wingwear.flights.entry import Entry
 from wingwear.flights.flight import LARGEST_RECORD, Flight
-from wingwear.flights.quality import DataWarning, warnings_about
-from wingwear.flights.request import Request, count_log
-from wingwear.logs import files, formats
-from wingwear.logs.files import File
+from wingwear.flights.recording import LogSignals, Recording
+from wingwear.flights.request import Request
+from wingwear.logs import finding, formats
+from wingwear.logs.finding import File
+from wingwear.logs.log import Log, LogFile
+from wingwear.warning import DataWarning, Kind, Note, warnings_about
 from wingwear_spec import record
+from wingwear_spec.record import Channel
 
-_WORTH_A_POOL = 64 << 20  # bytes: a process takes a second to start
-_BYTES_A_FILE = 200_000  # what opening one costs, in the same terms
-
-Progress = Callable[[Iterable["Contents"], int], Iterable["Contents"]]
+STORE_MAGIC = b"SQLite format 3\0"
+ReadStore = Callable[[Path], tuple[list[Flight], list[Entry]]]
 
 
 @dataclass
 class Contents:
+    """What some files hold. A flight may be in it more than once."""
+
     flights: list[Flight] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
     warnings: list[DataWarning] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
-    entries: list[Entry] = field(default_factory=list)
-    added: int = 0  # flights that the store did not have
-    skipped: int = 0  # files that the store had counted already
+    inputs: list[Path] = field(default_factory=list)
+    applied: set[str] = field(default_factory=set)  # the options that some file had a use for
 
     def extend(self, other: "Contents") -> None:
         self.flights += other.flights
+        self.entries += other.entries
         self.warnings += other.warnings
         self.errors += other.errors
-        self.entries += other.entries
-        self.added += other.added
-        self.skipped += other.skipped
+        self.inputs += other.inputs
+        self.applied |= other.applied
 
 
-def read(
-    paths: Iterable[Path],
-    request: Request,
-    store: Store | None = None,
-    progress: Progress = lambda readings, _: readings,
+@dataclass(frozen=True)
+class Reader:
+    request: Request
+    read_store: ReadStore
+    visit: Callable[[LogSignals], None] | None = None  # is shown each log while it is open
+
+    def read(self, outer: File) -> Contents:
+        contents, notes = Contents(), list[Note]()
+        with scratch_folder() as scratch:
+            try:
+                with os_errors_explained(outer.source):
+                    files = finding.unpacked(outer, scratch, notes)
+            except InputError as error:
+                return self._failed(error)
+            contents.warnings += warnings_about(outer.source, notes)
+            for at, file in enumerate(files):
+                contents.extend(self._survive(file, _Place(outer, at, self.request), scratch))
+        return contents
+
+    def _survive(self, file: File, place: "_Place", scratch: Path) -> Contents:
+        try:
+            with os_errors_explained(file.source):
+                return self._read_one(file, place, scratch)
+        except InputError as error:
+            if isinstance(error, formats.Unrecognised) and not file.must_be_readable:
+                warning = DataWarning(
+                    Kind.NOT_A_LOG, file.source, "it is no log, and was passed over"
+                )
+                return Contents(warnings=[warning])
+            is_torn_checkpoint = file.source.endswith(record.CHECKPOINTS) and not file.was_named
+            return Contents() if is_torn_checkpoint else self._failed(error)
+
+    def _failed(self, error: InputError) -> Contents:
+        """Any option may have been meant for this file, so none is refused for want of a use."""
+        return Contents(errors=[str(error)], applied=set(self.request.must_apply))
+
+    def _read_one(self, file: File, place: "_Place", scratch: Path) -> Contents:
+        with file.path.open("rb") as stream:
+            start = stream.read(LARGEST_RECORD)
+        if start.startswith(record.MAGIC):
+            return as_recorded([Flight.decode(start, file.source)], [], file.source, self.request)
+        if start.startswith(STORE_MAGIC):
+            return as_recorded(*self.read_store(file.path), file.source, self.request)
+        log = _open(file, self.request, scratch, keep=bool(self.visit))
+        count = count_log(log, self.request)
+        flights = [
+            replace(flight, recording=partial(place.recording, flight.source, flight.data))
+            for flight in count.flights
+        ]
+        if self.visit:
+            self.visit(signals := LogSignals(log, self.request, count))
+            visited = zip(flights, signals.recordings, strict=True)
+            flights = [replace(flight, signals_digest=each.digest) for flight, each in visited]
+        unused = options.not_applied(file.source, self.request.must_apply - log.applied)
+        return Contents(flights, warnings=count.warnings + unused, applied=log.applied)
+
+
+def as_recorded(
+    flights: list[Flight], entries: list[Entry], source: str, request: Request
 ) -> Contents:
-    """A bad file does not stop the rest. Each file's flights go into the store as they come."""
-    result = Contents()
-    with files.scratch_folder() as scratch:
-        by_path = [files.find_files(path, scratch) for path in paths]
-        if store:
-            by_path = [
-                [f for f in found if f.was_named or not _is_same(f.path, store.path)]
-                for found in by_path
-            ]
-        everything = [file for found in by_path for file in found]
-        readings = iter(progress(_readings(everything, request, store), len(everything)))
-        for found in by_path:
-            of_one_path = Contents()
-            for _ in found:
-                of_one_path.extend(next(readings))
-            of_one_path.flights = in_time_order(of_one_path.flights)
-            result.extend(of_one_path)
-        next(readings, None)
-    return result
+    """Take flights that are counted already. An option holds only if they were counted so."""
+    selection = request.selection
+    holds: dict[str, Callable[[Flight], bool]] = {
+        "whole": lambda flight: flight.has(record.WHOLE),
+        "system_id": lambda flight: flight.header.system_id == selection.system_id,
+        "column": lambda flight: list(flight.channels) == [selection.column],
+    }
+    applied = {name for name in request.must_apply & holds.keys() if all(map(holds[name], flights))}
+    warnings = options.not_applied(source, request.must_apply - applied)
+    if request.overrides or _has_another_filter(flights, request.aircraft.settings.channels[0]):
+        message = "records keep their own scale, filter and gate; for others, count the logs again"
+        warnings.append(DataWarning(Kind.OTHER_SETTINGS, source, message))
+    return Contents(flights, entries, warnings, applied=applied)
 
 
 def in_time_order(flights: list[Flight]) -> list[Flight]:
-    """A flight with no date stays behind the one that it followed, and a recount behind it."""
+    """Sort by date. An undated flight stays behind the one that it followed."""
     keys: list[int] = []
     undated: dict[tuple[str, int], int] = {}
     for header in (flight.header for flight in flights):
@@ -83,133 +137,54 @@ def in_time_order(flights: list[Flight]) -> list[Flight]:
     return [flights[at] for at in sorted(range(len(flights)), key=keys.__getitem__)]
 
 
-def _readings(found: list[File], request: Request, store: Store | None) -> Iterator[Contents]:
-    receipts = [_receipt(file, request) if store else None for file in found]
-    known = [bool(store and receipt and store.has_receipt(receipt)) for receipt in receipts]
-    fresh = _map(
-        partial(_read_file, request=request),
-        [f for f, had in zip(found, known, strict=True) if not had],
+def _has_another_filter(flights: list[Flight], wanted: Channel) -> bool:
+    conditioning = wanted.lowpass_millihertz, wanted.gate
+    counted = (f.channels[wanted.name].tally.channel for f in flights if wanted.name in f.channels)
+    return any(conditioning) and any(
+        (each.lowpass_millihertz, each.gate) != conditioning for each in counted
     )
-    for receipt, had in zip(receipts, known, strict=True):
-        if store and had:
-            yield Contents(store.flights(receipt), skipped=1)
-            continue
-        reading = next(fresh)
-        if store and (reading.flights or not reading.errors):
-            store.adopt(reading.entries)  # first, so that no flight arrives without its exclusion
-            reading.added = store.add(reading.flights, None if reading.errors else receipt)
-        yield reading
 
 
-def _receipt(file: File, request: Request) -> str | None:
-    """Names a file by its content, and by all that could change its count."""
-    how = [
-        request.aircraft.tables,
-        request.aircraft.document.get("channels"),
-        request.whole,
-        request.overrides,
-        asdict(request.selection),
-    ]
-    digest = hashlib.sha256(json.dumps(how, sort_keys=True).encode())
-    try:
-        for path in filter(None, [file.path, formats.land_detector_of(file.path)]):
-            with path.open("rb") as stream:
-                digest.update(hashlib.file_digest(stream, "sha256").digest())
-    except OSError:
-        return None  # reading it will say why
-    return digest.hexdigest()
+def _open(file: File, request: Request, scratch: Path, keep: bool) -> Log:
+    return formats.open_log(LogFile(file.source, file.path, request.selection, scratch, keep))
 
 
-def _map(job: Callable[[File], Contents], found: list[File]) -> Iterator[Contents]:
-    workers = min(
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
-        len(found),
-        16,
-    )
-    work = sum(file.path.stat().st_size + _BYTES_A_FILE for file in found if file.path.is_file())
-    if workers < 2 or work < _WORTH_A_POOL:
-        yield from map(job, found)
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    try:
-        yield from pool.map(job, found)
-    except BrokenExecutor:
-        raise InputError(
-            "a counting process was killed, perhaps for lack of memory. What was counted is "
-            "stored; run the command again to go on."
-        ) from None
-    finally:
-        for process in multiprocessing.active_children():  # else Ctrl-C would wait for them
-            process.terminate()
-        pool.shutdown(cancel_futures=True)
+class _Place:
+    """Where a log is, so that its signals can be read when a program asks for them."""
 
+    _latest: ClassVar[tuple[object, list[Recording]]] = None, []  # so that a log is parsed once
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    def __init__(self, outer: File, member: int, request: Request) -> None:
+        self._outer = replace(outer, path=outer.path.absolute())
+        self._member = member  # its index, if the file is an archive
+        self._request = request
 
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _read_file(outer: File, request: Request) -> Contents:
-    result = Contents()
-    notes: list[str] = []
-    with files.scratch_folder() as scratch:
+    def recording(self, source: str, data: bytes) -> Recording:
         try:
-            found = files.unpacked(outer, scratch, notes)
-        except (InputError, OSError) as error:
-            return Contents(errors=[_explained(outer, error)])
-        result.warnings += warnings_about(outer.source, notes)
-        for file in found:
-            try:
-                result.extend(_read_one(file, request, scratch))
-            except (InputError, OSError) as error:
-                if isinstance(error, formats.Unrecognised) and not file.must_be_readable:
-                    result.warnings.append(
-                        DataWarning("no log", file.source, "it is no log, and was passed over")
-                    )
-                elif file.was_named or not file.source.endswith(record.CHECKPOINTS):
-                    result.errors.append(_explained(file, error))
-    return result
+            status = self._outer.path.stat()
+        except OSError:
+            raise InputError(
+                f"{source}: it is no longer there, so its signals cannot be read. Read it again "
+                "from a file that stays."
+            ) from None
+        key, recordings = _Place._latest
+        if key != (wanted := (self, status.st_size, status.st_mtime_ns)):
+            with os_errors_explained(source):
+                recordings = self._read()
+            _Place._latest = wanted, recordings
+        for recording in recordings:
+            if recording.flight.data == data:
+                return recording
+        raise InputError(f"{source}: it has changed since it was read. Read it again.")
 
-
-def _read_one(file: File, request: Request, scratch: Path) -> Contents:
-    with file.path.open("rb") as stream:
-        start = stream.read(LARGEST_RECORD)
-    if start.startswith(record.MAGIC):
-        return _as_recorded([Flight.decode(start, file.source)], [], file, request)
-    if start.startswith(stores.MAGIC):
-        with Store(file.path) as store:
-            return _as_recorded(store.flights(), store.entries(), file, request)
-    log = formats.open_log(file.source, file.path, request.selection, scratch)
-    return Contents(*count_log(log, request))
-
-
-def _as_recorded(
-    flights: list[Flight], entries: list[Entry], file: File, request: Request
-) -> Contents:
-    wanted = request.aircraft.settings.channels[0]
-    setups = (f.channels[wanted.name].tally.channel for f in flights if wanted.name in f.channels)
-    is_filtered = wanted.lowpass_millihertz or wanted.gate
-    differs = is_filtered and any(
-        (setup.lowpass_millihertz, setup.gate) != (wanted.lowpass_millihertz, wanted.gate)
-        for setup in setups
-    )
-    note = "records keep their own scale, filter and gate; for others, count the logs again"
-    warnings = [DataWarning("recorded", file.source, note)] if differs or request.overrides else []
-    return Contents(flights, warnings, entries=entries)
-
-
-def _explained(file: File, error: Exception) -> str:
-    if isinstance(error, OSError):
-        return f"{file.source}: {error.strerror or error}. Check the path and its permissions."
-    return str(error)
-
-
-def _is_same(path: Path, other: Path) -> bool:
-    return path.exists() and other.exists() and path.samefile(other)
+    def _read(self) -> list[Recording]:
+        with ExitStack() as stack:
+            scratch = Path(tempfile.mkdtemp(prefix="wingwear-"))
+            stack.callback(shutil.rmtree, scratch, ignore_errors=True)
+            files = finding.unpacked(self._outer, scratch, [])[self._member :]
+            if not files:
+                return []
+            log = _open(files[0], self._request, scratch, keep=True)
+            count = count_log(log, self._request)
+            weakref.finalize(log, stack.pop_all().close)  # the folder lasts as long as the log
+            return LogSignals(log, self._request, count).recordings

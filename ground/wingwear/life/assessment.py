@@ -1,48 +1,26 @@
-"""An aircraft's flights against its parts: lives, severity, and what needs attention."""
+"""The result of assessing an aircraft: its verdict, its parts' lives, and what needs attention."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.aircraft.part import Part, parts_of
-from wingwear.arrays import Floats
-from wingwear.errors import InputError
+from wingwear.files import AnyPath, output
 from wingwear.fleet.logbook import Logbook
-from wingwear.fleet.predicted import Prediction
-from wingwear.flights import quality
+from wingwear.flights import listing
 from wingwear.flights.flight import Flight
-from wingwear.flights.quality import DataWarning
-from wingwear.life import damage
-from wingwear.life.life import Life, Predicted
-from wingwear.spectra.session import Session
+from wingwear.life.part_life import Life, Predicted, hours_to_do
+from wingwear.life.parts import PartLife
+from wingwear.life.severity import Severity
+from wingwear.results import Block, Result, result
+from wingwear.text import TextTable
+from wingwear.warning import Weight
 
-ENOUGH_FLIGHTS = 10
 NEARLY_SPENT = 0.8
-_COARSE = 10  # bounds this many times apart say that the scale is too wide for the flying
+_MOST_LINES = 20  # of attention, in the text
 
-
-@dataclass(frozen=True)
-class Severity:
-    """How hard the flying was, with no material."""
-
-    session: Session
-    slope: float
-    by_cell: Floats
-    relative: Floats  # each flight's damage an hour, over the session's
-    equivalent_range: float
-
-    @classmethod
-    def of(cls, session: Session, slope: float) -> "Severity":
-        weights = damage.range_weights(session.scale, slope)
-        sums, hours = session.arrays @ weights.ravel(), session.total_hours()
-        expected = session.hours * sums.sum() / hours
-        relative = np.divide(sums, expected, out=np.zeros(len(sums)), where=expected > 0)
-        equivalent = damage.equivalent_range(sums.sum(), hours, slope)
-        return cls(session, slope, session.summed * weights, relative, equivalent)
+Verdict = Literal["replace", "inspect", "unknown", "clear"]
 
 
 @dataclass(frozen=True)
@@ -51,21 +29,62 @@ class Inspection:
     reason: str
 
 
-@dataclass(frozen=True)
-class Assessment:
+@result
+class Assessment(Result):
+    """What `assess` found.
+
+    `verdict` is the first of these that applies:
+
+    - "replace": a part has used its whole safe life.
+    - "inspect": a load passed a limit, and no inspection has been recorded since.
+    - "unknown": the aircraft file sets no limits, or flights are missing or in doubt.
+    - "clear": none of those.
+
+    `parts` has, for the name of each part that has flown, its `damage` (Miner's sum), its `hours`,
+    and its `life_used`, which is the damage times its scatter factor. `hours_left` and
+    `life_hours` have a figure for each of the spectra "agg", "wenv" and "env", or None.
+
+    >>> found = ww.assess("fleet.db", "alpha.toml")
+    >>> found.verdict, found.parts["spar"].life_used == 4 * found.parts["spar"].damage
+    ('inspect', True)
+    """
+
     aircraft: Aircraft
     logbook: Logbook
     name: str  # of the aircraft
-    parts: dict[str, Part]
     lives: dict[str, Life]  # of the parts that have flown
     only_predicted: dict[str, Predicted]  # of those that have flown with no gauge
     severity: Severity
     inspections: list[Inspection]
-    warnings: list[DataWarning]
+    has_limits: bool  # the aircraft file gives both, for every channel that was counted
+    shortest_hours: float  # of a flight that may set a cell of an envelope
+
+    @property
+    def parts(self) -> dict[str, PartLife]:
+        measured = {name: PartLife.measured(life) for name, life in self.lives.items()}
+        return measured | {n: PartLife.predicted(only) for n, only in self.only_predicted.items()}
+
+    @property
+    def verdict(self) -> Verdict:
+        if any(used >= 1 for used in self._used().values()):
+            return "replace"
+        if self.inspections:
+            return "inspect"
+        is_in_doubt = self.errors or any(each.weight is Weight.SERIOUS for each in self.warnings)
+        return "unknown" if is_in_doubt or not self.has_limits else "clear"
+
+    def to_html(self, path: AnyPath, command: str = "") -> None:
+        """Write the report: one page that works offline. It shows `command` as how it was made.
+
+        >>> ww.assess("logs", "survey-1.toml").to_html("report.html")
+        """
+        from wingwear.report.fatigue import write_fatigue
+
+        write_fatigue(self, output.checked(path, output.PAGES, self.inputs), command)
 
     def basis(self, name: str) -> Iterator[str]:
-        """What a part's figures rest on, where that is more than measured loads and a curve."""
-        if strength := self.parts[name].strength:
+        """Say what a part's figures rest on, where that is more than measured loads and a curve."""
+        if strength := self.aircraft.parts[name].strength:
             yield f"On the working curve, for a {strength}; loads are taken as known."
         predicted = (
             self.lives[name].predicted if name in self.lives else self.only_predicted.get(name)
@@ -76,17 +95,15 @@ class Assessment:
             yield f"{share} of its safe life is PREDICTED, for {flights} with no gauge."
 
     def attention(self) -> list[str]:
-        """What someone must act on, the most urgent first."""
-        found = []
-        lives: dict[str, Life | Predicted] = {**self.lives, **self.only_predicted}
-        for name, life in sorted(lives.items(), key=lambda item: -item[1].used):
-            if life.used >= NEARLY_SPENT and not life.part.retired:
-                verb = "Replace" if life.used >= 1 else "Plan to replace"
-                found.append(
-                    f"{verb} {name}: it has used {text.percent(life.used)} of its safe life."
-                )
-        if self.logbook.errors:
-            files = text.plural(len(self.logbook.errors), "file")
+        """List what someone must act on, the most urgent first."""
+        found = [
+            f"{'Replace' if used >= 1 else 'Plan to replace'} {name}: it has used "
+            f"{text.percent(used)} of its safe life."
+            for name, used in sorted(self._used().items(), key=lambda item: -item[1])
+            if used >= NEARLY_SPENT
+        ]
+        if self.errors:
+            files = text.plural(len(self.errors), "file")
             found.append(
                 f"{files} could not be read, so flights may be missing from these figures."
             )
@@ -94,172 +111,94 @@ class Assessment:
             found.append(f"Inspect after {each.flight.label} ({each.flight.id}): {each.reason}.")
         return found
 
+    def _used(self) -> dict[str, float]:
+        """Return the share of its safe life that each part has used, unless it is retired."""
+        lives: dict[str, Life | Predicted] = {**self.lives, **self.only_predicted}
+        return {name: life.used for name, life in lives.items() if not life.part.retired}
 
-def assess(
-    logbook: Logbook, aircraft: Aircraft, slope: float = 5, shortest_hours: float = 0
-) -> Assessment:
-    parts = parts_of(aircraft)
-    warnings = list(logbook.warnings)
-    home = _home(logbook.flights, aircraft, bool(parts), warnings)
-    own = [f for f in logbook.flights if not home or (f.header.aircraft or home) == home]
-    sessions: dict[object, Session] = {}
+    def _figures(self) -> dict[str, Any]:
+        severity, session = self.severity, self.severity.session
+        ids = (flight.id for flight in session.flights)
+        return {
+            "aircraft": self.name or None,
+            "hours": session.total_hours(),
+            "parts": {
+                name: asdict(part) | self._part_json(name) for name, part in self.parts.items()
+            },
+            "severity": {
+                "channel": session.channel,
+                "slope": severity.slope,
+                "equivalent_range": severity.equivalent_range,
+                "relative": dict(zip(ids, severity.relative.tolist(), strict=True)),
+            },
+            "inspections": [
+                {"id": each.flight.id, "source": each.flight.source, "reason": each.reason}
+                for each in self.inspections
+            ],
+            "attention": self.attention(),
+        }
 
-    def session_of(flights: list[Flight], channel: str, ground_load: float | None) -> Session:
-        key = tuple(map(id, flights)), channel, ground_load
-        return sessions.get(key) or sessions.setdefault(
-            key, Session.of(flights, channel, ground_load)
-        )
+    def _part_json(self, name: str) -> dict[str, Any]:
+        part, life = self.aircraft.parts[name], self.lives.get(name)
+        predicted = life.predicted if life else self.only_predicted[name]
+        figures: dict[str, Any] = {}
+        if life:
+            rates = life.rate_interval
+            figures["damage_bounds"] = [life.unmeasured + bound for bound in life.bounds]
+            figures["life_hours_interval"] = rates and [
+                hours_to_do(1, each) for each in rates[::-1]
+            ]
+            figures["extrapolated_share"] = life.extrapolated_share
+        return figures | {
+            "scatter_factor": part.scatter_factor,
+            "retired": part.retired,
+            "reliability": part.strength and part.strength.to_json(),
+            "predicted": {
+                "flights": len(predicted.predictions),
+                "hours": predicted.hours,
+                "damage": predicted.damage,
+            },
+        }
 
-    lives, only_predicted = {}, {}
-    counted = {id(flight): flight for flight in own}
-    for name, part in parts.items():
-        flown = [flight for flight in logbook.flights if part.flew(flight, home)]
-        counted |= {id(flight): flight for flight in flown}
-        if others := len({id(flight) for flight in own} - {id(flight) for flight in flown}):
-            note = f"by its dates it was not on {text.plural(others, 'flight')} of this aircraft"
-            warnings.append(DataWarning("unfitted", name, note))
-        ungauged = [flight for flight in flown if part.channel not in flight.channels]
-        predictions = _predictions(logbook, name, part, ungauged, warnings)
-        warnings += quality.warnings_about(name, part.strength.warnings()) if part.strength else []
-        if predictions and len(ungauged) == len(flown):
-            only_predicted[name] = Predicted(part, predictions)
-        elif flown:
-            session = session_of(flown, part.channel, part.ground_load)
-            lives[name] = Life.of(part, session, shortest_hours, predictions)
-            warnings += _life_warnings(name, lives[name], flown)
-        else:
-            warnings.append(DataWarning("unflown", name, "it was on none of these flights"))
-    flights = list(counted.values())
-    if not flights:
-        raise InputError(
-            f"no flight is of the aircraft {home}. Check its name in {aircraft.source}."
-        )
-    channel = "nz" if any("nz" in f.channels for f in flights) else next(iter(flights[0].channels))
-    severity = Severity.of(session_of(own or flights, channel, None), slope)
-    warnings += [
-        warning
-        for flight in flights
-        for warning in quality.warnings(flight)
-        if warning.kind != "limit"
-    ]
-    inspections = [
-        Inspection(flight, reason)
-        for flight in flights
-        for reason in _exceeded(flight, aircraft)
-        if flight.id not in logbook.inspected
-    ]
-    warnings += [
-        DataWarning(
-            "uninspected", flight.label, f"if its data is true after all, inspect: {reason}"
-        )
-        for flight, _ in logbook.excluded
-        for reason in _exceeded(flight, aircraft)
-        if flight.id not in logbook.inspected
-    ]
-    return Assessment(
-        aircraft, logbook, home, parts, lives, only_predicted, severity, inspections, warnings
-    )
-
-
-def _home(
-    flights: list[Flight], aircraft: Aircraft, has_parts: bool, warnings: list[DataWarning]
-) -> str:
-    """The name of the aircraft whose flights are assessed; empty for all of them."""
-    name, names = aircraft.settings.aircraft, {flight.header.aircraft for flight in flights}
-    if name and name not in names and len(names) == 1 and "" not in names:
-        message = f"no flight is of {name}, so those of {min(names)} are taken for it"
-        warnings.append(DataWarning("name", aircraft.source, message))
-        return min(names)
-    if name or not has_parts:
-        if name and "" in names and len(names) > 1:
-            warnings.append(
-                DataWarning("name", name, "flights that name no aircraft are taken to be its own")
+    def _summary(self) -> Iterator[Block]:
+        severity, session = self.severity, self.severity.session
+        yield f"{self.name or 'All flights'}: {listing.total(session.flights)}"
+        if self.lives or self.only_predicted:
+            yield from ("", self._table(), "These include each part's scatter factor.")
+            yield from (
+                f"{name}: {line}" for name in self.aircraft.parts for line in self.basis(name)
             )
-        return name
-    if len(names - {""}) > 1:
-        known = text.some_of(sorted(names - {""}))
-        raise InputError(f"{aircraft.source}: give it a name, as these flights are of {known}.")
-    return max(names)
-
-
-def _predictions(
-    logbook: Logbook, name: str, part: Part, ungauged: list[Flight], warnings: list[DataWarning]
-) -> list[Prediction]:
-    keys = [(flight.id, name) for flight in ungauged]
-    found = [logbook.predictions[key] for key in keys if key in logbook.predictions]
-    if {each.digest for each in found} - {part.digest(with_strength=True)}:
-        raise InputError(
-            f"{name} has changed since its damage was predicted. Run `wingwear virtual predict` "
-            "on its flights again."
+            yield ""
+        elif self.aircraft.parts:
+            yield "No life is given, because no part was on these flights."
+        else:
+            yield "No life is given, because no part is in `aircraft=`; see `wingwear init`."
+        yield (
+            f"Damage-equivalent range of {session.channel}: "
+            f"{text.figure(severity.equivalent_range)} "
+            f"{session.unit} at 1 Hz and slope {severity.slope:g}."
         )
-    counts = {
-        f"without {part.channel} add no damage": len(ungauged) - len(found),
-        "were predicted with no allowance for errors": sum(p.method == "direct" for p in found),
-        "were predicted partly outside the training envelope": sum(p.outside > 0 for p in found),
-    }
-    warnings += [
-        DataWarning(what, name, f"{text.plural(count, 'flight')} {what}")
-        for what, count in counts.items()
-        if count
-    ]
-    return found
+        if len(session.flights) > 1:
+            harshest = int(severity.relative.argmax())
+            times = f"{severity.relative[harshest]:.1f} times the average damage an hour"
+            yield f"Harshest: {session.flights[harshest].label}, at {times}."
+        attention = self.attention()
+        yield from (f"ATTENTION: {line}" for line in attention[:_MOST_LINES])
+        if hidden := len(attention[_MOST_LINES:]):
+            yield f"ATTENTION: and {hidden:,} more; the JSON lists them all."
 
-
-def _exceeded(flight: Flight, aircraft: Aircraft) -> Iterator[str]:
-    """By the limits that the aircraft file now gives, or else by those that it was counted with."""
-    for name, channel in flight.channels.items():
-        table, setup = aircraft.document.get("channels", {}).get(name, {}), channel.tally.channel
-        lower = table.get("lower_limit", channel.load(setup.lower_limit))
-        upper = table.get("upper_limit", channel.load(setup.upper_limit))
-        if channel.max > upper:
-            yield f"{name} reached {channel.max:g} {channel.unit}, past its limit of {upper:g}"
-        if channel.min < lower:
-            yield f"{name} reached {channel.min:g} {channel.unit}, past its limit of {lower:g}"
-        if name == "nz" and (flight.touchdown_g or 0) > upper:
-            yield f"the touchdown reached {flight.touchdown_g:g} g, past the limit of {upper:g}"
-
-
-def _life_warnings(name: str, life: Life, flown: list[Flight]) -> Iterator[DataWarning]:
-    def warning(kind: str, message: str) -> DataWarning:
-        return DataWarning(kind, name, message)
-
-    session, part = life.session, life.part
-    flights = sum(flight.header.flights for flight in session.flights)
-    if flights < ENOUGH_FLIGHTS:
-        yield warning(
-            "few",
-            f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}",
-        )
-    if part.scatter_factor == 1 and not part.strength:
-        yield warning(
-            "scatter", "it has no scatter_factor, so half of such parts fail before this life"
-        )
-    if (part.fitted or part.retired) and (undated := sum(not f.header.utc_ms for f in flown)):
-        yield warning(
-            "undated", f"{text.plural(undated, 'flight')} with no date are all counted against it"
-        )
-    if life.extrapolated_share > 0.01:
-        beyond = text.percent(life.extrapolated_share)
-        yield warning(
-            "extrapolated", f"{beyond} of its damage comes from cycles beyond its S-N data"
-        )
-    if not life.by_cell.any():
-        yield warning("no damage", "no cycle so far does damage, so no life can be given")
-    elif life.bounds[1] > _COARSE * life.by_cell.sum():
-        message = (
-            "its cycles span few levels, so damage may be over ten times this. Narrow the scale"
-        )
-        yield warning("coarse", message)
-    stresses = part.stress(
-        np.array([[r.min for r in session.records], [r.max for r in session.records]])
-    )
-    peak, strength = np.fmax.reduce(stresses, None), getattr(part.mean_stress, "ultimate", math.inf)
-    if peak >= strength:
-        yield warning("static", f"its stress reached {peak:.0f} MPa, past its ultimate strength")
-    setter, share = life.envelope_setter
-    if share > 0.5 and session.hours[setter] < 0.2 * np.median(session.hours):
-        label = session.flights[setter].label
-        yield warning(
-            "short",
-            f"the short {label} sets {text.percent(share)} of its envelope; see --min-seconds",
-        )
+    def _table(self) -> TextTable:
+        rows = [
+            ["part", "hours", "life used", "32 levels allow", "hours left", "by wenv", "by env"]
+        ]
+        for name, life in self.lives.items():
+            left = [
+                "retired" if life.part.retired else text.figure(life.hours_left(k))
+                for k in life.rates
+            ]
+            bounds = " to ".join(map(text.percent, life.used_bounds))
+            rows.append([name, text.figure(life.hours), text.percent(life.used), bounds, *left])
+        for name, only in self.only_predicted.items():
+            hours, to_go = map(text.figure, (only.hours + only.part.earlier_hours, only.hours_left))
+            rows.append([name, hours, text.percent(only.used), "-", to_go, "-", "-"])
+        return TextTable(rows, "<>")

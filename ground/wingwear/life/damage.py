@@ -5,8 +5,8 @@ import numpy as np
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
 from wingwear.rainflow.scale import Scale
+from wingwear.rainflow.views import RANGES, Array, active_zone
 from wingwear.spectra.session import Session
-from wingwear.spectra.spectrum import RANGES, Array, active_zone
 
 FEWEST_TO_RESAMPLE = 5
 _RESAMPLES = 2000
@@ -14,7 +14,7 @@ _MOST_BATCHES = 1000
 
 
 def per_half_cycle(n_array: Floats) -> Floats:
-    """Rodzewicz and Kubica 2025, eq. 6: a half cycle does half the damage of a cycle."""
+    """A half cycle does half the damage of a cycle (Rodzewicz and Kubica 2025, eq. 6)."""
     return 0.5 / n_array
 
 
@@ -51,10 +51,10 @@ def rate_interval(
 
 
 def range_weights(scale: Scale, slope: float) -> Floats:
-    """Each cell's damage, but for a constant, on a Basquin curve with no mean effect."""
+    """Return each cell's damage, but for a constant factor, on a Basquin line of this slope."""
     return 0.5 * (RANGES * scale.step) ** slope
 
 
 def equivalent_range(weighted_sum: float, hours: float, slope: float) -> float:
-    """The range that does the same damage at one cycle a second (IEC 61400-13)."""
+    """Return the range that does the same damage at one cycle a second (IEC 61400-13)."""
     return float((weighted_sum / (3600 * hours)) ** (1 / slope))

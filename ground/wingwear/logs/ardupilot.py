@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any, Protocol
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from wingwear.arrays import Floats, Integers
+from wingwear.arrays import Floats, Integers, as_floats
 from wingwear.errors import InputError
 from wingwear.logs import trace
-from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.log import Log, LogFile, RateMeter, SignalInfo
 from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
+from wingwear.tables import names
+from wingwear.warning import Note
 from wingwear_spec import detector
 
 _FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
@@ -37,7 +39,7 @@ class Rows(Protocol):
 
 
 class Batch(Protocol):
-    """A stretch of a log."""
+    """Many messages of a log, in the order of the file."""
 
     @property
     def messages(self) -> list[str]: ...
@@ -49,45 +51,87 @@ class Batch(Protocol):
 
 
 Samples = tuple[Integers, Integers, Floats]  # positions, times in microseconds, values
-Batches = Callable[[list[str]], Iterator[Batch]]  # reads the log through, noting damage
+Batches = Callable[[list[Note]], Iterator[Batch]]  # reads the log through, noting damage
 
 
-class DataFlash:
-    def __init__(self, source: str, format: str, batches: Batches) -> None:
+ENDINGS = ".bin", ".log"
+QUANTITIES = {"height": {"BARO.Alt": 1.0}, "speed": {"ARSP.Airspeed": 1.0, "GPS.Spd": 1.0}}
+
+
+class _Vehicle(NamedTuple):
+    type: int = 0  # MAV_TYPE
+    system_id: int = 0
+    has_flight_state: bool = False
+
+
+class DataFlash(Log):
+    def __init__(self, file: LogFile, format: str, batches: Batches) -> None:
+        super().__init__(file)
         self.format = format
-        self._source = source
         self._batches = batches
 
-    def trace(self, selection: Selection) -> Trace:
-        name, unit = trace.LOAD_FACTOR, "g"
-        samples: Callable[[Batch], Samples] = partial(_load_factors, imu=selection.imu)
-        if selection.column:
-            units = {signal.name: signal.unit for signal in self.signals(selection)}
-            name = find(self._source, selection.column, units)
-            unit, samples = selection.unit or units[name], partial(_samples, name=name)
-        vehicle_type = system_id = 0
-        has_samples = has_state = False
-        for batch in self._batches([]):
-            has_samples = has_samples or bool(len(samples(batch)[0]))
-            has_state = has_state or bool(_states(batch) or len(_groundspeeds(batch)[0]))
-            vehicle_type = vehicle_type or _vehicle_type(batch)
-            has_state = has_state or vehicle_type == _QUADROTOR  # it would log any take-off
-            system_id = system_id or _system_id(batch)
-            if has_samples and has_state and vehicle_type and system_id:
-                break
-        if not has_samples:
-            raise InputError(
-                f"{self._source}: it holds no acceleration: looked for AccZ of accelerometer "
-                f"{selection.imu} in IMU messages. Set the IMU bit (128) of LOG_BITMASK, "
-                "and fly again."
-            )
-        notes: list[str] = []
-        chunks = _chunks(self._batches(notes), samples, notes)
-        identity = vehicle_type, detector.ARDUPILOT, system_id
-        return Trace(self._source, chunks, *identity, has_state, notes, name, unit)
+    def signals(self) -> list[SignalInfo]:
+        """A signal is named MESSAGE.Field, or MESSAGE[1].Field if it is a second sensor's."""
+        return self._signals
 
-    def signals(self, selection: Selection) -> list[SignalInfo]:
-        """Named MESSAGE.Field, or MESSAGE[1].Field for a further sensor that shares a message."""
+    def column(self, name: str) -> Trace:
+        units = {signal.name: signal.unit for signal in self._signals}
+        name = names.find(self.source, name, units)
+        return self._trace(partial(_samples, name=name), name, units[name])
+
+    def load_factor(self) -> Trace:
+        self.applied.add("imu")
+        imu = self.selection.imu
+        if not self._has(partial(_accelerations, imu=imu, axis="Z")):
+            raise InputError(
+                f"{self.source}: it holds no acceleration: looked for AccZ of accelerometer {imu} "
+                "in IMU messages. Set the IMU bit (128) of LOG_BITMASK, and fly again."
+            )
+        return self._trace(partial(_load_factors, imu=imu), trace.LOAD_FACTOR, "g")
+
+    def accelerometer(self) -> dict[str, Trace]:
+        self.applied.add("imu")
+        axes = {axis: partial(_accelerations, imu=self.selection.imu, axis=axis) for axis in "XYZ"}
+        if not all(map(self._has, axes.values())):
+            return {}
+        return {
+            axis.lower(): self._trace(each, f"Acc{axis}", "m/s2") for axis, each in axes.items()
+        }
+
+    def _has(self, samples: Callable[[Batch], Samples]) -> bool:
+        return any(len(samples(batch)[0]) for batch in self._batches([]))
+
+    def _trace(self, samples: Callable[[Batch], Samples], name: str, unit: str) -> Trace:
+        notes: list[Note] = []
+        return Trace(
+            self.source,
+            _chunks(self._batches(notes), samples, notes),
+            vehicle_type=self._vehicle.type,
+            autopilot=detector.ARDUPILOT,
+            system_id=self._vehicle.system_id,
+            has_flight_state=self._vehicle.has_flight_state,
+            notes=notes,
+            name=name,
+            unit=unit,
+        )
+
+    @cached_property
+    def _vehicle(self) -> _Vehicle:
+        """Read on only until the log has said all of this."""
+        known = _Vehicle()
+        for batch in self._batches([]):
+            vehicle_type = known.type or _vehicle_type(batch)
+            has_state = known.has_flight_state or bool(
+                _states(batch) or len(_groundspeeds(batch)[0])
+            )
+            has_state |= vehicle_type == _QUADROTOR  # which would log any take-off
+            known = _Vehicle(vehicle_type, known.system_id or _system_id(batch), has_state)
+            if all(known):
+                break
+        return known
+
+    @cached_property
+    def _signals(self) -> list[SignalInfo]:
         meters: dict[tuple[str, int], RateMeter] = defaultdict(RateMeter)
         fields: dict[str, list[str]] = {}
         units = _Units()
@@ -139,7 +183,7 @@ class _Units:
 
 
 def _chunks(
-    batches: Iterator[Batch], samples: Callable[[Batch], Samples], notes: list[str]
+    batches: Iterator[Batch], samples: Callable[[Batch], Samples], notes: list[Note]
 ) -> Iterator[Chunk]:
     speeds = trace.Speeds()
     for batch in batches:
@@ -187,13 +231,17 @@ def _samples(batch: Batch, name: str) -> Samples:
     rows = _rows(batch, message, field)
     if rows and (time_us := _time_us(rows)) is not None and (instance.isdigit() or not instance):
         ours = _instance(rows, int(instance or 0))
-        return rows.positions[ours], time_us[ours], trace.numbers(rows[field][ours])
+        return rows.positions[ours], time_us[ours], as_floats(rows[field][ours])
     return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
 
 
+def _accelerations(batch: Batch, imu: int, axis: str) -> Samples:
+    message = f"IMU{imu}" if f"IMU{imu}" in batch.messages else f"IMU[{imu - 1}]"
+    return _samples(batch, f"{message}.Acc{axis}")
+
+
 def _load_factors(batch: Batch, imu: int) -> Samples:
-    name = f"IMU{imu}.AccZ" if f"IMU{imu}" in batch.messages else f"IMU[{imu - 1}].AccZ"
-    positions, time_us, acceleration = _samples(batch, name)
+    positions, time_us, acceleration = _accelerations(batch, imu, "Z")
     return positions, time_us, trace.load_factor(acceleration)
 
 

@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from wingwear.arrays import Bytes, Integers
-from wingwear.logs import binary, scanners
-from wingwear.logs.ardupilot import Batch
+from wingwear.logs import ardupilot, binary, scanners
+from wingwear.logs.ardupilot import Batch, DataFlash
+from wingwear.logs.log import Format, LogFile, ParsedOnce
+from wingwear.warning import Kind, Note
 
 # The type of each format character, and what to divide it by.
 _TYPES = {
@@ -25,14 +27,14 @@ for _code, (_type, _) in _TYPES.items():
     _FIELD_BYTES[ord(_code)] = np.dtype(_type).itemsize
 
 
-def recognises(start: bytes) -> bool:
+def _recognises(start: bytes) -> bool:
     fmt = start.find(b"\xa3\x95\x80")
     return fmt >= 0 and start.startswith(b"\xa3\x95", fmt + scanners.FMT_BYTES)
 
 
 @lru_cache(maxsize=1024)
 def _layout(fmt: bytes) -> tuple[str, dict[str, tuple[int, str]]]:
-    """A FMT record's name, and each field's offset and format character."""
+    """Return a FMT record's name, and each field's offset and format character."""
     name, codes, columns = (
         part.split(b"\0")[0].decode("latin-1") for part in (fmt[5:9], fmt[9:25], fmt[25:])
     )
@@ -86,7 +88,7 @@ class _Batch:
         return _Rows(self.data, self.offsets[self.types == kind], layout)
 
 
-def batches(data: Bytes, notes: list[str]) -> Iterator[Batch]:
+def _batches(data: Bytes, notes: list[Note]) -> Iterator[Batch]:
     fmts = np.zeros((256, scanners.FMT_BYTES), np.uint8)
     at = all_skipped = 0
     while at < len(data):
@@ -97,8 +99,17 @@ def batches(data: Bytes, notes: list[str]) -> Iterator[Batch]:
         for kind in np.flatnonzero(np.bincount(types[:found])).tolist():
             name, fields = _layout(fmts[kind].tobytes())
             layouts[name] = kind, fields
-        yield _Batch(data, offsets[:found], types[:found], layouts, fmts)
+        yield _Batch(data, offsets[:found], types[:found], layouts, fmts.copy())
     if all_skipped:
-        notes.append(f"{all_skipped:,} damaged bytes were skipped")
+        notes.append((Kind.DAMAGED_FILE, f"{all_skipped:,} damaged bytes were skipped"))
     if at > len(data):
-        notes.append("the file is cut in the middle of a message; all before that is read")
+        message = "the file is cut in the middle of a message; all before that is read"
+        notes.append((Kind.DAMAGED_FILE, message))
+
+
+def _open(file: LogFile) -> DataFlash:
+    batches = ParsedOnce(partial(_batches, binary.mapped(file.path)), file.fits_in_memory)
+    return DataFlash(file, "ArduPilot DataFlash log", batches)
+
+
+FORMAT = Format(_recognises, _open, ardupilot.ENDINGS, ardupilot.QUANTITIES)

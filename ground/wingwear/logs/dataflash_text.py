@@ -3,9 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,17 +12,21 @@ from numpy.typing import NDArray
 
 from wingwear.arrays import Integers
 from wingwear.files import lines
-from wingwear.logs.ardupilot import Batch
+from wingwear.logs import ardupilot
+from wingwear.logs.ardupilot import Batch, DataFlash
+from wingwear.logs.log import Format, LogFile, ParsedOnce
 from wingwear.tables import cells
+from wingwear.warning import Kind, Note
 
 _TEXT_FORMS = "nNZMa"  # a flight mode is written as its name
 _FMT_LINE = re.compile(r"^FMT, *\d+, *\d+, *\w+, *\w+, *\w", re.MULTILINE)
+_KEPT_BYTES = 16 << 20  # its lines take about ten times that in memory
 
 Layout = dict[str, str]  # each field's format character
 
 
-def recognises(start: str) -> bool:
-    return bool(_FMT_LINE.search(start.replace("\r", "\n")))
+def _recognises(start: bytes) -> bool:
+    return bool(_FMT_LINE.search((lines.decoded(start) or "").replace("\r", "\n")))
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,8 @@ class _Batch:
     by_message: dict[str, list[tuple[int, str]]]
     layouts: dict[str, Layout]
     names: dict[float, str]
-    notes: list[str]
+    split_rows: dict[str, _Rows]  # those that have been asked for
+    notes: list[Note]
 
     @property
     def messages(self) -> list[str]:
@@ -61,26 +65,48 @@ class _Batch:
     def rows(self, message: str) -> _Rows | None:
         if message not in self.by_message or message not in self.layouts:
             return None
+        if message not in self.split_rows:
+            self.split_rows[message] = self._split(message)
+        if len(self.split_rows[message].rows) < len(self.by_message[message]):
+            self.notes.append((Kind.DAMAGED_FILE, "lines that are cut or damaged were skipped"))
+        return self.split_rows[message]
+
+    def _split(self, message: str) -> _Rows:
         layout = self.layouts[message]
         # A text may hold commas, and then comes last.
         splits = len(layout) if list(layout.values())[-1] in _TEXT_FORMS else -1
         split = [(at, line.split(",", splits)) for at, line in self.by_message[message]]
         whole = [(at, row) for at, row in split if len(row) == len(layout) + 1]
-        if len(whole) < len(split):
-            self.notes.append("lines that are cut or damaged were skipped")
         return _Rows(np.array([at for at, _ in whole], np.int64), [row for _, row in whole], layout)
 
 
-def batches(source: str, path: Path, notes: list[str]) -> Iterator[Batch]:
+def _batches(file: LogFile, notes: list[Note]) -> Iterator[_Batch]:
     layouts: dict[str, Layout] = {}
     names: dict[float, str] = {}
-    for block in lines.blocks(source, path):
+    lines_before = 0
+    for block in lines.blocks(file.source, file.path):
         by_message = defaultdict(list)
-        for at, line in enumerate(block):
+        for at, line in enumerate(block, lines_before):
             by_message[line.partition(",")[0].strip()].append((at, line))
         for _, line in by_message.pop("FMT", []):
             parts = [part.strip() for part in line.split(",")]
             if len(parts) > 5 and parts[4]:
                 names[cells.number(parts[1])] = parts[3]
                 layouts[parts[3]] = dict(zip(parts[5:], parts[4], strict=False))
-        yield _Batch(by_message, layouts, names, notes)
+        lines_before += len(block)
+        yield _Batch(by_message, dict(layouts), dict(names), {}, notes)
+
+
+def _open(file: LogFile) -> DataFlash:
+    parsed = ParsedOnce(
+        partial(_batches, file), file.keep or file.path.stat().st_size < _KEPT_BYTES
+    )
+
+    def batches(notes: list[Note]) -> Iterator[Batch]:
+        """Damage is noted only for the messages that this pass asks for."""
+        return (replace(batch, notes=notes) for batch in parsed([]))
+
+    return DataFlash(file, "ArduPilot DataFlash text log", batches)
+
+
+FORMAT = Format(_recognises, _open, ardupilot.ENDINGS, ardupilot.QUANTITIES)

@@ -1,32 +1,51 @@
-"""What a reader offers for a file that it has opened, and what the user may tell it."""
+"""What a log format must offer, and what every format gets in return.
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Protocol
+To add a format, write a module with a `FORMAT` and a subclass of `Log`, and name it in `formats`.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from wingwear import text
 from wingwear.arrays import Integers
-from wingwear.errors import InputError
+from wingwear.logs import load_factor
+from wingwear.logs.selection import Selection
 from wingwear.logs.trace import Trace
+from wingwear.warning import Note
+
+# For a quantity such as height: the signals that may hold it, best first, each with the factor
+# that gives m or m/s. Several names, parted by spaces, are the components of a vector.
+Quantities = Mapping[str, Mapping[str, float]]
+Item = TypeVar("Item")
+
+_SMALL_BYTES = 64 << 20
 
 
 @dataclass(frozen=True)
-class Selection:
-    """What the user said of a file. Whatever is left open, the reader works out or refuses."""
+class LogFile:
+    """A file that is to be opened as a log."""
 
-    column: str | None = None  # the load factor if none
-    unit: str | None = None
-    offset: float | None = None
-    rate: float | None = None
-    time_column: str | None = None
-    time_unit: str | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    imu: int = 1
-    system_id: int = 0
-    raw: bool = False  # give a column as it stands, even if it is the load factor
+    source: str  # its name, for people
+    path: Path
+    selection: Selection
+    scratch: Path  # a folder that lasts as long as the log is in use
+    keep: bool = False  # several of its signals are wanted, so all of it is parsed once and kept
+
+    @property
+    def fits_in_memory(self) -> bool:
+        return self.keep or self.path.stat().st_size <= _SMALL_BYTES
+
+
+@dataclass(frozen=True)
+class Format:
+    recognises: Callable[[bytes], bool]  # by the first 64 KB of a file
+    open: Callable[[LogFile], "Log"]
+    endings: tuple[str, ...]  # in a folder, it is an error if such a file cannot be read
+    quantities: Quantities = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -37,14 +56,58 @@ class SignalInfo:
     rate_hz: float  # NaN if unknown
 
 
-class Log(Protocol):
-    """A file that a reader has opened."""
+class Log(ABC):
+    """An open log. A format gives its signals as they were logged, and this class does the rest."""
 
-    @property
-    def format(self) -> str: ...
+    format: str  # its name, for people
 
-    def trace(self, selection: Selection) -> Trace: ...
-    def signals(self, selection: Selection) -> list[SignalInfo]: ...
+    def __init__(self, file: LogFile) -> None:
+        self.file = file
+        self.source = file.source
+        self.selection = file.selection
+        self.applied: set[str] = set()  # the options that have had an effect on reading it
+
+    @abstractmethod
+    def signals(self) -> list[SignalInfo]:
+        """List every signal. This may read the whole file."""
+
+    @abstractmethod
+    def column(self, name: str) -> Trace:
+        """Return one signal as it was logged. `tables.names.find` matches the user's spelling."""
+
+    @abstractmethod
+    def load_factor(self) -> Trace:
+        """Return nz in g, from the accelerometer that the selection names."""
+
+    def accelerometer(self) -> dict[str, Trace]:
+        """Return the x, y and z axes of that accelerometer, or nothing if there are not three."""
+        return {}
+
+    def trace(self) -> Trace:
+        """Return the signal that is to be counted: the selection's column, or the load factor."""
+        if not self.selection.column:
+            return self.load_factor()
+        self.applied |= {"column", "unit", "offset"}
+        return load_factor.as_selected(self.column(self.selection.column), self.selection)
+
+
+class ParsedOnce(Generic[Item]):
+    """A pass through a file that can be made many times. With `keep`, only the first one parses."""
+
+    def __init__(self, parse: Callable[[list[Note]], Iterable[Item]], keep: bool) -> None:
+        self._parse = parse
+        self._keep = keep
+        self._items: list[Item] | None = None
+        self._notes: list[Note] = []
+
+    def __call__(self, notes: list[Note]) -> Iterator[Item]:
+        if not self._keep:
+            yield from self._parse(notes)
+            return
+        if self._items is None:
+            self._items = list(self._parse(self._notes))
+        yield from self._items
+        notes += self._notes
 
 
 class RateMeter:
@@ -60,18 +123,9 @@ class RateMeter:
         if (steps > 0).any():
             self._steps_us.append(float(np.median(steps[steps > 0])))
 
+    @property
+    def rate_hz(self) -> float:
+        return 1e6 / float(np.median(self._steps_us)) if self._steps_us else np.nan
+
     def signal(self, name: str, unit: str) -> SignalInfo:
-        rate_hz = 1e6 / float(np.median(self._steps_us)) if self._steps_us else np.nan
-        return SignalInfo(name, unit, self.samples, rate_hz)
-
-
-def find(source: str, wanted: str, names: Iterable[str]) -> str:
-    """The signal of this name, in any letter case."""
-    names = list(names)
-    alike = [name for name in names if name.casefold() == wanted.strip().casefold()]
-    if wanted in names or len(alike) == 1:
-        return wanted if wanted in names else alike[0]
-    raise InputError(
-        f"{source}: it has no signal {wanted!r}. {text.suggest(wanted, names)} "
-        "`wingwear inspect` lists them all."
-    )
+        return SignalInfo(name, unit, self.samples, self.rate_hz)

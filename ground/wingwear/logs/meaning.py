@@ -1,72 +1,63 @@
-"""What a table's columns mean: which is time, which the load, and in what units.
+"""Decides which column of a table holds its times, in which unit, and which holds the load.
 
-Whatever is assumed is noted, and whatever is in doubt is refused with the flag that settles it.
+Whatever is assumed is noted. Whatever is in doubt is refused, with the option that settles it.
 """
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from wingwear import text
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
-from wingwear.logs.log import Selection, find
-from wingwear.tables import units
+from wingwear.logs.load_factor import level_flight
+from wingwear.logs.selection import Selection
+from wingwear.tables import names, units
 from wingwear.tables.columns import Column, Columns
+from wingwear.warning import Kind, Note
 
-_ACCELERATION = (
-    "(?:a|g|acc|accel|accl|acceleration|accelerometer|accelerations|gforce|imu|imuacc|imuaccel)"
-)
-_UPRIGHT = "(?:z|vert|vertical|norm|normal)"
-_LOAD_FACTOR = re.compile(
-    f"nz|nzg|(?:{_UPRIGHT})?loadfactor(?:n?z)?|gload|gforce|{_UPRIGHT}g|lastvielfaches"
-)
-_LESS_ONE_G = re.compile("normac|(?:delta|d|incremental)(?:nz|n|loadfactor)")
-_Z_ACCELERATION = re.compile(
-    f"{_ACCELERATION}{_UPRIGHT}1?|{_UPRIGHT}(?:axis)?{_ACCELERATION}|accelerometerms22|xyz2|"
-    "imuaccz|rawimuzacc|accz0"
-)
-_PERHAPS_Z = re.compile(f"z|n|{_ACCELERATION}")
-_NEUTRAL = re.compile(r"|[\d]*|load|value|values|signal|data|y|(?:col|column|ch|channel)\d*")
-_TIME = re.compile(
-    "t|time|times|timestamp|datetime|zeit|temps|tiempo|czas|elapsed|elapsedtime|timeelapsed|"
-    "(?:utc|gps|unix|boot|flight|lcl|local|sample|relative)time|time(?:boot|utc|stamputc)|utc|epoch"
-)
-_COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unnamed0")
-_TALLY = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
-_LOAD = re.compile("load|stress|strain|force|moment")
-_MOST_G = 30  # no airframe's usual load comes near this
-_LEVEL_UNITS = "g", "m/s2", "mg"
 _YEAR_2000_S = 946_684_800
 
 
-@dataclass(frozen=True)
-class Conversion:
-    """From a column's numbers to the load factor in g."""
-
-    factor: float
-    offset: float
+def labels(table: Columns) -> list[str]:
+    """Return what the user calls each column: its name, or its number if the name is not unique."""
+    given = [column.name for column in table.columns]
+    return [n if n and given.count(n) == 1 else f"column {at + 1}" for at, n in enumerate(given)]
 
 
-def key(column: Column) -> str:
-    return re.sub(r"[\W_]", "", column.name.casefold())
+def index_of(source: str, table: Columns, wanted: str) -> int:
+    headers = [column.header.casefold() for column in table.columns]
+    if headers.count(wanted.strip().casefold()) == 1:
+        return headers.index(wanted.strip().casefold())
+    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(headers):
+        return int(wanted) - 1
+    return labels(table).index(names.find(source, wanted, labels(table)))
 
 
-def names_a_load(header: str) -> bool:
-    name = key(Column(header, *units.from_name(header)))
-    return any(p.fullmatch(name) for p in (_LOAD_FACTOR, _LESS_ONE_G, _Z_ACCELERATION, _LOAD))
+def time_column(source: str, table: Columns, selection: Selection) -> int | None:
+    if selection.time_column:
+        return index_of(source, table, selection.time_column)
+    columns = table.columns
+    if named := [
+        at for at, column in enumerate(columns) if column.is_clock or _is_time_name(column)
+    ]:
+        moving = [at for at in named if _advances(table.start(at), 0)]
+        return max(moving, key=lambda at: len(np.unique(table.start(at))), default=None)
+    if len(columns) > 1 and names.NEUTRAL.fullmatch(columns[0].key) and not columns[0].rate_hz:
+        first = table.start(0)
+        if _advances(first, 0.9) and not _is_counter(first):
+            return 0
+    return None
 
 
-def warnings(table: Columns, time: int | None, selection: Selection) -> Iterator[str]:
-    """Signs that the rows are not the history in time that they are counted as."""
+def signs_of_no_history(table: Columns, time: int | None, selection: Selection) -> Iterator[str]:
+    """Yield any sign that the rows are not the history in time that they are counted as."""
     if time is not None:
         if np.isnan(times := table.start(time)).any() and not np.isnan(times[:-1]).any():
             yield "its last row has no time. If it is a total, delete it"
         return
     for label, column in zip(labels(table), table.columns, strict=True):
-        if _TALLY.fullmatch(key(column)):
+        if names.CYCLE_COUNT.fullmatch(column.key):
             yield (
                 f"each row is counted as one sample, whatever {label} says. For cycles that are "
                 "counted already, use import-array"
@@ -77,202 +68,100 @@ def warnings(table: Columns, time: int | None, selection: Selection) -> Iterator
             yield f"{label} stands still or runs backwards, so it is not used for times"
 
 
-def labels(table: Columns) -> list[str]:
-    """What each column is called on the command line: its name, or failing that its number."""
-    names = [column.name for column in table.columns]
-    return [n if n and names.count(n) == 1 else f"column {at + 1}" for at, n in enumerate(names)]
-
-
-def index_of(source: str, table: Columns, wanted: str) -> int:
-    headers = [column.header.casefold() for column in table.columns]
-    if headers.count(wanted.strip().casefold()) == 1:
-        return headers.index(wanted.strip().casefold())
-    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= len(headers):
-        return int(wanted) - 1
-    return labels(table).index(find(source, wanted, labels(table)))
-
-
-def time_column(source: str, table: Columns, selection: Selection) -> int | None:
-    if selection.time_column:
-        return index_of(source, table, selection.time_column)
-    columns = table.columns
-    named = [at for at, c in enumerate(columns) if c.is_clock or _is_time_name(c)]
-    moving = [at for at in named if _advances(table.start(at), 0)]
-    if moving or named:
-        return max(moving, key=lambda at: len(np.unique(table.start(at))), default=None)
-    if len(columns) > 1 and _NEUTRAL.fullmatch(key(columns[0])) and not columns[0].rate_hz:
-        first = table.start(0)
-        if _advances(first, 0.9) and not _is_counter(first):
-            return 0
-    return None
-
-
 def seconds_per_unit(
-    source: str, table: Columns, at: int, selection: Selection, notes: list[str]
+    source: str, table: Columns, at: int, selection: Selection, notes: list[Note]
 ) -> float:
-    column, times = table.columns[at], table.start(at)
-    unit = selection.time_unit or column.unit or units.canonical(column.name)
-    if column.is_clock or unit in units.SECONDS_PER_UNIT:
-        return 1.0 if column.is_clock else units.SECONDS_PER_UNIT[unit]
-    times = times[np.isfinite(times)]
-    steps = np.diff(times)
-    step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
-    size = float(np.median(times)) if len(times) else 0.0
-    dated = [
-        u
-        for u in ("s", "ms", "us", "ns")
-        if 1 < size * units.SECONDS_PER_UNIT[u] / _YEAR_2000_S < 3
-    ]
-    if dated and step * units.SECONDS_PER_UNIT[dated[0]] <= 60:
-        unit = dated[0]
-    elif any(key(other).startswith(("accelerometerms2", "xyz")) for other in table.columns):
-        unit = "us"  # as PX4's exports are
-    elif 20_000 < size < 80_000 and step < 1e-4:
-        unit = "days"  # as a spreadsheet counts them
-    elif 2 <= step < 500 and np.ptp(times) < 1000:  # in ms, it would all be over in a second
-        raise InputError(
-            f"{source}: its times step by {step:g}, which may be seconds or ms. "
-            "Say which with --time-unit, or give --rate."
-        )
-    elif 500 <= step <= 2000:
-        raise InputError(
-            f"{source}: its times step by {step:g}, which may be ms or microseconds. "
-            "Say which with --time-unit, or give --rate."
-        )
-    else:  # the only unit that gives a rate of 0.5 to 500 Hz
-        unit = "s" if step < 2 else "ms" if step < 500 else "us" if step <= 2e6 else "ns"
-    rate_hz = 1 / (step * units.SECONDS_PER_UNIT[unit])
-    notes.append(
-        f"time is taken from {labels(table)[at]} in {unit}, so {rate_hz:.3g} Hz (--time-unit)"
+    column = table.columns[at]
+    unit = (
+        "s"
+        if column.is_clock
+        else selection.time_unit or column.unit or units.canonical(column.name)
     )
+    if unit not in units.SECONDS_PER_UNIT:
+        times = table.start(at)[np.isfinite(table.start(at))]
+        steps = np.diff(times)
+        step = float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
+        unit = _unit_by_origin(table, times, step) or _unit_by_step(source, times, step)
+        rate_hz = 1 / (step * units.SECONDS_PER_UNIT[unit])
+        message = f"time is taken from {labels(table)[at]} in {unit}, so {rate_hz:.3g} Hz"
+        notes.append((Kind.TIME_UNIT, f"{message} (`time_unit=`)"))
     return units.SECONDS_PER_UNIT[unit]
 
 
-def load_column(source: str, table: Columns, selection: Selection, time: int | None) -> int:
-    if selection.column:
-        return index_of(source, table, selection.column)
-    columns = table.columns
-    others = [at for at, c in enumerate(columns) if time != at != c.time and not c.is_clock]
-    for pattern in _LOAD_FACTOR, _LESS_ONE_G, _Z_ACCELERATION, _PERHAPS_Z:
-        found = [at for at in others if pattern.fullmatch(key(columns[at]))]
-        if pattern is _PERHAPS_Z:
-            found = [at for at in found if columns[at].unit in ("", *units.G_PER_UNIT)]
-        if found:
-            break
-    else:
-        found = [
-            at
-            for at in others[:64]
-            if np.isfinite(values := table.start(at)).any()
-            and not (
-                len(others) > 1 and (_COUNTER.fullmatch(key(columns[at])) or _is_counter(values))
-            )
-        ]
-        level = [
-            at
-            for at in found
-            if _NEUTRAL.fullmatch(key(columns[at])) and _level(table.start(at), True)
-        ]
-        found = level if len(level) == 1 else found
+def signal_columns(table: Columns, time: int | None) -> list[int]:
+    """List the columns that hold no times."""
+    return [
+        at for at, each in enumerate(table.columns) if time != at != each.time and not each.is_clock
+    ]
+
+
+def load_column(source: str, table: Columns, time: int | None) -> int:
+    others = signal_columns(table, time)
+    found = _loads_by_name(table, others) or _loads_by_values(table, others)
     if len(found) > 1 and len(table.start(found[0])) == 1:
         raise InputError(f"{source}: it has only one row. Put each sample on a line of its own.")
     if len(found) != 1:
-        names = text.some_of([labels(table)[at] for at in found or others], 12)
+        choices = text.some_of([labels(table)[at] for at in found or others], 12)
         raise InputError(
-            f"{source}: it is not clear which column to count. Name one with --column: {names}."
+            f"{source}: it is not clear which column to count. Name one with `column=`: {choices}."
         )
     return found[0]
 
 
-def load_factor(
-    source: str, table: Columns, at: int, selection: Selection, notes: list[str]
-) -> Conversion | None:
-    """None if the column is some other signal."""
-    column, label, values = table.columns[at], labels(table)[at], table.start(at)
-    told = (selection.unit or "").strip()
-    sign = {"-": -1, "+": 1}.get(told[:1])
-    told = units.canonical(told.lstrip("+-"))
-    unit, name = told or column.unit, key(column)
-    if unit and unit not in units.G_PER_UNIT:
-        return None
-    if unit == "g" and name in ("vert", "vertical", "normal", "delta"):  # "vertical_g" is one name
-        name = "deltan" if name == "delta" else name + "g"
-    is_load_factor = bool(_LOAD_FACTOR.fullmatch(name) or _LESS_ONE_G.fullmatch(name))
-    is_acceleration = bool(told or _Z_ACCELERATION.fullmatch(name))
-    perhaps = bool(
-        _PERHAPS_Z.fullmatch(name) or (_NEUTRAL.fullmatch(name) and (name != "y" or not unit))
-    )
-    level = _level(values, beyond_doubt=not is_acceleration)
-    if not level and perhaps and (unit or name) == "g":  # the header vouches for a short table
-        level = _level(values, beyond_doubt=False)
-        level = level if level == ("g", 1) else None
-    if level and unit and level[0] != unit:
-        if not told and is_acceleration:
-            raise InputError(
-                f"{source}: {label} says it is in {unit}, but lies near 1 g in {level[0]}. "
-                "Give --unit."
-            )
-        notes.append(f"{label} is read in {unit} as told, though it lies near 1 g in {level[0]}")
-        level = None
-    if not (is_load_factor or is_acceleration or (perhaps and level)):
-        return None
+def _unit_by_origin(table: Columns, times: Floats, step: float) -> str | None:
+    """Recognise Unix times, PX4's exports, and the days that a spreadsheet counts."""
+    size = float(np.median(times)) if len(times) else 0.0
+    for unit in "s", "ms", "us", "ns":
+        seconds = units.SECONDS_PER_UNIT[unit]
+        if 1 < size * seconds / _YEAR_2000_S < 3 and step * seconds <= 60:
+            return unit
+    if any(column.key.startswith(("accelerometerms2", "xyz")) for column in table.columns):
+        return "us"
+    return "days" if 20_000 < size < 80_000 and step < 1e-4 else None
 
-    offset = selection.offset
-    finite = values[np.isfinite(values)]
-    middle = (
-        float(np.median(finite)) * units.G_PER_UNIT[unit or (level[0] if level else "g")]
-        if len(finite)
-        else 1.0
-    )
-    if offset is None and _LESS_ONE_G.fullmatch(name) and abs(middle) < 0.5:
-        offset = 1.0
-    if not (level or is_load_factor or told or (unit and abs(middle) > 0.5 and abs(middle) < 2)):
+
+def _unit_by_step(source: str, times: Floats, step: float) -> str:
+    """Choose the only unit that gives a rate of 0.5 to 500 Hz."""
+    is_over_in_a_second = 2 <= step < 500 and np.ptp(times) < 1000  # if it were in ms
+    if is_over_in_a_second or 500 <= step <= 2000:
+        choices = "seconds or ms" if is_over_in_a_second else "ms or microseconds"
         raise InputError(
-            f"{source}: {label} does not lie near 1 g, so its unit, sign or offset is in doubt. "
-            "Give --unit g, mg or m/s2, with a minus if z points down (--unit=-m/s2), and "
-            "--offset 1 if gravity has been taken out."
+            f"{source}: its times step by {step:g}, which may be {choices}. "
+            "Say which with `time_unit=`, or give `rate=`."
         )
-    if abs(middle) > _MOST_G and not told:
-        raise InputError(
-            f"{source}: {label} lies near {middle:.4g}, which is no load factor in g. "
-            "Give --unit mg or m/s2."
-        )
-    if sign is None:
-        sign = (
-            level[1] if level else -1 if middle < -0.5 and not is_load_factor and not offset else 1
-        )
-    if offset is None and abs(middle) < 0.3:
-        notes.append(f"{label} lies near 0 g. If gravity has been taken out, give --offset 1")
-    conversion = Conversion(
-        sign * units.G_PER_UNIT[unit or (level[0] if level else "g")], offset or 0.0
-    )
-    if not is_load_factor or conversion != Conversion(1, 0):
-        plus = f", plus {offset:g} g" if offset else ""
-        direction = "down" if sign < 0 else "up"
-        unit = unit or (level[0] if level else "g")
-        notes.append(
-            f"nz is taken from {label} in {unit}, positive {direction}{plus} (--column, --unit)"
-        )
-    return conversion
+    return "s" if step < 2 else "ms" if step < 500 else "us" if step <= 2e6 else "ns"
 
 
-def _level(values: Floats, beyond_doubt: bool) -> tuple[str, int] | None:
-    """The unit and the sign in which the values lie about 1 g."""
-    values = values[np.isfinite(values)]
-    if not len(values) or not (middle := float(np.median(values))):
-        return None
-    is_gathered = len(values) >= 10 and np.mean(np.abs(values / middle - 1) < 0.3) >= 0.4
-    for unit in _LEVEL_UNITS:
-        distance = abs(abs(middle) * units.G_PER_UNIT[unit] - 1)
-        loosest = 0.25 if unit == "m/s2" else 0.4  # 7 may be a hard pull in g
-        if distance < (0.15 if beyond_doubt else loosest) and (is_gathered or not beyond_doubt):
-            return unit, 1 if middle > 0 else -1
-    return None
+def _loads_by_name(table: Columns, candidates: list[int]) -> list[int]:
+    columns = table.columns
+    for pattern in names.NZ, names.LESS_ONE_G, names.Z_ACCELERATION:
+        if found := [at for at in candidates if pattern.fullmatch(columns[at].key)]:
+            return found
+    vague = [at for at in candidates if names.PERHAPS_Z.fullmatch(columns[at].key)]
+    return [at for at in vague if columns[at].unit in ("", *units.G_PER_UNIT)]
+
+
+def _loads_by_values(table: Columns, candidates: list[int]) -> list[int]:
+    """Take the one column that lies at 1 g, or else every column that is no row number."""
+
+    def numbers_the_rows(at: int) -> bool:
+        return bool(names.COUNTER.fullmatch(table.columns[at].key)) or _is_counter(table.start(at))
+
+    found = [at for at in candidates[:64] if np.isfinite(table.start(at)).any()]
+    if len(candidates) > 1:
+        found = [at for at in found if not numbers_the_rows(at)]
+    level = [
+        at
+        for at in found
+        if names.NEUTRAL.fullmatch(table.columns[at].key)
+        and level_flight(table.start(at), beyond_doubt=True)
+    ]
+    return level if len(level) == 1 else found
 
 
 def _is_time_name(column: Column) -> bool:
     is_unit = units.canonical(column.name) in ("s", "ms", "us")
-    return bool(_TIME.fullmatch(key(column))) or is_unit
+    return bool(names.TIME.fullmatch(column.key)) or is_unit
 
 
 def _advances(values: Floats, strictly: float) -> bool:

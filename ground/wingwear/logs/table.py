@@ -1,17 +1,22 @@
-"""A table as a log: its signal, its times, and whatever it says of flight."""
+"""A table as a log: its signals, their times, and whatever it says of flight."""
 
+import contextlib
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache, cached_property
 
 import numpy as np
 
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
-from wingwear.logs import meaning, trace
-from wingwear.logs.log import RateMeter, Selection, SignalInfo
+from wingwear.logs import load_factor, meaning, trace
+from wingwear.logs.log import Log, LogFile, RateMeter, SignalInfo
+from wingwear.logs.selection import Selection
 from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.tables import units
 from wingwear.tables.columns import Columns
+from wingwear.warning import Kind, Note
 from wingwear_spec import clock, detector
 
 _DAY = 86_400
@@ -25,12 +30,28 @@ _SAYS_FLYING = {
     "isflying": True,
     "flying": True,
 }
+# The names that tables give the three axes of an accelerometer, best first, with their unit if
+# the header has none. The first few are those of exports of logs.
+_AXES = {
+    r"(sensor_combined\.)?accelerometer_m_s2\[[012]\]": "m/s2",
+    r"IMU\.Acc[XYZ]": "m/s2",
+    r"HIGHRES_IMU\.[xyz]acc": "m/s2",
+    r"(RAW|SCALED)_IMU\.[xyz]acc": "mg",
+    r"(?i)(a|acc|accel|acceleration)?[ _]?[xyz]": "",
+}
+QUANTITIES = {
+    "height": {"height": 1.0},
+    "speed": {"speed": 1.0},
+    "load_factor": {"load_factor": 1.0},
+}
+
+Landings = tuple[Integers, Integers]  # times in microseconds, and the landed state from each
 
 
 class _Clock:
     """Turns a column's times into microseconds, chunk after chunk."""
 
-    def __init__(self, seconds_per_unit: float, is_clock: bool, notes: list[str]) -> None:
+    def __init__(self, seconds_per_unit: float, is_clock: bool, notes: list[Note]) -> None:
         self.zero_s: float | None = None  # what the column read at our time zero
         self._seconds_per_unit = seconds_per_unit
         self._is_clock = is_clock
@@ -56,105 +77,130 @@ class _Clock:
         return trace.mended(time_us, self._notes)
 
 
-class TableLog:
+class TableLog(Log):
     def __init__(
         self,
-        source: str,
+        file: LogFile,
         columns: Columns,
-        land_detector: Callable[[], "TableLog | None"] = lambda: None,
+        landings: Callable[[], Landings | None] = lambda: None,
         utc_offset_s: float = 0,
     ) -> None:
-        self._source = source
-        self._columns = columns
-        self._land_detector = land_detector
+        """`landings` reads the land detector's states, where another file holds them."""
+        super().__init__(file)
+        self._table = columns
+        self._landings = cache(landings)
         self._utc_offset_s = utc_offset_s
-        self._keys = [meaning.key(column) for column in columns.columns]
+        self._labels = meaning.labels(columns)
+        self._keys = [column.key for column in columns.columns]
+        # In some formats each column has times of its own, and so a length of its own.
+        self._has_rows = all(each.time is None and not each.rate_hz for each in columns.columns)
         self._is_garmin = {"normac", "lcltime", "gndspd"} <= set(self._keys)
         self.format = "Garmin flight data log" if self._is_garmin else columns.format
 
-    def trace(self, selection: Selection) -> Trace:
-        source, table = self._source, self._columns
-        notes: list[str] = []
-        time = meaning.time_column(source, table, selection)
-        at = meaning.load_column(source, table, selection, time)
-        notes += meaning.warnings(table, time, selection)
-        column = table.columns[at]
-        name, unit = meaning.labels(table)[at], units.canonical(selection.unit or column.unit)
-        conversion = (
-            None if selection.raw else meaning.load_factor(source, table, at, selection, notes)
-        )
-        if conversion:
-            name, unit = trace.LOAD_FACTOR, "g"
-        elif name == trace.LOAD_FACTOR and not selection.raw:
-            raise InputError(
-                f"{source}: nz is in {unit!r}, which is no acceleration. Give --unit g."
-            )
-        else:
-            conversion = meaning.Conversion(1, selection.offset or 0)
-            name = "signal" if name.startswith("column ") and not selection.raw else name
-        rate_hz = selection.rate or (None if selection.time_column else column.rate_hz)
-        time = (
-            None
-            if rate_hz
-            else column.time
-            if column.time is not None and not selection.time_column
-            else time
-        )
-        if time is None and not rate_hz:
-            notes.append("it has no times, so no duration and no rates per hour. Give --rate")
-        timer = None
-        if time is not None:
-            per_unit = meaning.seconds_per_unit(source, table, time, selection, notes)
-            timer = _Clock(per_unit, table.columns[time].is_clock, notes)
-        landings = self._landings() if timer else None
-        has_state = landings is not None or bool(self._state_columns(time is not None))
-        chunks = self._chunks(at, time, timer, rate_hz, conversion, landings, notes)
-        result = Trace(
-            source, chunks, 0, 0, 0, has_state, notes, name, unit, bool(timer or rate_hz)
-        )
-        return (
-            replace(result, takeoff_speed=_LIGHT_AIRCRAFT_TAKEOFF_SPEED)
-            if self._is_garmin
-            else result
-        )
-
-    def signals(self, selection: Selection) -> list[SignalInfo]:
-        table = self._columns
-        time = meaning.time_column(self._source, table, selection)
-        columns = table.columns
-        signals = []
-        indices = [at for at, c in enumerate(columns) if time != at != c.time and not c.is_clock]
+    def signals(self) -> list[SignalInfo]:
+        columns = self._table.columns
+        indices = meaning.signal_columns(self._table, self._time)
         counts = np.zeros(len(columns), np.int64)
-        together = (
-            [indices]
-            if all(c.time is None and not c.rate_hz for c in columns)
-            else [[at] for at in indices]
-        )
-        for group in filter(None, together):
-            for arrays in table.read(group, []):
+        for group in filter(None, [indices] if self._has_rows else [[at] for at in indices]):
+            for arrays in self._table.read(group, []):
                 counts[group] += [np.isfinite(values).sum() for values in arrays]
-        rates: dict[int | None, float] = {None: np.nan}
-        for at in (at for at in indices if counts[at]):
-            own_time = time if columns[at].time is None else columns[at].time
-            if own_time not in rates:
-                rates[own_time] = self._rate_hz(own_time, selection)
-            rate_hz = selection.rate or columns[at].rate_hz or rates[own_time]
-            signals.append(
-                SignalInfo(meaning.labels(table)[at], columns[at].unit, int(counts[at]), rate_hz)
-            )
-        return signals
+        return [
+            SignalInfo(self._labels[at], columns[at].unit, int(counts[at]), self._rate_hz(at))
+            for at in indices
+            if counts[at]
+        ]
 
-    def _rate_hz(self, time: int | None, selection: Selection) -> float:
+    def column(self, name: str) -> Trace:
+        return self._logged(meaning.index_of(self.source, self._table, name))
+
+    def load_factor(self) -> Trace:
+        return self._selected(Selection())
+
+    def trace(self) -> Trace:
+        self.applied |= {"column", "unit", "offset"}
+        return self._selected(self.selection)
+
+    def accelerometer(self) -> dict[str, Trace]:
+        for pattern, unit in _AXES.items():
+            found = [label for label in self._labels if re.fullmatch(pattern, label)][:3]
+            if len(found) == 3:
+                axes = zip("xyz", map(self.column, sorted(found, key=str.lower)), strict=True)
+                return {axis: replace(each, unit=unit or each.unit) for axis, each in axes}
+        return {}
+
+    @cached_property
+    def _time(self) -> int | None:
+        return meaning.time_column(self.source, self._table, self.selection)
+
+    def _selected(self, selection: Selection) -> Trace:
+        """Take the column that is named, or else the one that holds the load."""
+        if selection.column:
+            at = meaning.index_of(self.source, self._table, selection.column)
+        else:
+            at = meaning.load_column(self.source, self._table, self._time)
+        choices: list[Note] = []
+        logged = self._logged(at)
+        if selection.raw:
+            return load_factor.as_described(logged, selection)
+        name, start = self._table.columns[at].name, self._table.start(at)
+        if nz := load_factor.as_load_factor(replace(logged, notes=choices), name, start, selection):
+            logged.notes[:0] = choices
+            return replace(nz, notes=logged.notes)
+        other = load_factor.as_described(logged, selection)
+        if other.name == trace.LOAD_FACTOR:
+            raise InputError(
+                f"{self.source}: nz is in {other.unit!r}, which is no acceleration. "
+                'Give `unit="g"`.'
+            )
+        return replace(other, name="signal") if other.name.startswith("column ") else other
+
+    def _timing(self, at: int) -> tuple[int | None, float | None]:
+        """Return the column of a signal's times, or else its rate. It may have neither."""
+        column, selection = self._table.columns[at], self.selection
+        if selection.rate:
+            self.applied.add("rate")
+            return None, selection.rate
+        if selection.time_column:
+            self.applied.add("time_column")
+            return self._time, None
+        if column.rate_hz:
+            return None, column.rate_hz
+        return self._time if column.time is None else column.time, None
+
+    def _clock(self, time: int, notes: list[Note]) -> _Clock:
+        is_clock = self._table.columns[time].is_clock
+        if not is_clock:
+            self.applied.add("time_unit")
+        per_unit = meaning.seconds_per_unit(self.source, self._table, time, self.selection, notes)
+        return _Clock(per_unit, is_clock, notes)
+
+    def _rate_hz(self, at: int) -> float:
+        time, rate_hz = self._timing(at)
         meter = RateMeter()
-        try:
-            if time is not None:
-                per_unit = meaning.seconds_per_unit(
-                    self._source, self._columns, time, selection, []
-                )
-                meter.add(_Clock(per_unit, False, []).microseconds(self._columns.start(time)))
-        except InputError:
-            pass  # `count` says what is in doubt
-        return meter.signal("", "").rate_hz
+        if time is not None:
+            with contextlib.suppress(InputError):  # counting it will say what is in doubt
+                meter.add(self._clock(time, []).microseconds(self._table.start(time)))
+        return rate_hz or meter.rate_hz
+
+    def _logged(self, at: int) -> Trace:
+        signs = meaning.signs_of_no_history(self._table, self._time, self.selection)
+        notes = [(Kind.DOUBTFUL_ROWS, sign) for sign in signs]
+        time, rate_hz = self._timing(at)
+        if time is None and not rate_hz:
+            message = "it has no times, so no duration and no rates per hour. Give `rate=`"
+            notes.append((Kind.NO_TIMES, message))
+        timer = None if time is None else self._clock(time, notes)
+        landings = self._landings() if timer else None
+        return Trace(
+            self.source,
+            self._chunks(at, time, timer, rate_hz, landings, notes),
+            has_flight_state=landings is not None or bool(self._state_columns(time is not None)),
+            notes=notes,
+            name=self._labels[at],
+            unit=units.canonical(self._table.columns[at].unit),
+            is_timed=bool(timer or rate_hz),
+            takeoff_speed=_LIGHT_AIRCRAFT_TAKEOFF_SPEED if self._is_garmin else None,
+        )
 
     def _state_columns(self, is_timed: bool) -> dict[str, int]:
         wanted = ["ias", "gndspd"] if self._is_garmin and is_timed else list(_SAYS_FLYING)
@@ -162,15 +208,7 @@ class TableLog:
         if self._is_garmin:
             return found
         # A column of words that we cannot read would say that it never flew.
-        return {n: at for n, at in found.items() if np.isfinite(self._columns.start(at)).any()}
-
-    def _landings(self) -> tuple[Integers, Integers] | None:
-        """The times and states in the land detector's file that ulog2csv writes beside this one."""
-        if not (other := self._land_detector()):
-            return None
-        seconds, landed = other.trace(Selection("landed", time_unit="us", raw=True)).series()
-        states = np.where(landed[np.isfinite(landed)], detector.ON_GROUND, detector.IN_AIR)
-        return np.round(seconds[np.isfinite(landed)] * 1e6).astype(np.int64), states
+        return {n: at for n, at in found.items() if np.isfinite(self._table.start(at)).any()}
 
     def _chunks(
         self,
@@ -178,16 +216,15 @@ class TableLog:
         time: int | None,
         timer: _Clock | None,
         rate_hz: float | None,
-        conversion: meaning.Conversion,
-        landings: tuple[Integers, Integers] | None,
-        notes: list[str],
+        landings: Landings | None,
+        notes: list[Note],
     ) -> Iterator[Chunk]:
         extras = self._state_columns(time is not None)
         if self._is_garmin and "lcldate" in self._keys:
             extras["date"] = self._keys.index("lcldate")
         indices = [at, at if time is None else time, *extras.values()]
         rows_before = 0
-        for values, times, *rest in self._columns.read(indices, notes):
+        for values, times, *rest in self._table.read(indices, notes):
             if not len(values):
                 continue
             rows, extra = np.arange(len(values)), dict(zip(extras, rest, strict=True))
@@ -202,15 +239,17 @@ class TableLog:
                 before = np.searchsorted(np.maximum.accumulate(time_us), landings[0][:due])
                 found.append(trace.evidence(EvidenceKind.LANDED_STATE, before, landings[1][:due]))
                 landings = landings[0][due:], landings[1][due:]
+            chunk = trace.chunk(rows, time_us, values, found)
+            positions = (
+                rows_before + rows if self._has_rows else np.maximum.accumulate(chunk.time_us)
+            )
+            yield replace(chunk, positions=positions)
             rows_before += len(values)
-            with np.errstate(over="ignore", invalid="ignore"):
-                loads = values * conversion.factor + conversion.offset
-            yield trace.chunk(rows, time_us, loads, found)
 
     def _dates(
         self, rows: Integers, time_us: Integers, times: Floats, timer: _Clock, days: Floats | None
     ) -> Evidence:
-        """Evidence of the date at the start, at the end, and after each jump of the clock."""
+        """Make evidence of the date at the start, at the end, and after each jump of the clock."""
         steps = np.diff(time_us, prepend=-clock.JUMP - 1, append=-1)
         chosen = (steps < 0) | (steps >= clock.JUMP)
         chosen = chosen[:-1] | chosen[1:]

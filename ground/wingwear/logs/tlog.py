@@ -2,20 +2,22 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from wingwear.arrays import Bytes, Flags, Floats, Integers
+from wingwear.arrays import Bytes, Flags, Floats, Integers, as_floats
 from wingwear.errors import InputError
 from wingwear.logs import binary, scanners, trace
-from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.log import Format, Log, LogFile, ParsedOnce, RateMeter, SignalInfo
 from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
+from wingwear.tables import names
+from wingwear.warning import Kind, Note
 from wingwear_spec import detector
 
 _IDS = {layout.msgname: message_id for message_id, layout in mavlink.mavlink_map.items()}
@@ -31,7 +33,7 @@ _FRAMES_TO_RECOGNISE = 3
 
 @cache
 def _tables() -> tuple[NDArray[np.int16], NDArray[np.uint16]]:
-    """Each message's CRC_EXTRA, and the CRC-16/MCRF4XX of each byte."""
+    """Return each message's CRC_EXTRA, and the CRC-16/MCRF4XX of each byte."""
     extras = np.full(1 << 16, -1, np.int16)
     for message_id, layout in mavlink.mavlink_map.items():
         if message_id < len(extras):
@@ -44,7 +46,7 @@ def _tables() -> tuple[NDArray[np.int16], NDArray[np.uint16]]:
 
 @cache
 def _layout(message: str) -> dict[str, tuple[int, np.dtype[Any], int]]:
-    """Each field's offset, type and number of items, from pymavlink's tables."""
+    """Return each field's offset, type and number of items, from pymavlink's tables."""
     layout = mavlink.mavlink_map[_IDS[message]]
     codes = re.findall(r"(\d*)(\D)", layout.unpacker.format[1:])
     fields = {}
@@ -82,7 +84,7 @@ class _Frames:
         return _Frames(self.data, self.columns[:, chosen], self.message)
 
     def __getitem__(self, field: str) -> NDArray[Any]:
-        """A field of each frame, with the trailing zeros that MAVLink 2 drops put back."""
+        """Return a field of each frame, with the trailing zeros that MAVLink 2 drops put back."""
         offset, dtype, _ = _layout(self.message)[field]
         present = self.columns[1] - offset
         whole = present >= dtype.itemsize
@@ -94,7 +96,7 @@ class _Frames:
         return raw.view(dtype).ravel()
 
 
-def _scan(data: Bytes, messages: list[str], notes: list[str]) -> Iterator[_Frames]:
+def _scan(data: Bytes, messages: list[str], notes: list[Note]) -> Iterator[_Frames]:
     extras, crc_table = _tables()
     wanted = np.zeros(len(extras), np.bool_)
     wanted[[_IDS[message] for message in messages if _IDS[message] < len(wanted)]] = True
@@ -104,116 +106,183 @@ def _scan(data: Bytes, messages: list[str], notes: list[str]) -> Iterator[_Frame
         columns = np.empty((4, binary.WINDOW), np.int64)
         at, found, skipped = scanners.scan_tlog(data, at, extras, wanted, crc_table, columns)
         all_skipped += skipped
-        yield _Frames(data, columns[:, :found])
+        yield _Frames(data, columns[:, :found].copy())
     if all_skipped:
-        notes.append(f"{all_skipped:,} bytes that are no sound MAVLink frames were skipped")
+        message = f"{all_skipped:,} bytes that are not part of a whole MAVLink frame were skipped"
+        notes.append((Kind.DAMAGED_FILE, message))
 
 
-def recognises(start: bytes) -> bool:
+def _recognises(start: bytes) -> bool:
     if b"\xfe" not in start and b"\xfd" not in start:
         return False
     frames = next(_scan(np.frombuffer(start, np.uint8), list(_IDS), []))
     return len(frames.positions) >= _FRAMES_TO_RECOGNISE
 
 
-class Tlog:
+class _Stream(NamedTuple):
+    """Whose samples are read: the autopilot that sent most accelerations."""
+
+    sender: int  # 256 * system id + component id
+    message: str  # of its accelerations, whose times serve for messages with none; empty if none
+    vehicles: dict[int, tuple[int, int]]  # each autopilot's MAV_TYPE and MAV_AUTOPILOT, by sender
+    other_systems: list[int]
+
+
+class Tlog(Log):
     format = "MAVLink telemetry log"
 
-    def __init__(self, source: str, data: Bytes) -> None:
-        self._source = source
-        self._data = data
+    def __init__(self, file: LogFile) -> None:
+        super().__init__(file)
+        self._data = binary.mapped(file.path)
+        self._imu_messages = _IMU_MESSAGES[self.selection.imu]
+        usual = [*self._imu_messages, *_STATE_MESSAGES]
+        wanted = list(_IDS) if file.keep or self.selection.column else usual
+        self._scan = ParsedOnce(partial(_scan, self._data, wanted), file.fits_in_memory)
+        self._has_every_message = wanted is not usual
 
-    def trace(self, selection: Selection) -> Trace:
-        notes: list[str] = []
-        messages = _IMU_MESSAGES[selection.imu]
-        vehicles, streams = self._survey(messages, selection.system_id)
-        sender, clock = streams[0] if streams else (min(vehicles, default=0), "")
-        if others := sorted({other >> 8 for other, _ in streams} - {sender >> 8}):
-            notes.append(
-                f"it holds several vehicles. System {sender >> 8}, with most samples, is counted; "
-                f"--system-id picks {' or '.join(map(str, others))}"
-            )
-        if selection.column:
-            units = {signal.name: signal.unit for signal in self.signals(selection)}
-            name = find(self._source, selection.column, units)
-            unit, message = selection.unit or units[name], name.partition(".")[0]
-        elif streams:
-            name, unit, message = trace.LOAD_FACTOR, "g", clock
-        else:
-            whose = f"system {selection.system_id}" if selection.system_id else "an autopilot"
+    def signals(self) -> list[SignalInfo]:
+        """A signal is named MESSAGE.field, and a NAMED_VALUE_FLOAT by its own name."""
+        return self._signals
+
+    def column(self, name: str) -> Trace:
+        units = {signal.name: signal.unit for signal in self._signals}
+        name = names.find(self.source, name, units)
+        samples = partial(_signal, name=name, sender=self._stream.sender)
+        return self._trace(self._every_message, samples, name, units[name])
+
+    def load_factor(self) -> Trace:
+        self.applied.add("imu")
+        if not (message := self._stream.message):
+            system_id = self.selection.system_id
             raise InputError(
-                f"{self._source}: it holds no acceleration: looked for {', '.join(messages)} from "
-                f"{whose}. On ArduPilot set SRn_RAW_SENS (or MAVn_RAW_SENS) to 10 or more; on "
-                "PX4 stream HIGHRES_IMU; or count the autopilot's own log."
+                f"{self.source}: it holds no acceleration: looked for "
+                f"{', '.join(self._imu_messages)} from "
+                f"{f'system {system_id}' if system_id else 'an autopilot'}. On ArduPilot set "
+                "SRn_RAW_SENS (or MAVn_RAW_SENS) to 10 or more; on PX4 stream HIGHRES_IMU; or "
+                "count the autopilot's own log."
             )
+
+        def samples(frames: _Frames) -> tuple[_Frames, Floats]:
+            found, z = self._accelerations(frames, "z")
+            return found, trace.load_factor(z) if message == "HIGHRES_IMU" else z / -1000
+
+        return self._trace(self._scan, samples, trace.LOAD_FACTOR, "g")
+
+    def accelerometer(self) -> dict[str, Trace]:
+        self.applied.add("imu")
+        message = self._stream.message
+        unit = "m/s2" if message == "HIGHRES_IMU" else "mg"
+        return {
+            axis: self._trace(
+                self._scan, partial(self._accelerations, axis=axis), f"{message}.{axis}acc", unit
+            )
+            for axis in ("xyz" if message else "")
+        }
+
+    def _accelerations(self, frames: _Frames, axis: str) -> tuple[_Frames, Floats]:
+        found = _imu(frames, self._stream.message, self._stream.sender)
+        return found, as_floats(found[f"{axis}acc"])
+
+    def _every_message(self, notes: list[Note]) -> Iterator[_Frames]:
+        return (
+            self._scan(notes) if self._has_every_message else _scan(self._data, list(_IDS), notes)
+        )
+
+    def _trace(
+        self,
+        scan: Callable[[list[Note]], Iterator[_Frames]],
+        samples: Callable[[_Frames], tuple[_Frames, Floats]],
+        name: str,
+        unit: str,
+    ) -> Trace:
+        sender, clock, vehicles, others = self._stream
+        notes: list[Note] = []
+        if others:
+            message = (
+                f"it holds several vehicles. System {sender >> 8}, with most samples, is counted; "
+                f"`system_id=` picks {' or '.join(map(str, others))}"
+            )
+            notes.append((Kind.SEVERAL_VEHICLES, message))
 
         def chunks() -> Iterator[Chunk]:
-            for frames in _scan(self._data, [message, clock or message, *_STATE_MESSAGES], notes):
-                if selection.column:
-                    found, values = _signal(frames, name, sender)
-                else:
-                    found = _imu(frames, message, sender)
-                    z = found["zacc"]
-                    values = trace.load_factor(z) if message == "HIGHRES_IMU" else z / -1000.0
+            for frames in scan(notes):
+                found, values = samples(frames)
                 time_us = trace.mended(_time_us(found, frames, clock, sender), notes)
                 yield trace.chunk(found.positions, time_us, values, _evidence(frames, sender))
 
-        identity = *vehicles.get(sender, (0, 0)), sender >> 8
-        return Trace(self._source, chunks(), *identity, bool(vehicles), notes, name, unit)
+        vehicle_type, autopilot = vehicles.get(sender, (0, 0))
+        return Trace(
+            self.source,
+            chunks(),
+            vehicle_type=vehicle_type,
+            autopilot=autopilot,
+            system_id=sender >> 8,
+            has_flight_state=bool(vehicles),
+            notes=notes,
+            name=name,
+            unit=unit,
+        )
 
-    def signals(self, selection: Selection) -> list[SignalInfo]:
-        """Named MESSAGE.field; a NAMED_VALUE_FLOAT by its own name."""
-        vehicles, streams = self._survey(_IMU_MESSAGES[selection.imu], selection.system_id)
-        sender, clock = streams[0] if streams else (min(vehicles, default=0), "")
+    @cached_property
+    def _signals(self) -> list[SignalInfo]:
+        sender, clock, *_ = self._stream
         meters: dict[str, RateMeter] = defaultdict(RateMeter)
-        for frames in _scan(self._data, list(_IDS), []):
-            for message_id in np.unique(frames.columns[2]).tolist():
-                message = mavlink.mavlink_map[message_id].msgname
-                if message == _NAMED_VALUE:
-                    found = _named_values(frames, sender)
-                    for label in np.unique(labels := _labels(found)).tolist():
-                        meters[f"{message}.{label}"].add(
-                            _time_us(found.where(labels == label), frames, clock, sender)
-                        )
-                elif len((found := frames.of(message, sender)).positions):
-                    meters[message].add(_time_us(found, frames, clock, sender))
-        signals = []
-        for message, meter in sorted(meters.items()):
-            if "." in message:
-                signals.append(meter.signal(message, ""))
-                continue
-            units = mavlink.mavlink_map[_IDS[message]].fieldunits_by_name
-            signals += [
-                meter.signal(f"{message}.{field}", units.get(field, ""))
-                for field, (_, dtype, items) in _layout(message).items()
-                if items == 1 and dtype.kind != "S" and not field.startswith("time_")
-            ]
-        return signals
+        for frames in self._every_message([]):
+            for message, found in _by_message(frames, sender):
+                meters[message].add(_time_us(found, frames, clock, sender))
+        return [each for message in sorted(meters) for each in _listed(message, meters[message])]
 
-    def _survey(
-        self, messages: list[str], system_id: int
-    ) -> tuple[dict[int, tuple[int, int]], list[tuple[int, str]]]:
-        """Each autopilot's type and firmware; and their streams of samples, the fullest first."""
+    @cached_property
+    def _stream(self) -> _Stream:
+        wanted = self.selection.system_id
         samples: Counter[tuple[int, str]] = Counter()
-        vehicles = {}
-        for frames in _scan(self._data, ["HEARTBEAT", *messages], []):
-            for message in messages:
+        vehicles: dict[int, tuple[int, int]] = {}
+        for frames in self._scan([]):
+            for message in self._imu_messages:
                 senders, counts = np.unique(_imu(frames, message).senders, return_counts=True)
                 for sender, count in zip(senders.tolist(), counts.tolist(), strict=True):
                     samples[sender, message] += count
-            beats = frames.of("HEARTBEAT")
-            kinds = beats.senders << 16 | beats["type"].astype(np.int64) << 8 | beats["autopilot"]
-            for kind in np.unique(kinds).tolist():
-                if detector.is_autopilot(kind >> 8 & 0xFF, kind & 0xFF) and system_id in (
-                    0,
-                    kind >> 24,
-                ):
-                    vehicles[kind >> 16] = kind >> 8 & 0xFF, kind & 0xFF
-        return vehicles, [
+            vehicles |= {s: kind for s, kind in _autopilots(frames) if wanted in (0, s >> 8)}
+        streams = [
             (sender, message)
             for (sender, message), _ in samples.most_common()
-            if sender in vehicles or (not vehicles and system_id in (0, sender >> 8))
+            if sender in vehicles or (not vehicles and wanted in (0, sender >> 8))
         ]
+        sender, message = streams[0] if streams else (min(vehicles, default=0), "")
+        others = {other >> 8 for other, _ in streams} - {sender >> 8}
+        return _Stream(sender, message, vehicles, sorted(others))
+
+
+def _autopilots(frames: _Frames) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Yield the sender of each kind of autopilot's heartbeat, with its type and firmware."""
+    beats = frames.of("HEARTBEAT")
+    kinds = beats.senders << 16 | beats["type"].astype(np.int64) << 8 | beats["autopilot"]
+    for kind in np.unique(kinds).tolist():
+        if detector.is_autopilot(kind >> 8 & 0xFF, kind & 0xFF):
+            yield kind >> 16, (kind >> 8 & 0xFF, kind & 0xFF)
+
+
+def _by_message(frames: _Frames, sender: int) -> Iterator[tuple[str, _Frames]]:
+    """Sort a sender's frames by message. Each named value counts as a message of its own."""
+    for message_id in np.unique(frames.columns[2]).tolist():
+        message = mavlink.mavlink_map[message_id].msgname
+        if message == _NAMED_VALUE:
+            found = _named_values(frames, sender)
+            for label in np.unique(labels := _labels(found)).tolist():
+                yield f"{message}.{label}", found.where(labels == label)
+        elif len((found := frames.of(message, sender)).positions):
+            yield message, found
+
+
+def _listed(message: str, meter: RateMeter) -> list[SignalInfo]:
+    if message.startswith(f"{_NAMED_VALUE}."):
+        return [meter.signal(message, "")]
+    units = mavlink.mavlink_map[_IDS[message]].fieldunits_by_name
+    return [
+        meter.signal(f"{message}.{field}", units.get(field, ""))
+        for field, (_, dtype, items) in _layout(message).items()
+        if items == 1 and dtype.kind != "S" and not field.startswith("time_")
+    ]
 
 
 def _signal(frames: _Frames, name: str, sender: int) -> tuple[_Frames, Floats]:
@@ -223,11 +292,11 @@ def _signal(frames: _Frames, name: str, sender: int) -> tuple[_Frames, Floats]:
         found, field = found.where(_labels(found) == field), "value"
     else:
         found = frames.of(message, sender)
-    return found, trace.numbers(found[field])
+    return found, as_floats(found[field])
 
 
 def _named_values(frames: _Frames, sender: int) -> _Frames:
-    """Those of any component of the sender's aircraft."""
+    """Take the named values of every component of the sender's aircraft."""
     found = frames.of(_NAMED_VALUE)
     return found.where(found.senders >> 8 == sender >> 8)
 
@@ -244,7 +313,7 @@ def _imu(frames: _Frames, message: str, sender: int | None = None) -> _Frames:
 
 
 def _time_us(found: _Frames, frames: _Frames, clock: str, sender: int) -> Integers:
-    """A message's own time since boot; or else the time of the `clock` messages around it."""
+    """Take a message's own time since boot, or else that of the `clock` messages around it."""
     layout = _layout(found.message)
     if "time_boot_ms" in layout:
         return found["time_boot_ms"].astype(np.int64) * 1000
@@ -266,3 +335,14 @@ def _evidence(frames: _Frames, sender: int) -> list[Evidence]:
         trace.speeds(speeds.positions, speeds["airspeed"], speeds["groundspeed"]),
         trace.dates(times.positions, times["time_unix_usec"] // 1000, times["time_boot_ms"]),
     ]
+
+
+FORMAT = Format(
+    recognises=_recognises,
+    open=Tlog,
+    endings=(".tlog",),
+    quantities={
+        "height": {"GLOBAL_POSITION_INT.relative_alt": 1e-3},
+        "speed": {"VFR_HUD.airspeed": 1.0},
+    },
+)

@@ -1,18 +1,20 @@
 """What every reader gives: one signal in chunks, with evidence of flight between its samples."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wingwear.arrays import Floats, Integers
+from wingwear.arrays import Floats, Integers, as_floats
+from wingwear.tables.units import STANDARD_GRAVITY
+from wingwear.warning import Kind, Note
 from wingwear_spec import clock, detector
 
 LOAD_FACTOR = "nz"
 _ABSURD_US = 5_000_000
-STANDARD_GRAVITY = 9.80665  # m/s2
 _LARGEST_ACCELERATION = 2048  # m/s2, as on the monitor: beyond any autopilot's accelerometer
 
 
@@ -22,7 +24,7 @@ class EvidenceKind(IntEnum):
     HEARTBEAT = detector.HEARTBEAT
     LANDED_STATE = detector.LANDED_STATE
     SPEED = detector.SPEED
-    BOOT_UTC = 3  # the UTC in ms at which the vehicle's clock read zero
+    BOOT_UTC = 3  # the UTC in ms at which the vehicle's clock read zero; that clock in ms
 
 
 # `after` is how many of the chunk's samples came before the evidence.
@@ -32,6 +34,9 @@ Evidence = NDArray[np.void]
 
 @dataclass(frozen=True)
 class Chunk:
+    positions: (
+        Integers  # rising through the file, and shared by all its signals: bytes, rows or times
+    )
     time_us: Integers  # on the vehicle's clock
     values: Floats  # NaN where there was no number
     evidence: Evidence
@@ -39,46 +44,62 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Trace:
+    """One signal of a log, to be read from start to end, with what the log says of the vehicle."""
+
     source: str
     chunks: Iterable[Chunk]  # can be read once
+    _: KW_ONLY
     vehicle_type: int = 0
     autopilot: int = 0
     system_id: int = 0
     has_flight_state: bool = True
-    notes: list[str] = field(default_factory=list)  # complete once the chunks have been read
+    notes: list[Note] = field(default_factory=list)  # complete once the chunks have been read
     name: str = LOAD_FACTOR
     unit: str = "g"
     is_timed: bool = True
     takeoff_speed: int | None = None  # m/s, where the format tells what kind of aircraft it is
 
     def series(self) -> tuple[Floats, Floats]:
-        """The whole signal at once: its times in seconds, and its values."""
+        """Read the whole signal, and return its times in seconds and its values."""
         chunks = [(part.time_us / 1e6, part.values) for part in self.chunks]
         times, values = zip((np.zeros(0), np.zeros(0)), *chunks, strict=True)
         return np.concatenate(times), np.concatenate(values)
 
+    def scaled(self, factor: float, offset: float = 0) -> "Trace":
+        def chunks() -> Iterator[Chunk]:
+            for part in self.chunks:
+                with np.errstate(over="ignore", invalid="ignore"):
+                    values = part.values * factor + offset
+                yield replace(part, values=values)
 
-def numbers(values: ArrayLike) -> Floats:
-    with np.errstate(invalid="ignore"):  # a damaged float may be a signalling NaN
-        return np.asarray(values).astype(np.float64)
+        return self if (factor, offset) == (1, 0) else replace(self, chunks=chunks())
+
+    def peek(self, samples: int) -> tuple[list[Chunk], "Trace"]:
+        """Read chunks until they hold so many samples. Returns them, and the whole trace again."""
+        chunks, first = iter(self.chunks), []
+        while samples > 0 and (part := next(chunks, None)):
+            first.append(part)
+            samples -= len(part.values)
+        return first, replace(self, chunks=chain(first, chunks))
 
 
-def mended(time_us: Integers, notes: list[str]) -> Integers:
-    """Times with each absurd one, between two that agree with each other, put half-way."""
+def mended(time_us: Integers, notes: list[Note]) -> Integers:
+    """Replace each absurd time, between two that agree with each other, by their mean."""
     before, here, after = time_us[:-2], time_us[1:-1], time_us[2:]
     neighbours_agree = (after >= before) & (after - before < _ABSURD_US)
     absurd = neighbours_agree & ((here < before - _ABSURD_US) | (here > after + _ABSURD_US))
     if absurd.any():
         time_us = time_us.copy()
         time_us[1:-1][absurd] = before[absurd] + (after - before)[absurd] // 2
-        notes.append("a timestamp that cannot be right was replaced by its neighbours' mean")
+        message = "a timestamp that cannot be right was replaced by its neighbours' mean"
+        notes.append((Kind.DAMAGED_FILE, message))
     return time_us
 
 
 def evidence(
     kind: EvidenceKind, positions: ArrayLike, first: ArrayLike, second: ArrayLike = 0
 ) -> Evidence:
-    """Evidence at some positions in a log, for `chunk` to place among the samples."""
+    """Make evidence at some positions in a log, for `chunk` to place among the samples."""
     rows = np.empty(np.size(positions), EVIDENCE)
     rows["after"], rows["kind"], rows["first"], rows["second"] = positions, kind, first, second
     return rows
@@ -101,12 +122,13 @@ def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> 
 
 
 def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Evidence:
-    """Evidence of the date, from the UTC that the vehicle knew at some times on its clock."""
+    """Make evidence of the date, from the UTC that the vehicle knew at some times on its clock."""
     utc = np.asarray(utc_ms, np.float64)
     known = (utc >= clock.EARLIEST_UTC_MS) & (utc < clock.LATEST_UTC_MS)
-    boot_utc_ms = utc - np.asarray(clock_ms, np.float64)
+    since_boot = np.asarray(clock_ms, np.float64)
+    boot_utc_ms = utc - since_boot
     known &= boot_utc_ms > 0
-    return evidence(EvidenceKind.BOOT_UTC, positions[known], boot_utc_ms[known])
+    return evidence(EvidenceKind.BOOT_UTC, positions[known], boot_utc_ms[known], since_boot[known])
 
 
 def chunk(positions: Integers, time_us: ArrayLike, values: Floats, found: list[Evidence]) -> Chunk:
@@ -114,18 +136,18 @@ def chunk(positions: Integers, time_us: ArrayLike, values: Floats, found: list[E
     rows = np.concatenate([np.zeros(0, EVIDENCE), *found])
     rows = rows[np.argsort(rows["after"], kind="stable")]
     rows["after"] = np.searchsorted(positions, rows["after"])
-    return Chunk(np.asarray(time_us).astype(np.int64), values, rows)
+    return Chunk(positions, np.asarray(time_us).astype(np.int64), values, rows)
 
 
 def load_factor(z_acceleration: ArrayLike) -> Floats:
-    """n_z from the acceleration along the body's z axis, which points down, in m/s2."""
-    acceleration = numbers(z_acceleration)
+    """Turn the acceleration along the body's z axis, in m/s2 and positive down, into nz."""
+    acceleration = as_floats(z_acceleration)
     plausible = np.abs(acceleration) < _LARGEST_ACCELERATION
     return np.where(plausible, acceleration / -STANDARD_GRAVITY, np.nan)
 
 
 class Speeds:
-    """Airspeed and groundspeed that are logged apart, told as pairs of the latest of each."""
+    """Pairs up airspeeds and groundspeeds that are logged apart, taking the latest of each."""
 
     def __init__(self) -> None:
         self._latest = [np.nan, np.nan]

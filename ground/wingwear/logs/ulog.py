@@ -4,7 +4,9 @@ import contextlib
 import io
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -12,19 +14,20 @@ from typing import Any, BinaryIO
 import numpy as np
 from pyulog import ULog
 
-from wingwear.arrays import Integers
+from wingwear.arrays import Floats, Integers, as_floats
 from wingwear.errors import InputError
 from wingwear.logs import binary, scanners, trace
-from wingwear.logs.log import RateMeter, Selection, SignalInfo, find
+from wingwear.logs.log import Format, Log, LogFile, ParsedOnce, RateMeter, SignalInfo
 from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
-from wingwear.tables import units
+from wingwear.tables import names, units
+from wingwear.warning import Kind, Note
 from wingwear_spec import detector
 
 # In order of preference, the topics that hold the primary accelerometer in the body's axes.
-_ACCELERATIONS = {"sensor_combined": "accelerometer_m_s2[2]", "vehicle_acceleration": "xyz[2]"}
+_ACCELERATIONS = {"sensor_combined": "accelerometer_m_s2", "vehicle_acceleration": "xyz"}
 _STATE_TOPICS = ["vehicle_land_detected", "vehicle_gps_position", "sensor_gps", "airspeed"]
 _RELATIVE_TIME = "accelerometer_timestamp_relative"
-_DELTA_VELOCITY = "delta_velocity[2]"
+_INTERVAL = "delta_velocity_dt"  # microseconds
 _HEADER_BYTES = 16
 _APPENDED_AT = 35  # in the flag bits message, which follows the header
 PART_BYTES = 1 << 25
@@ -32,84 +35,130 @@ PART_BYTES = 1 << 25
 Topic = dict[str, Any]
 
 
-def recognises(start: bytes) -> bool:
-    return start.startswith(b"ULog\x01\x12\x35")
-
-
-class Ulog:
+class Ulog(Log):
     format = "PX4 ULog"
 
-    def __init__(self, source: str, path: Path) -> None:
-        self._source = source
-        self._path = path
+    def __init__(self, file: LogFile) -> None:
+        super().__init__(file)
+        self._everything = ParsedOnce(partial(self._parse, None), file.keep)
 
-    def trace(self, selection: Selection) -> Trace:
-        name, unit = trace.LOAD_FACTOR, "g"
-        wanted = list(_ACCELERATIONS) if selection.imu == 1 else ["vehicle_imu"]
-        if selection.column:
-            signals = {signal.name: signal.unit for signal in self.signals(selection)}
-            name = find(self._source, selection.column, signals)
-            unit, wanted = selection.unit or signals[name], [re.split(r"[\[.]", name)[0]]
-        notes: list[str] = []
-        logs = self._parts([*wanted, *_STATE_TOPICS], notes)
-        first = next(logs)
-        signal = name if selection.column else self._accelerometer(_topics(first), selection.imu)
+    def signals(self) -> list[SignalInfo]:
+        """A signal is named topic.field, or topic[1].field if it is a second instance's."""
+        return _listed(self._everything([]))
+
+    def column(self, name: str) -> Trace:
+        notes: list[Note] = []
+        topic = re.split(r"[\[.]", name.strip())[0]
+        first, parts = self._parts([topic, topic.lower()], notes)
+        known = [signal.name for signal in _listed([first])]
+        if name.strip().casefold() not in map(
+            str.casefold, known
+        ):  # it starts later, or is misspelt
+            known = [signal.name for signal in self.signals()]
+        name = names.find(self.source, name, known)
+        chunks = _chunks(parts, name, notes)
+        return self._trace(first, chunks, notes, name, _unit_of(name.partition(".")[2]))
+
+    def load_factor(self) -> Trace:
+        if not (z := self._axis(2, trace.load_factor, trace.LOAD_FACTOR, "g")):
+            imu = self.selection.imu
+            looked_for = " and ".join(_ACCELERATIONS) if imu == 1 else f"vehicle_imu {imu - 1}"
+            raise InputError(
+                f"{self.source}: it holds no acceleration: looked for the topics {looked_for}. Set "
+                "bit 0 (the default topics) of SDLOG_PROFILE, or add sensor_combined to "
+                "logger_topics.txt."
+            )
+        return z
+
+    def accelerometer(self) -> dict[str, Trace]:
+        axes = {axis: self._axis(at, as_floats, axis, "m/s2") for at, axis in enumerate("xyz")}
+        return {axis: each for axis, each in axes.items() if each and all(axes.values())}
+
+    def _axis(
+        self, axis: int, convert: Callable[[Floats], Floats], name: str, unit: str
+    ) -> Trace | None:
+        """Read one axis of the chosen accelerometer, and convert it from m/s2."""
+        self.applied.add("imu")
+        imu = self.selection.imu
+        notes: list[Note] = []
+        first, parts = self._parts(list(_ACCELERATIONS) if imu == 1 else ["vehicle_imu"], notes)
+        if not (signal := _acceleration(_topics(first), imu, axis)):
+            return None
+        chunks = _chunks(parts, signal, notes, per_second=imu > 1)
+        converted = (replace(chunk, values=convert(chunk.values)) for chunk in chunks)
+        return self._trace(first, converted, notes, name, unit)
+
+    def _trace(
+        self, first: Any, chunks: Iterator[Chunk], notes: list[Note], name: str, unit: str
+    ) -> Trace:
         system_id = first.initial_parameters.get("MAV_SYS_ID", 0)
-        has_state = any(
-            len(rows) and rows["kind"][0] != EvidenceKind.BOOT_UTC
-            for rows in _evidence(_topics(first))
-        )
-        chunks = _chunks(chain([first], logs), signal, not selection.column, notes)
-        identity = 0, detector.PX4, int(system_id) if system_id in range(256) else 0
-        return Trace(self._source, chunks, *identity, has_state, notes, name, unit)
-
-    def signals(self, selection: Selection) -> list[SignalInfo]:
-        """Named topic.field, or topic[1].field for a further instance."""
-        meters: dict[str, RateMeter] = defaultdict(RateMeter)
-        fields = {}
-        for log in self._parts(None, []):
-            for (topic, instance), columns in _topics(log).items():
-                prefix = f"{topic}[{instance}]" if instance else topic
-                meters[prefix].add(_times(columns))
-                fields[prefix] = [f for f in columns if not f.startswith(("timestamp", "_padding"))]
-        return [
-            meter.signal(f"{prefix}.{field}", units.from_name(field.partition("[")[0])[1])
-            for prefix, meter in sorted(meters.items())
-            for field in fields[prefix]
-        ]
-
-    def _accelerometer(self, topics: dict[tuple[str, int], Topic], imu: int) -> str:
-        for name, field in _ACCELERATIONS.items() if imu == 1 else []:
-            if field in topics.get((name, 0), {}):
-                return f"{name}.{field}"
-        if imu > 1 and {_DELTA_VELOCITY, "delta_velocity_dt"} <= set(
-            topics.get(("vehicle_imu", imu - 1), {})
-        ):
-            return f"vehicle_imu[{imu - 1}].{_DELTA_VELOCITY}"
-        looked_for = " and ".join(_ACCELERATIONS) if imu == 1 else f"vehicle_imu {imu - 1}"
-        raise InputError(
-            f"{self._source}: it holds no acceleration: looked for the topics {looked_for}. Set "
-            "bit 0 (the default topics) of SDLOG_PROFILE, or add sensor_combined to "
-            "logger_topics.txt."
+        states = [rows["kind"][0] for rows in _evidence(_topics(first)) if len(rows)]
+        return Trace(
+            self.source,
+            chunks,
+            autopilot=detector.PX4,
+            system_id=int(system_id) if system_id in range(256) else 0,
+            has_flight_state=any(kind != EvidenceKind.BOOT_UTC for kind in states),
+            notes=notes,
+            name=name,
+            unit=unit,
         )
 
-    def _parts(self, topics: list[str] | None, notes: list[str]) -> Iterator[Any]:
+    def _parts(self, topics: list[str], notes: list[Note]) -> tuple[Any, Iterator[Any]]:
+        """Return the first part of the log, and then all the parts, as pyulog parses them."""
+        wanted = [*topics, *_STATE_TOPICS]
+        parts = self._everything(notes) if self.file.keep else self._parse(wanted, notes)
+        first = next(parts)
+        return first, chain([first], parts)
+
+    def _parse(self, topics: list[str] | None, notes: list[Note]) -> Iterator[Any]:
         dropped_ms = 0
-        for stream in _streams(self._path):
+        for stream in _streams(self.file.path):
             try:
                 with stream, contextlib.redirect_stdout(io.StringIO()):
                     log = ULog(stream, topics)
             except Exception as error:  # pyulog lets many kinds escape from a damaged file
                 raise InputError(
-                    f"{self._source}: this ULog cannot be read: {error}. "
+                    f"{self.source}: this ULog cannot be read: {error}. "
                     "Copy it from the autopilot again."
                 ) from None
             if log.file_corruption:
-                notes.append("it is damaged in places, and those were skipped")
+                notes.append((Kind.DAMAGED_FILE, "it is damaged in places, and those were skipped"))
             dropped_ms += sum(dropout.duration for dropout in log.dropouts)
             yield log
         if dropped_ms:
-            notes.append(f"the logger dropped {dropped_ms:,} ms of data")
+            notes.append((Kind.GAP, f"the logger dropped {dropped_ms:,} ms of data"))
+
+
+def _listed(parts: Iterable[Any]) -> list[SignalInfo]:
+    meters: dict[str, RateMeter] = defaultdict(RateMeter)
+    fields = {}
+    for log in parts:
+        for (topic, instance), columns in _topics(log).items():
+            prefix = f"{topic}[{instance}]" if instance else topic
+            meters[prefix].add(_times(columns))
+            fields[prefix] = [f for f in columns if not f.startswith(("timestamp", "_padding"))]
+    return [
+        meter.signal(f"{prefix}.{field}", _unit_of(field))
+        for prefix, meter in sorted(meters.items())
+        for field in fields[prefix]
+    ]
+
+
+def _unit_of(field: str) -> str:
+    return units.from_name(field.partition("[")[0])[1]
+
+
+def _acceleration(topics: dict[tuple[str, int], Topic], imu: int, axis: int) -> str | None:
+    """Name the signal that holds one axis of an accelerometer."""
+    if imu > 1:
+        fields = {f"delta_velocity[{axis}]", _INTERVAL}
+        is_logged = fields <= set(topics.get(("vehicle_imu", imu - 1), {}))
+        return f"vehicle_imu[{imu - 1}].delta_velocity[{axis}]" if is_logged else None
+    for name, field in _ACCELERATIONS.items():
+        if f"{field}[{axis}]" in topics.get((name, 0), {}):
+            return f"{name}.{field}[{axis}]"
+    return None
 
 
 class _Part(io.BytesIO):
@@ -150,8 +199,9 @@ def _topics(log: Any) -> dict[tuple[str, int], Topic]:
 
 
 def _chunks(
-    logs: Iterator[Any], signal: str, is_load_factor: bool, notes: list[str]
+    logs: Iterator[Any], signal: str, notes: list[Note], per_second: bool = False
 ) -> Iterator[Chunk]:
+    """With `per_second`, a change of velocity is divided by its interval."""
     prefix, _, field = signal.partition(".")
     name, _, instance = prefix.rstrip("]").partition("[")
     for log in logs:
@@ -159,22 +209,20 @@ def _chunks(
         topic = topics.get(
             (name, int(instance or 0)), {"timestamp": np.zeros(0), field: np.zeros(0)}
         )
-        time_us, values = _times(topic), trace.numbers(topic[field])
+        time_us, values = _times(topic), as_floats(topic[field])
         if field.startswith("accelerometer_m_s2") and _RELATIVE_TIME in topic:
             time_us += np.where(
                 topic[_RELATIVE_TIME] == 0x7FFFFFFF, 0, topic[_RELATIVE_TIME]
             ).astype(np.int64)
-        if is_load_factor:
-            if field == _DELTA_VELOCITY and len(values):
-                with np.errstate(all="ignore"):
-                    values /= topic["delta_velocity_dt"] / 1e6
-            values = trace.load_factor(values)
+        if per_second and len(values):
+            with np.errstate(all="ignore"):
+                values /= topic[_INTERVAL] / 1e6
         time_us = trace.mended(time_us, notes)
         yield trace.chunk(_in_order(time_us), time_us, values, _evidence(topics))
 
 
 def _in_order(time_us: Integers) -> Integers:
-    """Times that never fall, for placing evidence. An absurd first or last one sways no others."""
+    """Make times that never fall, to place evidence by. An absurd first time shifts no other."""
     inner = np.maximum.accumulate(time_us[1:])
     return np.concatenate(
         [np.minimum(time_us[:1], inner[:1] if len(inner) else time_us[:1]), inner]
@@ -207,3 +255,17 @@ def _evidence(topics: dict[tuple[str, int], Topic]) -> list[Evidence]:
         (_times(ground), ground["vel_m_s"]) if ground else trace.NO_SPEEDS,
     )
     return [*found, speeds]
+
+
+FORMAT = Format(
+    recognises=lambda start: start.startswith(b"ULog\x01\x12\x35"),
+    open=Ulog,
+    endings=(".ulg",),
+    quantities={
+        "height": {"vehicle_local_position.z": -1.0},
+        "speed": {
+            "airspeed.true_airspeed_m_s": 1.0,
+            "vehicle_local_position.vx vehicle_local_position.vy": 1.0,
+        },
+    },
+)

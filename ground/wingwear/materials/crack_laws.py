@@ -1,4 +1,4 @@
-"""Growth laws, as the aircraft file gives them. `kernels.rate` holds their equations."""
+"""Growth laws, as the aircraft file gives them. `crack_rate.rate` holds their equations."""
 
 import math
 from typing import Annotated, Literal, Self
@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, model_validator
 
 from wingwear.arrays import Floats
-from wingwear.cracks import kernels
+from wingwear.materials import crack_rate
 from wingwear.schema import NotNegative, Positive, Section
 
 # The metres in each system's unit of growth, and the MPa sqrt(m) in its unit of K.
@@ -37,9 +37,9 @@ class _Law(Section):
         if self.toughness and not 1 < self.toughness * self.k_unit < 400:
             raise ValueError("no structural material has that toughness in those units")
         constants = self.constants()
-        constants[kernels.THRESHOLD] = 0
-        k = min(10, constants[kernels.TOUGHNESS] / 3)
-        rate = kernels.rate(constants, k, 0.0) * (10 / k) ** self.n
+        constants[crack_rate.THRESHOLD] = 0
+        k = min(10, constants[crack_rate.TOUGHNESS] / 3)
+        rate = crack_rate.rate(constants, k, 0.0) * (10 / k) ** self.n
         if not _LIKELY_RATES[0] < rate < _LIKELY_RATES[1]:
             raise ValueError(
                 f"it grows {rate:.1e} m a cycle at 10 MPa sqrt(m), as no metal does. Check its "
@@ -53,10 +53,10 @@ class _Law(Section):
 
     def constants(self) -> Floats:
         """In m and MPa, laid out for the kernels."""
-        constants = np.zeros(kernels.CONSTANTS)
-        constants[[kernels.C, kernels.N]] = self._coefficient(self.c, self.n), self.n
-        constants[kernels.TOUGHNESS] = (self.toughness or math.inf) * self.k_unit
-        constants[kernels.THRESHOLD] = self.threshold * self.k_unit
+        constants = np.zeros(crack_rate.CONSTANTS)
+        constants[[crack_rate.C, crack_rate.N]] = self._coefficient(self.c, self.n), self.n
+        constants[crack_rate.TOUGHNESS] = (self.toughness or math.inf) * self.k_unit
+        constants[crack_rate.THRESHOLD] = self.threshold * self.k_unit
         return constants
 
     def _coefficient(self, c: float, power_of_k: float) -> float:
@@ -73,7 +73,7 @@ class Walker(_Law):
 
     def constants(self) -> Floats:
         constants = super().constants()
-        constants[[kernels.LAW, kernels.P]] = kernels.WALKER, self.gamma
+        constants[[crack_rate.LAW, crack_rate.P]] = crack_rate.WALKER, self.gamma
         return constants
 
 
@@ -83,7 +83,10 @@ class Forman(_Law):
 
     def constants(self) -> Floats:
         constants = super().constants()
-        constants[[kernels.LAW, kernels.C]] = kernels.FORMAN, self._coefficient(self.c, self.n - 1)
+        constants[[crack_rate.LAW, crack_rate.C]] = (
+            crack_rate.FORMAN,
+            self._coefficient(self.c, self.n - 1),
+        )
         return constants
 
 
@@ -99,7 +102,11 @@ class Closure(_Law):
             raise ValueError("fast_c needs toughness")
         constants = super().constants()
         fast_c = self._coefficient(self.fast_c, self.fast_n - 1)
-        constants[[kernels.LAW, kernels.P, kernels.Q]] = kernels.CLOSURE, fast_c, self.fast_n
+        constants[[crack_rate.LAW, crack_rate.P, crack_rate.Q]] = (
+            crack_rate.CLOSURE,
+            fast_c,
+            self.fast_n,
+        )
         return constants
 
 
@@ -119,8 +126,8 @@ class Nasgro(_Law):
         # Newman (1984), the first two coefficients of the opening function.
         a0 = (0.825 - 0.34 * alpha + 0.05 * alpha**2) * math.cos(math.pi / 2 * ratio) ** (1 / alpha)
         a1 = (0.415 - 0.071 * alpha) * ratio
-        places = [kernels.LAW, kernels.P, kernels.Q, kernels.A0, kernels.A1]
-        constants[places] = kernels.NASGRO, self.p, self.q, a0, a1
+        places = [crack_rate.LAW, crack_rate.P, crack_rate.Q, crack_rate.A0, crack_rate.A1]
+        constants[places] = crack_rate.NASGRO, self.p, self.q, a0, a1
         return constants
 
 

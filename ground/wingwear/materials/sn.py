@@ -10,6 +10,8 @@ from pydantic import Field, model_validator
 from wingwear.arrays import Flags, Floats
 from wingwear.schema import NotNegative, Number, Positive, Section
 
+DEFAULT_SLOPE = 5.0  # of the Basquin line that stands in where no material is given
+
 
 class _Curve(Section):
     tested_cycles: tuple[Positive, Positive] | None = None  # the span of lives that tests support
@@ -142,13 +144,14 @@ class Tabulated(_Curve):
             below, above = [-np.inf, *means][at], [*means, np.inf][at + 1]
             beyond = (amplitude < min(curve.amplitudes)) | (amplitude > max(curve.amplitudes))
             outside |= beyond & (mean > below) & (mean < above)
-        return outside | ((mean < means[0]) | (mean > means[-1])) & (len(means) > 1)
+        outside |= ((mean < means[0]) | (mean > means[-1])) & (len(means) > 1)
+        return outside | super().is_extrapolated(amplitude, mean)
 
 
 Curve = Annotated[Basquin | Weibull | Tabulated, Field(discriminator="model")]
 
 
 def _segment(known: Floats, values: Floats) -> tuple[np.ndarray, Floats]:
-    """The segment of `known` for each value, and how far along it the value lies."""
+    """Find the segment of `known` for each value, and how far along it the value lies."""
     at = np.clip(np.searchsorted(known, values) - 1, 0, len(known) - 2)
     return at, (values - known[at]) / (known[at + 1] - known[at])

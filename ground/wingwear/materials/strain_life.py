@@ -6,8 +6,6 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from wingwear import schema, text
-from wingwear.aircraft.aircraft import Aircraft
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
 from wingwear.schema import NotNegative, Number, Positive, Section
@@ -63,7 +61,7 @@ class Material(Section):
         )
         if abs(np.linalg.det(directions)) < 0.01:
             raise InputError(
-                "a rosette's three gauges must point three different ways. Check --angles."
+                "a rosette's three gauges must point three different ways. Check `angles=`."
             )
         nu = self.poisson
         stiffness = (
@@ -78,15 +76,3 @@ class Material(Section):
         return self.stress_concentration * np.array(
             [self.modulus * normal, 0 * normal, self.shear_modulus * shear]
         )
-
-
-def one_material(aircraft: Aircraft, name: str | None) -> Material:
-    tables = aircraft.document.get("materials")
-    if not isinstance(tables, dict) or not tables:
-        raise InputError(
-            f"{aircraft.source}: there is no [materials.NAME] table. Give --aircraft a file with "
-            "one."
-        )
-    if (name := name or (next(iter(tables)) if len(tables) == 1 else "")) not in tables:
-        raise InputError(f"{aircraft.source}: give --material. {text.suggest(name, tables)}")
-    return schema.check(Material, tables[name], aircraft.source, "materials", name)

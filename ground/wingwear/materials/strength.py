@@ -1,8 +1,9 @@
 """The S-N-P curve of some tests, and its working curve (Dekker 2018, 2.2.2)."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from wingwear.materials.mean_stress import Correction
 from wingwear.materials.sn import Curve, Tabulated
 from wingwear.materials.specimens import Specimens
 from wingwear.materials.tolerance import Sample, Target
+from wingwear.warning import DataWarning, Kind
 
 _WIDEST = 3.0  # in natural logarithms: no specimen is 20 times stronger or weaker than its curve
 
@@ -66,11 +68,11 @@ class Strength:
 
     @property
     def median(self) -> float:
-        """The factor of the failures' own curve."""
+        """The factor on `curve` that gives the median strength of the failures."""
         return float(np.exp(self.sample.mean))
 
     def amplitudes_at(self, cycles: Floats) -> Floats:
-        """Of `curve`, at the specimens' lowest mean stress."""
+        """Read `curve` at these lives, and at the specimens' lowest mean stress."""
         near = np.full(len(cycles), np.median(self.amplitudes) if len(self.amplitudes) else 100)
         means = np.full(len(cycles), min(self.specimens.means, default=0))
         return np.asarray(near / np.exp(log_strengths(self.curve, near, means, cycles, 20)))
@@ -80,7 +82,20 @@ class Strength:
         caveat = ", which does NOT meet its confidence" if self.target.method == "agard" else ""
         return f"{self.target} ({specimens}, {self.target.method}{caveat})"
 
-    def warnings(self) -> Iterator[str]:
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "probability": self.target.probability,
+            "confidence": self.target.confidence,
+            "method": self.target.method,
+            "specimens": len(self.amplitudes),
+            "log10_deviation": self.sample.deviation / math.log(10),
+            "working_factor": self.factor,
+        }
+
+    def warnings(self, subject: str) -> list[DataWarning]:
+        return [DataWarning(Kind.SPECIMENS, subject, message) for message in self._cautions()]
+
+    def _cautions(self) -> Iterator[str]:
         yield from self.specimens.notes
         if self.target.method == "agard":
             yield "agard takes the scatter as known, so 95 % is really 40 to 65 %; use exact"
@@ -98,7 +113,7 @@ class Strength:
 def log_strengths(
     curve: Curve, amplitudes: Floats, means: Floats, cycles: Floats, widest: float = _WIDEST
 ) -> Floats:
-    """By what factor the curve must be raised to pass through each point; by bisection."""
+    """Find, by bisection, the logarithm of the factor that puts the curve through each point."""
     logs = np.zeros(len(amplitudes))
     for halvings in range(1, 50):
         lives = curve.cycles_to_failure(amplitudes * np.exp(-logs), means)
@@ -107,7 +122,7 @@ def log_strengths(
 
 
 def _fit(tests: Tests, specimens: Specimens, amplitudes: Floats) -> tuple[Curve, int]:
-    """The curve of the failures, and how many parameters its shape took."""
+    """Fit a curve to the failures. Returns it, and how many parameters its shape took."""
     failed = ~specimens.ran_out
     points = amplitudes[failed], specimens.cycles[failed]
     if tests.model == "table":

@@ -14,14 +14,15 @@ from wingwear.schema import Number, Positive, Section
 
 Method = Literal["exact", "wald-wolfowitz", "esdu", "agard", "likelihood", "bootstrap", "bayes"]
 STAND_IN_DEVIATIONS = 0.01, 0.1  # of log10 strength: the span of the thesis's unpublished prior
+PROBABILITIES, CONFIDENCES = (1e-12, 0.1), (0.5, 0.999)  # the spans that can be asked for
 _DRAWS = 200_000
 
 
 class Target(Section):
     """The reliability that is wanted, and how to show it."""
 
-    probability: Annotated[Number, Field(ge=1e-12, le=0.1)] = 1e-6
-    confidence: Annotated[Number, Field(ge=0.5, le=0.999)] = 0.95
+    probability: Annotated[Number, Field(ge=PROBABILITIES[0], le=PROBABILITIES[1])] = 1e-6
+    confidence: Annotated[Number, Field(ge=CONFIDENCES[0], le=CONFIDENCES[1])] = 0.95
     method: Method = "exact"
     # For bayes: the deviation of log10 strength, and the specimens, of each earlier programme.
     earlier: tuple[tuple[Annotated[Positive, Field(le=0.5)], Annotated[int, Field(ge=2)]], ...] = ()

@@ -1,1 +1,5 @@
 """Talking to a monitor: the connection, its files, its status and downloads."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

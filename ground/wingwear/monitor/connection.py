@@ -12,8 +12,10 @@ from typing import Any, Protocol, Self
 import serial
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
+from wingwear import checks
 from wingwear.errors import InputError
 
+_BAUD = 115_200
 _GROUND_SYSTEM = 254  # beside the 255 of a ground station that shares the link
 _GROUND_COMPONENT = 190
 _SERIAL_WAIT_SECONDS = 0.01
@@ -22,7 +24,7 @@ _WRITE_SECONDS = 20
 
 class _Port(Protocol):
     def read(self) -> bytes:
-        """What has come, after a short wait if nothing has."""
+        """Return what has arrived, after a short wait if nothing has."""
 
     def write(self, data: bytes) -> None: ...
     def close(self) -> None: ...
@@ -83,11 +85,13 @@ class _Udp:
 
 
 class Connection:
-    def __init__(self, name: str, baud: int = 115_200) -> None:
+    def __init__(self, name: str, baud: int | None = None) -> None:
         self.name = name
+        checks.whole("baud", baud, 1)
+        if is_udp := name.startswith(("udp:", "udpin:", "udpout:")):
+            checks.not_given("over UDP", baud=baud)
         try:
-            is_udp = name.startswith(("udp:", "udpin:", "udpout:"))
-            self._port: _Port = _Udp(name) if is_udp else _Serial(name, baud)
+            self._port: _Port = _Udp(name) if is_udp else _Serial(name, baud or _BAUD)
         except (OSError, ValueError) as error:
             cause = os.strerror(code) if (code := getattr(error, "errno", 0) or 0) > 0 else error
             raise InputError(
@@ -117,7 +121,7 @@ class Connection:
             raise self._cut(error) from None
 
     def receive(self, deadline: float) -> Any:
-        """The next message, or None once `time.monotonic()` has passed the deadline."""
+        """Return the next message, or None once `time.monotonic()` has passed the deadline."""
         while not self._messages and time.monotonic() < deadline:
             try:
                 data = self._port.read()

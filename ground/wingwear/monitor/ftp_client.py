@@ -116,7 +116,7 @@ class FtpClient:
             )
         raise InputError(
             f"{name}: no monitor answered in {seconds:g} s. Check its power, its wiring and "
-            "--baud; through PX4, set MAV_n_FORWARD on both ports."
+            "`baud=`; through PX4, set MAV_n_FORWARD on both ports."
         )
 
     def _send(self, payload: bytes) -> None:

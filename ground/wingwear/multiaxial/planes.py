@@ -1,52 +1,25 @@
 """Searches the planes through a point of the surface for the one with most damage."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from wingwear import text
 from wingwear.aircraft.mission import Mission
 from wingwear.arrays import Floats, Integers
-from wingwear.errors import InputError
-from wingwear.flights.quality import DataWarning
-from wingwear.flights.recording import Recording
 from wingwear.materials.strain_life import Material
 from wingwear.multiaxial import criteria, invariants
+from wingwear.warning import DataWarning, Kind
 
 INCLINATIONS = 90, 45  # to the surface. Without the second, equal stresses both ways do no damage
 
 
-@dataclass(frozen=True)
-class Gauges:
-    columns: tuple[str, ...]  # three of a rosette, or a normal and a shear gauge
-    angles: tuple[float, float, float] = (0, 45, 90)
-
-    def stresses(self, recording: Recording, material: Material) -> tuple[Floats, Floats]:
-        """The times in flight, and the stresses at them."""
-        gauges = [recording.series(column) for column in self.columns]
-        if odd := [gauge for gauge in gauges if gauge.unit not in ("", "microstrain")]:
-            raise InputError(
-                f"{recording.source}: {odd[0].name} is in {odd[0].unit}, and gauges must be in "
-                "microstrain."
-            )
-        seconds = gauges[0].seconds
-        strains = 1e-6 * np.array(
-            [g.values if np.array_equal(g.seconds, seconds) else g.at(seconds) for g in gauges]
-        )
-        flying = recording.in_flight(seconds)
-        if flying.sum() < 3:
-            raise InputError(
-                f"{recording.source}: it has no samples in flight. --whole takes them all."
-            )
-        if np.abs(strains).max() < 1e-7:
-            recording.note(
-                "strain", "its gauges read under 0.1: they are taken as microstrain, not strain"
-            )
-        if len(gauges) == 2:
-            return seconds[flying], material.from_shaft(*strains[:, flying])
-        return seconds[flying], material.from_rosette(strains[:, flying], self.angles)
+class History(NamedTuple):
+    time: Floats
+    stresses: Floats  # a row each along x, along y and in shear
+    conditions: Integers  # of the mission, at each time
 
 
 @dataclass(frozen=True)
@@ -60,7 +33,7 @@ class Search:
     path: Floats  # some of the stresses, to draw
 
     def critical(self, criterion: str) -> tuple[float, int, float]:
-        """The plane's angle and inclination, and its damage. Of equals, the first."""
+        """Return the angle, the inclination and the damage of the first of the worst planes."""
         damage = self.damage[criterion]
         row, column = np.argwhere(damage >= damage.max() * (1 - 1e-9))[0]
         return float(self.angles[column]), INCLINATIONS[row], float(damage.max())
@@ -69,7 +42,7 @@ class Search:
 def on_planes(
     material: Material, stresses: Floats, angles: Floats, cut: Integers, conditions: int
 ) -> dict[str, Floats]:
-    """Each criterion's damage by inclination, angle and condition (Okur eqs. 3.36 and 3.37)."""
+    """Return each criterion's damage by inclination, angle and condition (Okur eqs. 3.36, 3.37)."""
     x, y, xy = stresses
     found: dict[str, Floats] = defaultdict(
         lambda: np.zeros((len(INCLINATIONS), len(angles), conditions))
@@ -89,8 +62,7 @@ def on_planes(
 
 
 def search(
-    recordings: Iterable[Recording],
-    gauges: Gauges,
+    histories: list[History],
     material: Material,
     step: float,
     mission: Mission | None,
@@ -99,47 +71,33 @@ def search(
     """With no mission, the logs together are one."""
     angles, conditions = np.arange(0, 180, step), len(mission.conditions) if mission else 1
     damage: dict[str, Floats] = defaultdict(lambda: np.zeros(1))
-    logged, sines, histories = np.zeros(conditions), np.zeros(conditions), []
-    for recording in recordings:
-        seconds, stresses = gauges.stresses(recording, material)
-        cut = mission.cut(recording, seconds) if mission else np.zeros(len(seconds), np.int64)
-        logged += _by_condition(cut, np.full(len(cut), np.median(np.diff(seconds))), conditions)
+    logged, sines = np.zeros(conditions), np.zeros(conditions)
+    for time, stresses, cut in histories:
+        logged += _by_condition(cut, np.full(len(cut), np.median(np.diff(time))), conditions)
         for name, found in on_planes(material, stresses, angles, cut, conditions).items():
             damage[name] = damage[name] + found
         if material.sines is not None:
             places, damages = invariants.sines(material, material.sines, stresses)
             sines += _by_condition(cut[places], damages, conditions)
-        histories.append(stresses)
-    if not histories:
-        raise InputError("the sources hold no logs. Check the paths.")
-    stresses = np.hstack(histories)
+    stresses = np.hstack([history.stresses for history in histories])
     weights = mission.weights(logged, warnings) if mission else np.ones(1)
     spread = invariants.nonproportionality(stresses)
     if (peak := invariants.von_mises(stresses).max()) > material.yield_strength:
-        warnings.append(
-            DataWarning(
-                "yield",
-                "the gauges",
-                f"they imply {text.figure(peak)} MPa, past yield, and stresses are taken as "
-                "elastic",
-            )
+        message = (
+            f"they imply {text.figure(peak)} MPa, past yield, and stresses are taken as elastic"
         )
+        warnings.append(DataWarning(Kind.PAST_STRENGTH, "the gauges", message))
     if spread > invariants.PROPORTIONAL:
-        warnings.append(
-            DataWarning(
-                "proportional",
-                "the loading",
-                "it is not proportional, so do not rely on sines, morrow or manson-halford",
-            )
-        )
+        message = "it is not proportional, so do not rely on sines, morrow or manson-halford"
+        warnings.append(DataWarning(Kind.NOT_PROPORTIONAL, "the loading", message))
     return Search(
-        angles,
-        {name: by_condition @ weights for name, by_condition in damage.items()},
-        None if material.sines is None else float(sines @ weights),
-        material.dang_van and invariants.dang_van(*material.dang_van, stresses),
-        spread,
-        (mission.seconds if mission else logged.sum()) / 3600,
-        stresses[:, :: stresses.shape[1] // 4000 + 1],
+        angles=angles,
+        damage={name: by_condition @ weights for name, by_condition in damage.items()},
+        sines=None if material.sines is None else float(sines @ weights),
+        dang_van=material.dang_van and invariants.dang_van(*material.dang_van, stresses),
+        nonproportionality=spread,
+        mission_hours=(mission.seconds if mission else logged.sum()) / 3600,
+        path=stresses[:, :: stresses.shape[1] // 4000 + 1],
     )
 
 

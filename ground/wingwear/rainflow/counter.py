@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wingwear.errors import InputError
+from wingwear.arrays import one_signal
 from wingwear.rainflow import kernels
 from wingwear.rainflow.cycles import Cycles
 from wingwear.rainflow.scale import Scale
@@ -25,7 +25,7 @@ class Counter:
         self._lowest, self._highest = math.inf, -math.inf
 
     def feed(self, samples: ArrayLike) -> None:
-        signal = _one_signal(samples)
+        signal = one_signal(samples)
         low, high = float(self._scale.min), float(self._scale.max)
         for start in range(0, len(signal), _PIECE):
             piece = np.require(signal[start : start + _PIECE], np.float64, ["C", "A", "W"])
@@ -52,26 +52,16 @@ class Counter:
 
 
 def count(samples: ArrayLike, scale: Scale) -> Cycles:
-    """Rainflow-count a signal as given: no filter, no rounding, no search for flights.
+    """Rainflow-count a signal on the 32 load levels of a scale (ASTM E1049, section 5.4.4).
 
-    NaN, infinite and masked samples are left out, and counted in `missing`.
+    `samples` is any array-like of loads, in the scale's unit. It is taken as given, with no filter,
+    no rounding and no search for flights. NaN, infinite and masked samples are left out, and
+    counted in the result's `missing`.
+
+    >>> cycles = ww.count([1.0, 2.1, 0.4, 1.6, 0.9], ww.Scale(-3, 5))
+    >>> cycles.hca.shape, int(cycles.hca.sum())
+    ((32, 32), 4)
     """
     counter = Counter(scale)
     counter.feed(samples)
     return counter.cycles()
-
-
-def _one_signal(samples: ArrayLike) -> np.ndarray:
-    try:
-        if isinstance(samples, np.ma.MaskedArray):
-            samples = np.ma.filled(samples.astype(np.float64), np.nan)
-        signal = np.asarray(samples)
-        if signal.dtype.kind == "O":
-            signal = signal.astype(np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"samples must be an array or a list of numbers: {error}") from None
-    if signal.dtype.kind not in "biuf":
-        raise InputError(f"samples must be real numbers, not {signal.dtype}")
-    if sum(length > 1 for length in signal.shape) > 1:
-        raise InputError(f"samples must be one signal, not shape {signal.shape}. Pick a column.")
-    return signal.reshape(-1)

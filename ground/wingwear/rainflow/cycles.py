@@ -6,16 +6,28 @@ from itertools import pairwise
 
 import numpy as np
 
+from wingwear import text
 from wingwear.arrays import Integers
 from wingwear.errors import InputError
-from wingwear.rainflow import kernels
+from wingwear.rainflow import kernels, views
 from wingwear.rainflow.scale import Scale
+from wingwear.results import as_html
 from wingwear_spec.levels import LEVELS, LONGEST_RESIDUE
 
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """A signal, rainflow-counted on 32 load levels. `earlier + later` counts the two end to end."""
+    """A signal's rainflow count on 32 load levels (ASTM E1049, section 5.4.4).
+
+    `hca` is the half-cycle array. `samples`, `missing` and `clipped` are counts of samples, and
+    `min` and `max` are in the signal's unit. `earlier + later` is the count of the two signals end
+    to end, and so is `sum`. Two counts are equal if all that they hold is.
+
+    >>> scale = ww.Scale(-3, 5)
+    >>> parts = [ww.count([1, 3, 0], scale), ww.count([2, -1, 1], scale)]
+    >>> sum(parts) == ww.count([1, 3, 0, 2, -1, 1], scale)
+    True
+    """
 
     scale: Scale
     closed: Integers  # 32 x 32 half cycles that no later signal can change
@@ -28,7 +40,9 @@ class Cycles:
 
     @property
     def hca(self) -> Integers:
-        """The half-cycle array: row = from, column = to, index 0 being LL 1 (ASTM E1049)."""
+        """The half-cycle array. A row is the level that a half cycle starts from, and a column the
+        level that it goes to. Index 0 is level 1, the highest load.
+        """
         return _with_residue(self.closed.copy(), self.residue)
 
     def __add__(self, later: "Cycles") -> "Cycles":
@@ -51,6 +65,28 @@ class Cycles:
             float(np.fmax(self.max, later.max)),
         )
 
+    def __radd__(self, start: int) -> "Cycles":
+        """`sum` starts from 0."""
+        return self if isinstance(start, int) and start == 0 else NotImplemented
+
+    def __eq__(self, other: object) -> bool:
+        return self._content() == other._content() if isinstance(other, Cycles) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._content())
+
+    def __repr__(self) -> str:
+        half_cycles = text.plural(int(self.hca.sum()), "half cycle")
+        return f"<Cycles: {half_cycles} of {text.plural(self.samples, 'sample')}, on {self.scale}>"
+
+    def _repr_html_(self) -> str:
+        return as_html([repr(self).strip("<>"), views.as_text(self.hca, self.scale, "load")])
+
+    def _content(self) -> tuple[object, ...]:
+        extremes = (self.min, self.max) if self.samples else None  # NaN would equal nothing
+        counts = self.samples, self.missing, self.clipped
+        return self.scale, tuple(self.closed.ravel().tolist()), self.residue, counts, extremes
+
 
 def link(residues: Sequence[bytes]) -> tuple[Integers, tuple[int, ...]]:
     """Count residues end to end: the half cycles that this closes, and the residue that is left."""
@@ -62,7 +98,7 @@ def link(residues: Sequence[bytes]) -> tuple[Integers, tuple[int, ...]]:
 
 
 def array_of(residues: Sequence[bytes]) -> Integers:
-    """The half-cycle array of some runs of load levels, end to end."""
+    """Count some runs of load levels end to end, and return their half-cycle array."""
     return _with_residue(*link(residues))
 
 

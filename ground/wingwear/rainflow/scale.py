@@ -1,3 +1,5 @@
+"""The 32 load levels."""
+
 import math
 from dataclasses import dataclass
 
@@ -10,7 +12,15 @@ from wingwear_spec.levels import LEVELS, MAXIMUM_LEVEL, STEPS
 
 @dataclass(frozen=True)
 class Scale:
-    """The loads at LL 31 and LL 3 (Rodzewicz and Kubica 2025, eq. 1)."""
+    """The range that the 32 load levels cover (Rodzewicz and Kubica 2025, eq. 1).
+
+    `min` is the load at level 31 and `max` that at level 3, in the signal's own unit. Levels 1, 2
+    and 32 lie beyond them. `step` is the load between two levels, and `loads` has the load at each.
+
+    >>> scale = ww.Scale(-2, 5)
+    >>> scale.step, scale.loads[:4].tolist()
+    (0.25, [5.5, 5.25, 5.0, 4.75])
+    """
 
     min: float
     max: float
@@ -32,3 +42,12 @@ class Scale:
         """The load at each level, index 0 being LL 1."""
         steps_down = np.arange(1, LEVELS + 1) - MAXIMUM_LEVEL
         return self.max - steps_down * float(self.max - self.min) / STEPS
+
+
+def round_scale(low: float, high: float) -> Scale:
+    """Return the scale with round ends that just holds `low` to `high`."""
+    span = high - low or abs(high) or 1.0
+    digits = -math.floor(math.log10(span / 2))
+    grain = 10.0**-digits
+    first, last = math.floor(low / grain + 1e-9), math.ceil(high / grain - 1e-9)
+    return Scale(round(first * grain, digits), round(max(last, first + 1) * grain, digits))

@@ -10,7 +10,7 @@ from wingwear.jit import kernel
 
 @dataclass(frozen=True)
 class Ranges:
-    """Counted ranges, each between two places in the signal, in the order of its first."""
+    """Counted ranges, each between two places in the signal, sorted by the first place."""
 
     first: Integers
     second: Integers
@@ -25,7 +25,7 @@ class Ranges:
 
 @kernel
 def extremes(signal: Floats) -> Integers:
-    """Where the local extremes are. A plateau is its first point; NaN is passed over."""
+    """Find the local extremes. A plateau counts at its first point, and NaN is passed over."""
     found = np.empty(len(signal), np.int64)
     count = 0
     for at in range(len(signal)):
@@ -42,7 +42,11 @@ def extremes(signal: Floats) -> Integers:
 
 @kernel
 def _close(signal: Floats, points: Integers, enclosed: bool) -> tuple[Integers, Integers]:
-    """Close each range that is no larger than the next; if `enclosed`, nor than the one before."""
+    """Close each range that is no larger than the next one.
+
+    If `enclosed`, it must be no larger than the one before either. Returns the closed pairs of
+    places, and the places that are left.
+    """
     stack, closed = np.empty(len(points), np.int64), np.empty((len(points) // 2, 2), np.int64)
     depth = count = 0
     for point in points:
@@ -62,7 +66,7 @@ def _close(signal: Floats, points: Integers, enclosed: bool) -> tuple[Integers, 
 
 
 def rainflow(signal: Floats) -> Ranges:
-    """By the four-point rule, with the residue as half cycles."""
+    """Count by the four-point rule, and take each step of the residue as a half cycle."""
     closed, residue = _close(signal, extremes(signal), True)
     return Ranges.of(closed, _steps(residue))
 
@@ -71,7 +75,7 @@ def rainflow(signal: Floats) -> Ranges:
 def rainflow_by_block(
     signal: Floats, starts: Integers
 ) -> tuple[Integers, Integers, Integers, Floats]:
-    """Each block counted alone. Gives each range's block, its two places, and its cycles."""
+    """Count each block by itself. Returns each range's block, its two places and its cycles."""
     found, cycles = np.empty((3, len(signal)), np.int64), np.empty(len(signal))
     count = 0
     for block, start in enumerate(starts):
@@ -88,19 +92,22 @@ def rainflow_by_block(
 
 
 def range_pairs(signal: Floats) -> Ranges:
-    """Section 5.4.3: forwards, and then backwards through what is left."""
+    """Count range pairs (section 5.4.3): forwards, and then backwards through what is left."""
     forwards, left = _close(signal, extremes(signal), False)
     backwards, left = _close(signal, left[::-1].copy(), False)
     return Ranges.of(np.concatenate([forwards, backwards[:, ::-1]]), _steps(left[::-1]))
 
 
 def simple_ranges(signal: Floats) -> Ranges:
-    """Section 5.3: each step between extremes is a half cycle."""
+    """Count simple ranges (section 5.3): each step between extremes is a half cycle."""
     return Ranges.of(np.zeros((0, 2), np.int64), _steps(extremes(signal)))
 
 
 def as_repeated(signal: Floats) -> Floats:
-    """One pass of a signal that repeats, from its highest peak to the next: every cycle closes."""
+    """Turn a repeating signal so that it starts and ends at its highest peak.
+
+    Every cycle of one pass then closes.
+    """
     signal = signal[np.isfinite(signal)]
     highest = int(signal.argmax()) if len(signal) else 0
     return np.concatenate([signal[highest:], signal[: highest + 1]])

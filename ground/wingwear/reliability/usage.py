@@ -1,5 +1,6 @@
-"""Logs cut into the regimes of a design mission."""
+"""Logs cut into the conditions of a design mission. A stay is one unbroken time in a condition."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -8,11 +9,12 @@ import numpy as np
 from wingwear import text
 from wingwear.aircraft.mission import SHORTEST_SECONDS, Mission
 from wingwear.aircraft.part import Part
-from wingwear.arrays import Floats
+from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
-from wingwear.flights.recording import Recording
+from wingwear.flights.signal import Signal
 from wingwear.reliability.blocks import Blocks, Miner
-from wingwear.reliability.service_life import Design, Regime
+from wingwear.reliability.design import Design, Regime
+from wingwear.warning import Kind, Note
 
 FEWEST_TIMES = 5  # that a regime must have been measured
 
@@ -27,43 +29,69 @@ class Usage:
     extrapolated: float  # the part of it from beyond the S-N data
 
     @classmethod
-    def of(cls, logs: Iterable[Recording], mission: Mission, part: Part) -> "Usage":
+    def of(
+        cls, flights: Iterable[tuple[Signal, Integers]], mission: Mission, part: Part
+    ) -> "Usage":
+        """Each flight is its loads, and the mission's condition at each of them."""
         stays: list[list[tuple[float, Floats]]] = [[] for _ in mission.conditions]
         seconds, damage = np.zeros(len(stays) + 1), np.zeros(2)
-        seen = set()
-        for log in logs:
-            for flight in (f for f in log.loads(part.channel) if len(f.values) > 1):
-                if (samples := hash(flight.values.tobytes())) in seen:
-                    log.note("twice", "it repeats an earlier flight, and is left out")
-                    continue
-                seen.add(samples)
-                conditions = mission.cut(log, flight.seconds)
-                step = float(np.median(np.diff(flight.seconds)))
-                starts = np.flatnonzero(np.diff(conditions, prepend=-2))
-                for start, loads in zip(starts, np.split(flight.values, starts[1:]), strict=True):
-                    seconds[conditions[start]] += step * len(loads)
-                    if conditions[start] >= 0 and step * (len(loads) + 0.5) >= SHORTEST_SECONDS:
-                        stays[conditions[start]].append((step * len(loads), loads))
-                damage += part.damage_of(flight.values)
+        for flight, conditions in (each for each in flights if len(each[0].values) > 1):
+            step = float(np.median(np.diff(flight.time)))
+            starts = np.flatnonzero(np.diff(conditions, prepend=-2))
+            for start, loads in zip(starts, np.split(flight.values, starts[1:]), strict=True):
+                seconds[conditions[start]] += step * len(loads)
+                if conditions[start] >= 0 and step * (len(loads) + 0.5) >= SHORTEST_SECONDS:
+                    stays[conditions[start]].append((step * len(loads), loads))
+            damage += part.damage_of(flight.values)
         if not seconds.sum() > 0:
-            raise InputError("the logs hold no flight. --whole takes every sample.")
+            raise InputError("the logs hold no flight. `whole=True` takes every sample.")
         return cls(mission, part, stays, seconds, *map(float, damage))
 
     @property
     def rate(self) -> float:
         return 3600 * self.damage / float(self.seconds.sum())
 
-    def warnings(self, design_rate: float) -> Iterator[str]:
+    @property
+    def shares(self) -> dict[str, dict[str, float]]:
+        """Each condition's share of the time, in the design mission and as flown."""
+        planned = self.mission.conditions.items()
+        return {
+            name: {"design": 60 * condition.minutes / self.mission.seconds, "flown": float(flown)}
+            for (name, condition), flown in zip(
+                planned, self.seconds / self.seconds.sum(), strict=False
+            )
+        }
+
+    def severity(self, design_rate: float) -> float:
+        """Return its damage an hour over the design mission's."""
+        return self.rate / design_rate if design_rate else math.nan
+
+    def notes(self, design_rate: float) -> Iterator[Note]:
         if self.rate > 1.1 * design_rate:
-            yield (
+            message = (
                 "the flying is harsher than the design mission, whose shares may be too mild or "
                 "whose conditions may miss brief cycles, so the limit does not cover it"
             )
+            yield Kind.MISSION, message
         if (unfitted := self.seconds[-1] / self.seconds.sum()) > 0.01:
-            yield f"{text.percent(unfitted)} of the flying fits none of the conditions"
+            yield (
+                Kind.MISSION,
+                f"{text.percent(unfitted)} of the flying fits none of the conditions",
+            )
         if self.extrapolated > 0.01 * self.damage:
             share = text.percent(self.extrapolated / self.damage)
-            yield f"{share} of its damage comes from cycles beyond its S-N data"
+            yield (
+                Kind.BEYOND_TEST_DATA,
+                f"{share} of its damage comes from cycles beyond its S-N data",
+            )
+
+    def notes_on_the_sequence(self) -> Iterator[Note]:
+        if self.mission.sequence and self.repeats > 2:
+            message = (
+                f"the logs change condition {self.repeats:.0f} times as often as the mission's "
+                "sequence, so that lacks cycles. Lengthen it, or remove it"
+            )
+            yield Kind.MISSION, message
 
     @property
     def repeats(self) -> float:

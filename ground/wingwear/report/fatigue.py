@@ -3,39 +3,31 @@
 import contextlib
 import hashlib
 import json
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
 from wingwear.errors import InputError
-from wingwear.flights.quality import DataWarning
+from wingwear.flights.flight import ChannelRecord
 from wingwear.life.assessment import Assessment
-from wingwear.life.life import Life
+from wingwear.life.part_life import Life
+from wingwear.life.severity import Severity
 from wingwear.report import plots, style
 from wingwear.report.page import write_page
 from wingwear.spectra import spectrum
 from wingwear.spectra.extrapolation import Extrapolation
+from wingwear.spectra.kinds import CLONES
 from wingwear.spectra.session import Session
+from wingwear.warning import by_kind
 
 _LATEST, _HARSHEST, _LISTED = 30, 10, 2000  # flights
-_CLONES = 7
 
 
-def write_report(
-    assessment: Assessment, path: Path, command: str, shortest_hours: float = 0
-) -> None:
-    severity = assessment.severity
-    session = severity.session
+def write_fatigue(assessment: Assessment, path: Path, command: str) -> None:
+    session = assessment.severity.session
     sessions = {life.session.channel: life.session for life in assessment.lives.values()}
-    count = len(session.flights)
-    harshest = np.argsort(-severity.relative * session.hours, kind="stable")[:_HARSHEST].tolist()
-    shown = sorted({*harshest, *range(max(count - _LATEST, 0), count)}, reverse=True)
-    figures = [plots.severity_over_time(severity.relative, session.hours)]
-    if not assessment.lives:
-        title = f"Where damage would come from, at slope {severity.slope:g}"
-        figures.append(plots.damage_by_range(title, severity.by_cell, session.scale, session.unit))
     dates = [flight.start for flight in session.flights if flight.start]
+    shown, others = _listed(assessment.severity)
     write_page(
         "fatigue.html",
         path,
@@ -44,30 +36,46 @@ def write_report(
         flights=sum(flight.header.flights for flight in session.flights),
         dates=(min(dates), max(dates)) if dates else None,
         shown=shown,
-        others=[at for at in range(count - 1, -1, -1) if at not in shown][:_LISTED],
-        flight_figures=[style.inline(axes) for axes in figures],
+        others=others,
+        flight_figures=_flight_figures(assessment),
         loads={
-            name: _load_figures(each, shortest_hours)
+            name: _load_figures(each, assessment.shortest_hours)
             for name, each in (sessions | {session.channel: session}).items()
         },
         damage={name: _damage_figures(life) for name, life in assessment.lives.items()},
-        warnings=_by_kind(assessment.warnings),
-        setups=list(
-            {
-                tuple(vars(c.tally.channel).values()): c
-                for f in session.flights
-                for c in f.channels.values()
-            }.values()
-        ),
+        warnings=by_kind(assessment.warnings),
+        setups=_channel_settings(session),
         command=command,
         document=json.dumps(
             assessment.aircraft.document, indent=1, default=str, ensure_ascii=False
         ),
         digest=hashlib.sha256(b"".join(flight.data for flight in session.flights)).hexdigest()[:16],
-        is_simulated=assessment.name.startswith("simulated")
-        or session.flights[0].header.aircraft.startswith("simulated"),
-        shortest_seconds=3600 * shortest_hours,
+        is_simulated=(assessment.name or session.flights[0].aircraft).startswith("simulated"),
+        shortest_seconds=3600 * assessment.shortest_hours,
     )
+
+
+def _listed(severity: Severity) -> tuple[list[int], list[int]]:
+    """Choose the flights to show, which are the latest and the harshest, and those to fold away."""
+    count = len(severity.session.flights)
+    harshest = np.argsort(-severity.relative * severity.session.hours, kind="stable")[:_HARSHEST]
+    shown = sorted({*harshest.tolist(), *range(max(count - _LATEST, 0), count)}, reverse=True)
+    return shown, [at for at in reversed(range(count)) if at not in shown][:_LISTED]
+
+
+def _channel_settings(session: Session) -> list[ChannelRecord]:
+    """Return one record for each way in which a channel was counted."""
+    records = (each for flight in session.flights for each in flight.channels.values())
+    return list({tuple(vars(each.tally.channel).values()): each for each in records}.values())
+
+
+def _flight_figures(assessment: Assessment) -> list[str]:
+    severity, session = assessment.severity, assessment.severity.session
+    figures = [plots.severity_over_time(severity.relative, session.hours)]
+    if not assessment.lives:
+        title = f"Where damage would come from, at slope {severity.slope:g}"
+        figures.append(plots.damage_by_range(title, severity.by_cell, session.scale, session.unit))
+    return [style.inline(axes) for axes in figures]
 
 
 def _load_figures(session: Session, shortest_hours: float) -> list[str]:
@@ -82,7 +90,7 @@ def _load_figures(session: Session, shortest_hours: float) -> list[str]:
     with contextlib.suppress(InputError):  # too few flights
         extrapolation = Extrapolation.of(session)
         figures.append(
-            plots.extrapolation_fit(extrapolation, extrapolation.spectrum(_CLONES, 1), _CLONES)
+            plots.extrapolation_fit(extrapolation, extrapolation.spectrum(CLONES, 1), CLONES)
         )
     return [style.inline(axes) for axes in figures]
 
@@ -96,10 +104,3 @@ def _damage_figures(life: Life) -> list[str]:
         plots.heat_map("Damage by cell", shares, scale, unit, "share of the damage, %", "magma_r"),
     ]
     return [style.inline(axes) for axes in figures]
-
-
-def _by_kind(warnings: list[DataWarning]) -> list[list[DataWarning]]:
-    by_kind = defaultdict(list)
-    for warning in warnings:
-        by_kind[warning.kind].append(warning)
-    return list(by_kind.values())

@@ -2,12 +2,13 @@
 
 import datetime
 import math
-from importlib import metadata
 from pathlib import Path
 
 import jinja2
 
 from wingwear import text
+from wingwear.files.output import write_text
+from wingwear.version import __version__
 
 
 def write_page(template: str, path: Path, **context: object) -> None:
@@ -21,9 +22,8 @@ def write_page(template: str, path: Path, **context: object) -> None:
     environment.filters |= {
         name: getattr(text, name) for name in ("figure", "percent", "plural", "duration")
     }
+    environment.filters["flags"] = lambda message: text.with_flags(str(message))
     environment.tests["finite"] = math.isfinite
     made = f"{datetime.datetime.now(datetime.UTC):%Y-%m-%d %H:%M} UTC"
-    page = environment.get_template(template).render(
-        made=made, version=metadata.version("wingwear"), **context
-    )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    page = environment.get_template(template).render(made=made, version=__version__, **context)
+    write_text(path, page)

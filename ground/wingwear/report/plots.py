@@ -6,13 +6,13 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from wingwear.arrays import Floats
-from wingwear.life.life import Life
+from wingwear.life.part_life import Life
 from wingwear.materials.strength import Strength
 from wingwear.rainflow.scale import Scale
+from wingwear.rainflow.views import Array, active_zone, cumulative, incremental, level_exceedances
 from wingwear.report import style
-from wingwear.spectra import spectrum
 from wingwear.spectra.extrapolation import Extrapolation
-from wingwear.spectra.spectrum import Array, Spectrum
+from wingwear.spectra.spectrum import Merged
 
 NAMES = {"agg": "aggregate", "wenv": "weighted envelope", "env": "envelope"}
 _MOST_POINTS = 2000
@@ -21,7 +21,7 @@ _MOST_POINTS = 2000
 def heat_map(
     title: str, cells: Array, scale: Scale, unit: str, label: str, colours: str = "viridis_r"
 ) -> Axes:
-    zone = spectrum.active_zone(cells) or range(len(cells))
+    zone = active_zone(cells) or range(len(cells))
     edges = np.append(scale.loads[zone] + scale.step / 2, scale.loads[zone[-1]] - scale.step / 2)
     with style.plot(title, f"to, {unit}", f"from, {unit}", (4.6, 3.7)) as axes:
         axes.grid(False)
@@ -37,14 +37,14 @@ def heat_map(
     return axes
 
 
-def range_spectra(spectra: list[Spectrum]) -> Axes:
+def range_spectra(spectra: list[Merged]) -> Axes:
     first = spectra[0]
     per = "an hour" if first.array_hours else "in all"
     with style.plot(
         "Load spectra", f"range, {first.unit}", f"half cycles of this range or more, {per}"
     ) as axes:
         for each, dashes in zip(spectra, ("-", "--", ":"), strict=False):
-            counts = spectrum.cumulative(each.hca) / (each.array_hours or 1)
+            counts = cumulative(each.hca) / (each.array_hours or 1)
             ranges = np.flatnonzero(counts[1:]) + 1
             name = NAMES.get(each.kind, each.kind)
             axes.plot(ranges * each.scale.step, counts[ranges], dashes, marker=".", label=name)
@@ -52,8 +52,8 @@ def range_spectra(spectra: list[Spectrum]) -> Axes:
     return axes
 
 
-def exceedances(of: Spectrum) -> Axes:
-    counts = spectrum.level_exceedances(of.hca) / (of.array_hours or 1)
+def exceedances(of: Merged) -> Axes:
+    counts = level_exceedances(of.hca) / (of.array_hours or 1)
     with style.plot("Level exceedances", "times reached an hour", f"load, {of.unit}") as axes:
         axes.plot(counts[counts > 0], of.scale.loads[counts > 0], marker=".")
         axes.set_xscale("log" if counts.any() else "linear")
@@ -61,7 +61,7 @@ def exceedances(of: Spectrum) -> Axes:
 
 
 def damage_by_range(title: str, by_cell: Floats, scale: Scale, unit: str) -> Axes:
-    shares = 100 * spectrum.incremental(by_cell) / (by_cell.sum() or 1)
+    shares = 100 * incremental(by_cell) / (by_cell.sum() or 1)
     ranges = np.flatnonzero(shares)
     with style.plot(title, f"range, {unit}", "share of the damage, %") as axes:
         axes.bar(ranges * scale.step, shares[ranges], 0.8 * scale.step, color=style.RED)
@@ -92,11 +92,11 @@ def severity_over_time(relative: Floats, hours: Floats) -> Axes:
     return axes
 
 
-def extrapolation_fit(extrapolation: Extrapolation, extrapolated: Spectrum, clones: int) -> Axes:
+def extrapolation_fit(extrapolation: Extrapolation, extrapolated: Merged, clones: int) -> Axes:
     session = extrapolation.session
     flown, extended = (
-        spectrum.incremental(session.summed),
-        spectrum.incremental(extrapolated.hca) / clones,
+        incremental(session.summed),
+        incremental(extrapolated.hca) / clones,
     )
     ranges = np.arange(1, np.flatnonzero(extended)[-1] + 1)
     with style.plot(

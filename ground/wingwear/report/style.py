@@ -13,6 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from wingwear.files.output import whole_file
+
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 BLUE, GREEN, RED, ORANGE, PURPLE, GREY = (
     "#0072B2",
@@ -59,7 +61,7 @@ def plot(title: str, x: str, y: str, size: tuple[float, float] = (4.6, 3.2)) -> 
             axes.legend()
 
 
-def save(axes: Axes, target: Path | io.BytesIO, format: str) -> None:
+def save(axes: Axes, target: io.BytesIO, format: str) -> None:
     # A browser draws the text, so a glyph that matplotlib's own font lacks is no loss.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):  # type: ignore[arg-type]
         metadata = dict.fromkeys(["Date", "Creator", "Format", "Type"]) if format == "svg" else None
@@ -67,11 +69,13 @@ def save(axes: Axes, target: Path | io.BytesIO, format: str) -> None:
 
 
 def save_as(axes: Axes, path: Path) -> None:
-    save(axes, path, path.suffix[1:].lower())
+    save(axes, picture := io.BytesIO(), path.suffix[1:].lower())
+    with whole_file(path) as stream:
+        stream.write(picture.getvalue())
 
 
 def inline(axes: Axes) -> Markup:
-    """As an SVG element. matplotlib escapes the text in it."""
+    """Return the plot as an SVG element. matplotlib escapes the text in it."""
     save(axes, output := io.BytesIO(), "svg")
     svg = output.getvalue().decode()
     svg = re.sub(

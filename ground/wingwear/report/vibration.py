@@ -1,27 +1,23 @@
-"""The pages of vibration and of multiaxial fatigue."""
+"""The page of a vibration analysis."""
 
 from pathlib import Path
 
-import numpy as np
 from matplotlib.axes import Axes
 
-from wingwear.flights.quality import DataWarning
-from wingwear.multiaxial.planes import INCLINATIONS, Search
 from wingwear.report import style
 from wingwear.report.page import write_page
 from wingwear.vibration import statistics
-from wingwear.vibration.analysis import Axis, Plan
+from wingwear.vibration.analysis import Vibration
+from wingwear.vibration.axis import Axis
 
 _MOST_CURVES = 6
 _PEAK = "natural frequency, Hz"
 
 
-def write_vibration(
-    path: Path, axes: dict[str, Axis], plan: Plan, warnings: list[DataWarning], command: str
-) -> None:
+def write_vibration(found: Vibration, path: Path, command: str) -> None:
     figures = {
         name: [style.inline(draw(axis)) for draw in (_measured, _damage, _profile, _extremes)]
-        for name, axis in axes.items()
+        for name, axis in found.axes.items()
     }
     runs, reversals = (
         statistics.accepted_runs(statistics.BLOCKS),
@@ -30,34 +26,13 @@ def write_vibration(
     write_page(
         "vibration.html",
         path,
-        axes=axes,
-        plan=plan,
+        axes=found.axes,
+        plan=found.plan,
         figures=figures,
-        warnings=warnings,
+        warnings=[*found.errors, *found.warnings],
         command=command,
         runs=runs,
         reversals=reversals,
-    )
-
-
-def write_multiaxial(
-    path: Path,
-    found: Search,
-    rows: list[list[str]],
-    warnings: list[DataWarning],
-    command: str,
-    material: str,
-) -> None:
-    figures = [_stress_path(found), *(_by_angle(found, name) for name in found.damage)]
-    write_page(
-        "multiaxial.html",
-        path,
-        found=found,
-        rows=rows,
-        figures=map(style.inline, figures),
-        warnings=warnings,
-        command=command,
-        material=material,
     )
 
 
@@ -101,26 +76,4 @@ def _extremes(axis: Axis) -> Axes:
             label="extreme response in the test",
         )
         axes.loglog(hertz, axis.extreme, "--", label="extreme response in flight")
-    return axes
-
-
-def _stress_path(found: Search) -> Axes:
-    with style.plot(
-        "Stress path: a line if proportional", "stress along x, MPa", "shear stress, MPa"
-    ) as axes:
-        axes.scatter(found.path[0], found.path[2], 3, rasterized=True)
-    return axes
-
-
-def _by_angle(found: Search, criterion: str) -> Axes:
-    with style.plot(
-        f"Damage by {criterion}", "angle of the plane's normal, degrees", "damage in a mission"
-    ) as axes:
-        for inclination, damage in zip(INCLINATIONS, found.damage[criterion], strict=True):
-            if damage.any():
-                axes.plot(
-                    found.angles, damage, marker=".", label=f"at {inclination}° to the surface"
-                )
-        axes.set_xticks(np.arange(0, 181, 45))
-        axes.set_ylim(0, 1.35 * found.damage[criterion].max() or 1)
     return axes

@@ -12,7 +12,7 @@ from wingwear.arrays import Bytes, Integers
 from wingwear.errors import InputError
 from wingwear.jit import kernel
 from wingwear.rainflow.cycles import array_of
-from wingwear.spectra.spectrum import Array, active_zone
+from wingwear.rainflow.views import Array, active_zone
 from wingwear_spec.levels import LEVELS
 
 MOST_POINTS = 50_000_000
@@ -33,7 +33,7 @@ def rounded_up(hca: Array) -> Integers:
     if not hca.sum() <= MOST_POINTS:
         raise InputError(
             f"that would be {hca.sum():.3g} points, and the limit is {MOST_POINTS:,}. "
-            "Give fewer --hours, and repeat the sequence on the rig."
+            "Give fewer `hours=`, and repeat the sequence on the rig."
         )
     return np.asarray(np.ceil(hca * (1 - 1e-12)), np.int64)  # not for a float's last digit
 

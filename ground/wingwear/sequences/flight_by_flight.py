@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -14,18 +14,16 @@ from wingwear import text
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.rainflow import unbinned
+from wingwear.rainflow.views import level_exceedances
 from wingwear.schema import NotNegative, Number, Positive, Section
 from wingwear.sequences.exact import MOST_POINTS
-from wingwear.spectra import spectrum
-from wingwear.spectra.spectrum import Spectrum
+from wingwear.spectra.spectrum import Merged
 
 Branch = tuple[tuple[Number, Positive], ...]  # (load, times exceeded an hour), going outwards
 
 
 class Exceedances(Section):
-    """A spectrum, or one height band of it: two branches as tables, or the flights of a
-    `source`.
-    """
+    """A spectrum, or one height band of it. It is given as two branches, or as a `source`."""
 
     up_to: Number | None = None  # the top of the band
     upper: Branch = ()
@@ -45,9 +43,9 @@ class Exceedances(Section):
         return self
 
     @classmethod
-    def measured(cls, hour: Spectrum) -> "Exceedances":
-        """From an array for one hour. Its loads are levels, so its branches are steps."""
-        reached, loads = spectrum.level_exceedances(hour.hca), hour.scale.loads
+    def measured(cls, hour: Merged) -> "Exceedances":
+        """Make the branches of an array for one hour. Its loads are levels, so they are steps."""
+        reached, loads = level_exceedances(hour.hca), hour.scale.loads
         if not reached.any():
             raise InputError("the flights of a source hold no cycles. Check the source.")
         middle = int(reached.argmax()) + 1
@@ -64,9 +62,7 @@ class Exceedances(Section):
         return cls.model_construct(upper=upper, lower=lower)
 
     def extremes(self, hours: float) -> tuple[Floats, Floats]:
-        """The peaks and valleys of so many hours, from the largest, exceeded just as the
-        branches say.
-        """
+        """Return the peaks and the valleys of so many hours, the largest first."""
         count = hours * max(self.upper[0][1], self.lower[0][1])
         if not count <= MOST_POINTS / 2:
             raise InputError(f"that would be over {MOST_POINTS:,} points. Give fewer flights.")
@@ -136,26 +132,12 @@ def build(
     types = [name for name, flight in programme.flights.items() for _ in range(flight.count)]
     types = [types[at] for at in random.permutation(len(types))]
     legs = [
-        (flight, (phase.spectrum, band), share * phase.minutes / 60)
+        _Leg(flight, phase.spectrum, band, share * phase.minutes / 60)
         for flight, name in enumerate(types)
         for phase in programme.flights[name].phases
         for band, share in _bands_crossed(phase, programme.spectra[phase.spectrum])
     ]
-    by_band = defaultdict(list)
-    for at, (_, band, _) in enumerate(legs):
-        by_band[band].append(at)
-    points: dict[int, Floats] = {}
-    for (name, index), its_legs in by_band.items():
-        table = programme.spectra[name][index]
-        elapsed = np.cumsum([legs[at][2] for at in its_legs])
-        pairs = _paired(
-            *(measure(table) if table.source else table).extremes(elapsed[-1]),
-            programme.pairing,
-            random,
-        )
-        dealt = np.split(pairs, np.round(elapsed[:-1] / elapsed[-1] * len(pairs)).astype(int))
-        points.update(zip(its_legs, (share.ravel() for share in dealt), strict=True))
-    pieces = [(flight, points[at]) for at, (flight, _, _) in enumerate(legs)]
+    pieces = _dealt(programme, legs, measure, random)
     if programme.ground_load is not None:
         lows = programme.ground_load - np.abs(
             random.normal(0, programme.ground_deviation, len(types))
@@ -170,8 +152,41 @@ def build(
     return FlightSequence(loads[turning], flights[turning], types)
 
 
+class _Leg(NamedTuple):
+    """The part of one flight's phase that lies in one band of height."""
+
+    flight: int
+    spectrum: str
+    band: int
+    hours: float
+
+
+def _dealt(
+    programme: Programme,
+    legs: list[_Leg],
+    measure: Callable[[Exceedances], Exceedances],
+    random: np.random.Generator,
+) -> list[tuple[int, Floats]]:
+    """Deal each band's extremes over its legs by their hours.
+
+    Returns each leg's flight and loads.
+    """
+    by_band = defaultdict(list)
+    for at, leg in enumerate(legs):
+        by_band[leg.spectrum, leg.band].append(at)
+    points: dict[int, Floats] = {}
+    for (name, index), its_legs in by_band.items():
+        band = programme.spectra[name][index]
+        elapsed = np.cumsum([legs[at].hours for at in its_legs])
+        peaks, valleys = (measure(band) if band.source else band).extremes(elapsed[-1])
+        pairs = _paired(peaks, valleys, programme.pairing, random)
+        dealt = np.split(pairs, np.round(elapsed[:-1] / elapsed[-1] * len(pairs)).astype(int))
+        points.update(zip(its_legs, (share.ravel() for share in dealt), strict=True))
+    return [(leg.flight, points[at]) for at, leg in enumerate(legs)]
+
+
 def _bands_crossed(phase: Phase, bands: tuple[Exceedances, ...]) -> Iterator[tuple[int, float]]:
-    """In the order flown, with each one's share of the time at a steady climb or descent."""
+    """Yield the bands in the order flown, each with its share of a steady climb or descent."""
     start, end = phase.heights
     tops = np.array([math.inf if band.up_to is None else band.up_to for band in bands])
     if start == end:
@@ -185,8 +200,9 @@ def _bands_crossed(phase: Phase, bands: tuple[Exceedances, ...]) -> Iterator[tup
 
 
 def _paired(peaks: Floats, valleys: Floats, pairing: str, random: np.random.Generator) -> Floats:
-    """Rows of two extremes: equally often exceeded (EE), one of each branch (ULCE), or any
-    (RPTE).
+    """Pair the extremes, in rows of two.
+
+    EE pairs those that are exceeded equally often, ULCE any peak with any valley, and RPTE any two.
     """
     if pairing == "ee":
         return random.permutation(np.column_stack([peaks, valleys]))

@@ -6,10 +6,10 @@ import numpy as np
 
 from wingwear.arrays import Bytes, Integers
 from wingwear.rainflow import cycles
+from wingwear.rainflow.views import Array
 from wingwear.sequences import exact, markov
-from wingwear.spectra.kinds import Recipe
+from wingwear.spectra.merging import Spectrum
 from wingwear.spectra.session import Session
-from wingwear.spectra.spectrum import Array
 
 
 @dataclass(frozen=True)
@@ -22,13 +22,15 @@ class Built:
     joining: int
 
 
-def from_spectrum(session: Session, recipe: Recipe, hours: float | None, method: str) -> Built:
-    spectrum = recipe.spectrum(session)
-    target = spectrum.hca
+METHODS = "exact", "markov"
+
+
+def from_spectrum(spectrum: Spectrum, hours: float | None, seed: int, method: str) -> Built:
+    session, target = spectrum.session, spectrum.hca
     if hours or spectrum.per_hour:
         session.total_hours()  # which refuses flights with no times
         target = np.asarray(target * ((hours or spectrum.hours) / spectrum.array_hours))
-    random = np.random.default_rng(recipe.seed)
+    random = np.random.default_rng(seed)
     if method == "markov":
         rebuilt = markov.rebuild(target, random)
     else:
@@ -40,7 +42,7 @@ def from_spectrum(session: Session, recipe: Recipe, hours: float | None, method:
 
 
 def _residue(session: Session, target: Array) -> tuple[int, ...]:
-    """The session's own, if the target is just that and whole cycles within it."""
+    """Return the flights' residue if the target equals it plus whole cycles, or else nothing."""
     runs = [
         run
         for record in session.records

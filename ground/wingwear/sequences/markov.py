@@ -13,8 +13,8 @@ from scipy.sparse import csgraph
 
 from wingwear.arrays import Floats, Integers
 from wingwear.jit import kernel
+from wingwear.rainflow.views import RANGES, Array, active_zone
 from wingwear.sequences.exact import Rebuilt, rounded_up
-from wingwear.spectra.spectrum import RANGES, Array, active_zone
 from wingwear_spec.levels import LEVELS
 
 _STATES = 2 * LEVELS  # peaks, then valleys

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from wingwear.aircraft.crack import Crack
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats, Integers
-from wingwear.cracks.growth import Crack, grow
+from wingwear.cracks.growth import grow
 from wingwear.materials.mean_stress import Oding
+from wingwear.materials.sn import DEFAULT_SLOPE
 from wingwear.rainflow import unbinned
 
 Measure = Callable[[Floats], float]  # of the harm that one pass of some stresses does
 
+SIZES = "oding", "range"  # the ways to say how small a cycle is
 _SWEEP_POINTS = 12
 
 
@@ -47,8 +50,9 @@ class Omission:
         self._trials: dict[float, Trial] = {}
 
     def trial(self, threshold: float) -> Trial:
-        """A cycle within another is the smaller by either measure, so what is left still
-        alternates.
+        """Leave out the cycles below a threshold.
+
+        A cycle within another is always the smaller, so what is left still alternates.
         """
         if threshold not in self._trials:
             keep = np.zeros(len(self._stresses), bool)
@@ -64,7 +68,7 @@ class Omission:
         return self._trials[threshold]
 
     def largest_within(self, loss: float) -> Trial:
-        """The highest threshold at which no kind of harm loses more than this share."""
+        """Find the highest threshold at which no kind of harm loses more than this share."""
         low, high = 0, len(self.thresholds) - 1
         while low < high:
             middle = (low + high + 1) // 2
@@ -75,7 +79,7 @@ class Omission:
         return self.trial(float(self.thresholds[low]))
 
     def sweep(self) -> list[Trial]:
-        """Trials that keep ever fewer cycles, in about equal ratios."""
+        """Make trials that keep ever fewer cycles, in about equal ratios."""
         by_size = np.sort(self._sizes)[::-1]
         ranks = np.geomspace(1, len(by_size), _SWEEP_POINTS).astype(int) - 1 if len(by_size) else []
         return [
@@ -84,12 +88,14 @@ class Omission:
 
 
 def measures(part: Part | None, crack: Crack | None, counting: str) -> dict[str, Measure]:
-    """Miner's sum, for a slope of 5 if there is no part; and the inverse of any crack's life."""
+    """Return the kinds of harm: Miner's sum, and the inverse of a crack's life if there is one."""
 
     def miner(stresses: Floats) -> float:
         counted = unbinned.METHODS[counting](stresses)
         one, other = stresses[counted.first], stresses[counted.second]
-        each = 1 / part.cycles_to_failure(one, other) if part else np.abs(one - other) ** 5
+        each = (
+            1 / part.cycles_to_failure(one, other) if part else np.abs(one - other) ** DEFAULT_SLOPE
+        )
         return float(counted.cycles @ each)
 
     if not crack:

@@ -1,13 +1,12 @@
-"""The forms in which a rig takes a sequence: blocks of constant amplitude, or a sampled
-waveform.
-"""
+"""The forms in which a rig takes a sequence: its columns, blocks, or a sampled waveform."""
 
 import numpy as np
 
+from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
+from wingwear.rainflow.views import RANGES
 from wingwear.sequences.exact import MOST_POINTS
-from wingwear.spectra.spectrum import RANGES
 
 
 def block_programme(hca: Integers, repeats: int) -> Integers:
@@ -28,8 +27,9 @@ def block_programme(hca: Integers, repeats: int) -> Integers:
 
 
 def waveform(extremes: Floats, sample_rate: float, fastest: float) -> Floats:
-    """Half cosines between the extremes, each a sample, whose slope never passes `fastest` a
-    second.
+    """Join the extremes by half cosines, whose slope never passes `fastest` a second.
+
+    Each extreme is a sample.
     """
     swings = np.diff(extremes)
     needed = np.ceil(np.pi / 2 * np.abs(swings) / fastest * sample_rate)
@@ -37,7 +37,7 @@ def waveform(extremes: Floats, sample_rate: float, fastest: float) -> Floats:
         raise InputError(
             f"the waveform would have {needed.sum():.3g} samples, and the limit is "
             f"{MOST_POINTS:,}. "
-            "Lower --sample-rate or --hours, or raise --max-rate."
+            "Lower `sample_rate=` or `hours=`, or raise `max_rate=`."
         )
     samples = np.maximum(needed, 1).astype(np.int64)
     swing = np.repeat(np.arange(len(swings)), samples)
@@ -45,3 +45,11 @@ def waveform(extremes: Floats, sample_rate: float, fastest: float) -> Floats:
     return np.append(
         extremes[swing] + swings[swing] * (1 - np.cos(np.pi * phase)) / 2, extremes[-1]
     )
+
+
+def load_columns(
+    loads: Floats, part: Part | None, force_per_unit: float | None
+) -> dict[str, Floats]:
+    """Return the loads, with the part's stress and the rig's force where those are known."""
+    columns = {"load": loads} | ({"stress": part.stress(loads)} if part else {})
+    return columns | ({} if force_per_unit is None else {"force": loads * force_per_unit})

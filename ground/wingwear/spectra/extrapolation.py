@@ -10,9 +10,10 @@ from numpy.polynomial import Polynomial
 
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
+from wingwear.rainflow.views import Array, incremental
 from wingwear.spectra import spectrum
 from wingwear.spectra.session import SHAPE, Session
-from wingwear.spectra.spectrum import Spectrum
+from wingwear.spectra.spectrum import Merged
 from wingwear_spec.levels import LEVELS
 
 DISPERSION = 0.2, 0.5  # the range of the factor B
@@ -43,7 +44,7 @@ class Extrapolation:
                 "deviation, so "
                 "there is nothing to extrapolate from. It takes at least 3 flights, and better 20."
             )
-        return cls(session, add_on, fit_ranges(spectrum.incremental(session.summed)))
+        return cls(session, add_on, fit_ranges(incremental(session.summed)))
 
     def dispersed(self, factor: float) -> Floats:
         """Eqs. 5a to 6b, range by range upwards. What would leave the array stays at its edge."""
@@ -57,17 +58,17 @@ class Extrapolation:
                         cells[max(high - 1, 0), min(low + step - 1, LEVELS - 1)] += moved
         return cells
 
-    def spectrum(self, clones: int, seed: int) -> Spectrum:
+    def spectrum(self, clones: int, seed: int) -> Merged:
         """The clones, summed and rounded. What they add is shared between the two directions."""
         factors = np.random.default_rng(seed).uniform(*DISPERSION, clones)
         added = np.round(sum(self.dispersed(factor) for factor in factors)).astype(np.int64)
         session = self.session
         hca = clones * session.summed + added // 2 + (added - added // 2).T
         hours = clones * float(session.hours.sum())
-        return Spectrum("extrapolated", session.scale, session.unit, hca, hours)
+        return Merged("extrapolated", session.scale, session.unit, hca, hours)
 
 
-def fit_ranges(half_cycles: spectrum.Array) -> Floats:
+def fit_ranges(half_cycles: Array) -> Floats:
     """A parabola through log count against range if it falls throughout; else a line; else flat."""
     ranges = np.flatnonzero(half_cycles)
     for degree in 2, 1:

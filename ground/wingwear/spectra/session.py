@@ -1,4 +1,4 @@
-"""The arrays of many flights on one channel, side by side."""
+"""A session: the arrays of many flights on one channel, side by side."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -28,7 +28,8 @@ class Session:
     flights: list[Flight]
     hours: Floats  # that each flight's samples covered
     arrays: sparse.csr_array  # a row for each flight: its half-cycle array, flattened
-    ground: bytes = b""  # the load level at which each flight begins and ends, if any
+    ground_load: float | None = None  # at which each flight begins and ends
+    ground: bytes = b""  # its load level
 
     @classmethod
     def of(cls, flights: list[Flight], channel: str, ground_load: float | None = None) -> "Session":
@@ -50,7 +51,14 @@ class Session:
             blocks.append(_sparse(block))
         hours = np.array([record.seconds / 3600 for record in records])
         return cls(
-            channel, scale, records[0].unit, flights, hours, sparse.vstack(blocks, "csr"), ground
+            channel,
+            scale,
+            records[0].unit,
+            flights,
+            hours,
+            sparse.vstack(blocks, "csr"),
+            ground_load,
+            ground,
         )
 
     @cached_property
@@ -63,7 +71,7 @@ class Session:
 
     @cached_property
     def linked(self) -> Integers:
-        """Each aircraft's flights counted end to end."""
+        """The array of each aircraft's flights, counted end to end."""
         by_aircraft: dict[str, list[bytes]] = defaultdict(list)
         hca = np.zeros(LEVELS * LEVELS, np.int64)
         for flight, record in zip(self.flights, self.records, strict=True):
@@ -79,16 +87,16 @@ class Session:
         return hca.reshape(SHAPE) + sum(cycles.array_of(each) for each in by_aircraft.values())
 
     def total_hours(self) -> float:
-        """For rates per hour, which flights with no times would make wrong."""
+        """Return the hours to divide by. A flight with no times would make every rate wrong."""
         untimed = (self.hours == 0) & (np.diff(self.arrays.indptr) > 0)
         if untimed.any() or not self.hours.any():
             label = self.flights[int(untimed.argmax())].label
-            raise InputError(f"{label}: it has no duration, so no rates per hour. Give --rate.")
+            raise InputError(f"{label}: it has no duration, so no rates per hour. Give `rate=`.")
         return float(self.hours.sum())
 
 
 def _sparse(block: Integers) -> sparse.csr_array:
-    """Several times faster than scipy's own conversion."""
+    """This is several times as fast as scipy's own conversion."""
     cells, width = np.flatnonzero(block != 0), block.shape[1]
     rows = np.searchsorted(cells, width * np.arange(len(block) + 1))
     return sparse.csr_array((block.ravel()[cells], cells % width, rows), block.shape)
@@ -112,14 +120,14 @@ def _records(flights: list[Flight], channel: str) -> list[ChannelRecord]:
     if len(scales) > 1:
         told = text.some_of([f"{scale} ({label})" for scale, label in scales.items()])
         raise InputError(
-            f"the flights are on different scales: {told}. Count them again with one --min and "
-            "--max, or assess each scale's flights apart."
+            f"the flights are on different scales: {told}. Count them again with one `min=` and "
+            "`max=`, or assess each scale's flights apart."
         )
     return records
 
 
 def _from_the_ground(record: ChannelRecord, ground: bytes, flights: int) -> Integers:
-    """A flight's residue, counted from the ground and back.
+    """Count a flight's residue from the ground load and back to it.
 
     Folded flights have none, so each is given a cycle to the highest load of them all.
     """

@@ -1,6 +1,4 @@
-"""Tables that a library reads: NumPy's, and with the `formats` extra TDMS, MDF and RPC
-III.
-"""
+"""Tables that a library reads: NumPy's, and with the `formats` extra TDMS, MDF and RPC III."""
 
 import contextlib
 import io
@@ -13,13 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from wingwear.arrays import Floats
+from wingwear.arrays import Floats, as_floats
 from wingwear.errors import InputError, missing_extra
-from wingwear.logs import trace
 from wingwear.tables import units
 from wingwear.tables.columns import ROWS_AT_A_TIME, Column
+from wingwear.warning import Note
 
 _MOST_COLUMNS = 10_000
+_NOISY = "nptdms", "asammdf"
 
 Loader = Callable[[], Any]  # gives something that has a length and can be sliced
 
@@ -34,7 +33,7 @@ class Arrays:
     def start(self, index: int) -> Floats:
         return next(self.read([index], []), [np.zeros(0)])[0]
 
-    def read(self, indices: list[int], notes: list[str]) -> Iterator[list[Floats]]:
+    def read(self, indices: list[int], notes: list[Note]) -> Iterator[list[Floats]]:
         with _reading(self.source, self.format):
             arrays = [self.loaders[index]() for index in indices]
         sized: list[Sized] = arrays
@@ -48,18 +47,22 @@ class Arrays:
 def _numbers(values: Any) -> Floats:
     values = np.asarray(values)
     if values.dtype.kind == "M":
-        return trace.numbers((values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+        return as_floats((values - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
     if values.dtype.kind not in "biuf" or values.ndim != 1:
         return np.full(len(values), np.nan)
-    return trace.numbers(values)
+    return as_floats(values)
 
 
 @contextlib.contextmanager
 def _reading(source: str, format: str) -> Iterator[None]:
-    """These libraries print as they go, and raise any kind of error at a damaged file."""
-    logging.disable(logging.CRITICAL)
+    """Keep the libraries quiet, and explain whatever they raise at a damaged file."""
+    printed = io.StringIO()
     try:
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
+        with (
+            _loggers_muted(),
+            contextlib.redirect_stdout(printed),
+            contextlib.redirect_stderr(printed),
+        ):
             yield
     except InputError:
         raise
@@ -68,8 +71,23 @@ def _reading(source: str, format: str) -> Iterator[None]:
         raise InputError(
             f"{source}: this {format} cannot be read: {cause}. Export it again."
         ) from None
+
+
+@contextlib.contextmanager
+def _loggers_muted() -> Iterator[None]:
+    """Mute the libraries' own loggers, which print to the terminal, and touch no other."""
+
+    def mute(_record: logging.LogRecord) -> bool:
+        return False
+
+    ours = [name for name in list(logging.root.manager.loggerDict) if name.startswith(_NOISY)]
+    for name in ours:
+        logging.getLogger(name).addFilter(mute)
+    try:
+        yield
     finally:
-        logging.disable(logging.NOTSET)
+        for name in ours:
+            logging.getLogger(name).removeFilter(mute)
 
 
 def _library(name: str, source: str, format: str) -> Any:
@@ -91,7 +109,7 @@ def npy(source: str, path: Path) -> Arrays:
 
 
 def npz(source: str, path: Path) -> Arrays:
-    """Its arrays are the columns of one table. Read one by one, its times would be a flight."""
+    """Take its arrays as the columns of one table, so that its times are not counted as loads."""
     with _reading(source, "NumPy archive"), np.load(path, allow_pickle=False) as archive:
         parts = {name: part for name, part in archive.items() if part.size > 1}
     if len(parts) == 1 and (only := next(iter(parts.values()))).ndim > 1:

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from wingwear.arrays import Floats
+from wingwear.tables import names
+from wingwear.warning import Note
 
 ROWS_AT_A_TIME = 1 << 18
 
@@ -18,6 +20,10 @@ class Column:
     rate_hz: float | None = None  # where the format states it
     time: int | None = None  # the column of its times, where the format states that
 
+    @property
+    def key(self) -> str:
+        return names.key(self.name)
+
 
 class Columns(Protocol):
     @property
@@ -27,7 +33,7 @@ class Columns(Protocol):
     def columns(self) -> list[Column]: ...
 
     def start(self, index: int) -> Floats:
-        """Enough of a column to judge it by."""
+        """Return the first rows of a column, which are enough to judge it by."""
 
-    def read(self, indices: list[int], notes: list[str]) -> Iterator[list[Floats]]:
-        """Some columns, a stretch at a time. What is no number is NaN."""
+    def read(self, indices: list[int], notes: list[Note]) -> Iterator[list[Floats]]:
+        """Yield some columns, many rows at a time. A cell with no number is NaN."""

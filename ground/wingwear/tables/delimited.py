@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,8 @@ from wingwear import text
 from wingwear.arrays import Floats
 from wingwear.files import lines
 from wingwear.tables import cells, layout
+from wingwear.tables.separator import ONE_COLUMN, split, width
+from wingwear.warning import Kind, Note
 
 _SUMMARY = re.compile(
     r"(?:(?:grand |sub)?totals?|sum|summe|average|avg|mean|m(?:in|ax)(?:imum)?|"
@@ -23,58 +25,86 @@ _LAST_ROWS = 20  # among which a table's totals stand
 
 
 class Delimited:
-    def __init__(self, source: str, path: Path, decimal: str | None, format: str = "table") -> None:
+    def __init__(
+        self,
+        source: str,
+        path: Path,
+        decimal: str | None,
+        format: str = "table",
+        keep: bool = False,
+    ) -> None:
+        """With `keep`, every column of numbers is parsed at the first reading, and kept."""
         self.format = format
         self._source = source
         self._path = path
+        self._keep = keep
         with closing(lines.blocks(source, path)) as blocks:
-            self._first_lines = next(blocks)
-            if len(self._first_lines) < 10_000:
-                self._first_lines += next(blocks, [])[:10_000]
-        self._layout = layout.find_layout(source, self._first_lines, decimal)
+            first_lines = next(blocks)
+            if len(first_lines) < 10_000:
+                first_lines += next(blocks, [])[:10_000]
+        self._layout = layout.find_layout(source, first_lines, decimal)
         self.columns = self._layout.columns
-        self.title = self._layout.title
-        self._summaries: set[str] = set()  # the first words of those that were left out
-        # A word that heads many rows, as in a list of "max" and "min", labels data.
-        top = self._first_lines[self._layout.first_line :][:200]
-        firsts = Counter(map(_first_word, layout.split(top, self._layout.separator)))
-        self._labels = {word for word, count in firsts.items() if count > 1}
-        self._labels |= {"min", "max"} if self._labels & {"min", "max"} else set()
-        if 2 * sum(firsts[word] for word in firsts if cells.is_value(word)) > len(top):
-            self._labels = set()
+        self._first_rows = first_lines[self._layout.first_line :]
+        self._labels = _labels(split(self._first_rows[:200], self._layout.separator))
+        self._summaries: set[str] = set()  # the first words of the rows that were left out
+        self._starts: dict[int, Floats] = {}
+        self._kept: dict[int, list[Floats]] = {}
+        self._last_line = ""  # if it has no line end
+        self._misshapen = 0  # rows
 
     def start(self, index: int) -> Floats:
-        return self._parse(self._first_lines[self._layout.first_line :], [index])[0][0]
+        if index not in self._starts:
+            indices = self._to_parse([index], self._starts)
+            self._starts.update(
+                zip(indices, self._parse(self._first_rows, indices)[0], strict=True)
+            )
+        return self._starts[index]
 
     def first_cell(self, index: int) -> str:
-        """As text, for a column that says the same in every row."""
-        rows = layout.split(self._first_lines[self._layout.first_line :], self._layout.separator)
+        """Return a column's first cell as text, for a column that is the same in every row."""
+        rows = split(self._first_rows, self._layout.separator)
         return next((row[index] for row in rows if index < len(row) and row[index].strip()), "")
 
-    def read(self, indices: list[int], notes: list[str]) -> Iterator[list[Floats]]:
-        skip = self._layout.first_line
-        misshapen = 0
+    def read(self, indices: list[int], notes: list[Note]) -> Iterator[list[Floats]]:
+        notes += [(Kind.DOUBTFUL_ROWS, each) for each in self._assumptions(indices)]
+        yield from self._from_memory(indices) if self._keep else self._from_file(indices)
+        if self._last_line and self._is_cut(self._last_line, indices):
+            notes.append((Kind.DAMAGED_FILE, "its last row is cut, and is left out"))
+        elif self._last_line:
+            yield self._parse([self._last_line], indices)[0]
+        if self._summaries:
+            names = text.some_of(sorted(self._summaries), 5)
+            message = f"rows headed {names} are taken for summaries, and are left out"
+            notes.append((Kind.DOUBTFUL_ROWS, message))
+        if self._misshapen:
+            rows = text.plural(self._misshapen, "row")
+            message = f"{rows} with too many or too few cells could not be read"
+            notes.append((Kind.DOUBTFUL_ROWS, message))
+
+    def _from_file(self, indices: list[int]) -> Iterator[list[Floats]]:
+        """Parse every line that has a line end."""
+        skip, self._misshapen = self._layout.first_line, 0
         self._summaries.clear()
-        notes += self._assumptions(indices)
         blocks = lines.blocks(self._source, self._path)
         block = next(blocks)
         for following in blocks:
             if skip < len(block):
-                arrays, count = self._parse(block[skip:], indices)
-                misshapen += count
+                arrays, misshapen = self._parse(block[skip:], indices)
+                self._misshapen += misshapen
                 yield arrays
             skip, block = max(skip - len(block), 0), following
-        if block[0].strip() and not skip:  # a last line with no line end
-            if self._is_cut(block[0], indices):
-                notes.append("its last row is cut, and is left out")
-            else:
-                yield self._parse(block, indices)[0]
-        if self._summaries:
-            names = text.some_of(sorted(self._summaries), 5)
-            notes.append(f"rows headed {names} are taken for summaries, and are left out")
-        if misshapen:
-            rows = text.plural(misshapen, "row")
-            notes.append(f"{rows} with too many or too few cells could not be read")
+        self._last_line = block[0] if block[0].strip() and not skip else ""
+
+    def _from_memory(self, indices: list[int]) -> Iterator[list[Floats]]:
+        if not self._kept.keys() >= set(indices):
+            new = self._to_parse(indices, self._kept)
+            blocks = list(self._from_file(new))
+            self._kept |= {index: [block[at] for block in blocks] for at, index in enumerate(new)}
+        return map(list, zip(*(self._kept[index] for index in indices), strict=True))
+
+    def _to_parse(self, indices: list[int], parsed: Collection[int]) -> list[int]:
+        wanted = {*indices, *(self._layout.numeric if self._keep else [])}
+        return sorted(wanted.difference(parsed))
 
     def _assumptions(self, indices: list[int]) -> Iterator[str]:
         if above := self._layout.numbers_above:
@@ -82,10 +112,10 @@ class Delimited:
             yield f"it is read from line {line}, without {rows} of numbers above"
         for at in (at for at in indices if self.columns[at].is_clock):
             if re.fullmatch(r"\d\d?:\d\d", cell := self.first_cell(at).strip()):
-                yield f"times such as {cell} are read as minutes and seconds (--rate)"
+                yield f"times such as {cell} are read as minutes and seconds; `rate=` overrules it"
 
     def _is_remark(self, row: list[str]) -> bool:
-        """A blank row, a comment, or a spreadsheet's totals, whose sum would pass for a load."""
+        """Tell a blank row, a comment, or a spreadsheet's totals, which would pass for a load."""
         first = _first_word(row)
         is_comment = first.startswith(("#", "```")) and not cells.is_nothing(first)
         is_summary = first not in self._labels and bool(_SUMMARY.fullmatch(first))
@@ -95,13 +125,13 @@ class Delimited:
 
     def _is_cut(self, line: str, indices: list[int]) -> bool:
         separator = self._layout.separator
-        [row] = layout.split([line], separator)
+        [row] = split([line], separator)
         if len(row) != len(self.columns) or len(row) - 1 not in indices:
             # A cell that a separator follows is whole, and Garmin's logs all end within a row.
             return len(row) <= max(indices) + 1 < len(self.columns) + 1 and len(row) < len(
                 self.columns
             )
-        earlier = layout.split(self._first_lines[self._layout.first_line :][:200], separator)
+        earlier = split(self._first_rows[:200], separator)
         mark = self._layout.decimal
         decimals = {
             len(r[-1].strip().partition(mark)[2]) for r in earlier[:-1] if len(r) == len(row)
@@ -110,16 +140,16 @@ class Delimited:
         return len(earlier) > 20 and len(decimals) == 1 and is_shorter
 
     def _parse(self, block: list[str], indices: list[int]) -> tuple[list[Floats], int]:
-        """The columns, and how many rows were of the wrong width."""
+        """Return the columns, and how many rows had the wrong width."""
         if (arrays := self._parse_clean(block, indices)) is not None:
             return arrays, 0
         separator, usual = self._layout.separator, len(self.columns)
-        rows = [row for row in layout.split(block, separator) if not self._is_remark(row)]
+        rows = [row for row in split(block, separator) if not self._is_remark(row)]
         # Short rows lack their last cells; but where spaces part them, any cell may be the gap.
         unsound = [
             at
             for at, row in enumerate(rows)
-            if len(row) != usual and (layout.width(row) > usual or not separator)
+            if len(row) != usual and (width(row) > usual or not separator)
         ]
         for at in unsound:
             rows[at] = []
@@ -133,14 +163,14 @@ class Delimited:
         return arrays, len(unsound)
 
     def _parse_clean(self, block: list[str], indices: list[int]) -> list[Floats] | None:
-        """numpy's parser, which is ten times as fast, for a block with nothing odd in it."""
+        """Use numpy's parser, which is ten times as fast, if the block has nothing odd in it."""
         separator, usual = self._layout.separator, len(self.columns)
         whole = "\n".join(block)
         if not whole.strip() or '"' in whole or any(self.columns[i].is_clock for i in indices):
             return None
-        if "#" in whole or any(map(self._is_remark, layout.split(block[-_LAST_ROWS:], separator))):
+        if "#" in whole or any(map(self._is_remark, split(block[-_LAST_ROWS:], separator))):
             return None
-        if separator == "\n":
+        if separator == ONE_COLUMN:
             separator = ";"
         found = whole.count(separator) + len(block) if separator else len(whole.split())
         if found != usual * len(block):
@@ -154,6 +184,15 @@ class Delimited:
         except ValueError:
             return None
         return list(table.T)
+
+
+def _labels(rows: list[list[str]]) -> set[str]:
+    """Find the words that head many rows, as "max" and "min" may. Those label data, not totals."""
+    firsts = Counter(map(_first_word, rows))
+    if 2 * sum(count for word, count in firsts.items() if cells.is_value(word)) > len(rows):
+        return set()
+    labels = {word for word, count in firsts.items() if count > 1}
+    return labels | {"min", "max"} if labels & {"min", "max"} else labels
 
 
 def _first_word(row: list[str]) -> str:

@@ -1,31 +1,29 @@
-"""A short table as its cells, for those that hold no signal."""
+"""Reads a short table that holds no signal, such as specimens or an array, as rows of cells."""
 
 from pathlib import Path
 
-from wingwear.errors import InputError
-from wingwear.files import lines
-from wingwear.logs import files, formats
-from wingwear.tables import layout, workbook
+from wingwear.errors import InputError, os_errors_explained
+from wingwear.files import archives, lines, scratch_folder, start_of
+from wingwear.tables import workbook
+from wingwear.tables.separator import Row, find_separator, is_comment, split
 
 MOST_LINES = 100_000
 
 
-def read_rows(path: Path, sheet: str | None = None, fewest_columns: int = 1) -> list[list[str]]:
-    """Its rows that are not blank, from text or from a workbook."""
+def read_rows(path: Path, sheet: str | None = None, fewest_columns: int = 2) -> list[Row]:
+    """Return the rows that are not blank, from text or from a workbook."""
+    source = str(path)
     content: list[str] = []
-    with files.scratch_folder() as scratch:
+    with os_errors_explained(path), scratch_folder() as scratch:
         table = path
-        if formats.start_of(path).startswith(b"PK"):
-            files.unpacked(files.File(str(path), path), scratch, [])  # for its limit of size
+        if workbook.recognises(start_of(path)):
+            archives.check_size(source, path)
             table = scratch / "sheet"
-            workbook.write_sheet(str(path), path, sheet or workbook.FIRST_SHEET, table)
-        for block in lines.blocks(str(path), table):
-            content += [line for line in block if line.strip(" \x1a") and line.lstrip()[0:1] != "#"]
+            workbook.write_sheet(source, path, sheet or workbook.FIRST_SHEET, table)
+        elif sheet:
+            raise InputError(f"{path}: it is no workbook, so it has no sheets. Leave out `sheet=`.")
+        for block in lines.blocks(source, table):
+            content += [line for line in block if line.strip(" \x1a") and not is_comment(line)]
             if len(content) > MOST_LINES:
                 raise InputError(f"{path}: it has over {MOST_LINES:,} lines. Check the path.")
-
-    def parts(separator: str) -> bool:
-        parted = sum(line.count(separator) >= max(fewest_columns - 1, 1) for line in content)
-        return parted >= min(max(fewest_columns, 0.6 * len(content)), len(content))
-
-    return layout.split(content, next(filter(parts, "\t;,"), None))
+    return split(content, find_separator(source, content, fewest_columns=fewest_columns))

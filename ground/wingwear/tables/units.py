@@ -2,8 +2,7 @@
 
 import re
 
-from wingwear.logs.trace import STANDARD_GRAVITY
-
+STANDARD_GRAVITY = 9.80665  # m/s2
 G_PER_UNIT = {
     "g": 1.0,
     "mg": 1e-3,
@@ -12,6 +11,7 @@ G_PER_UNIT = {
     "mm/s2": 0.001 / STANDARD_GRAVITY,
     "ft/s2": 0.3048 / STANDARD_GRAVITY,
 }
+MPA_PER_UNIT = {"MPa": 1.0, "GPa": 1e3, "Pa": 1e-6, "ksi": 6.894757}
 SECONDS_PER_UNIT = {
     "s": 1.0,
     "ms": 1e-3,
@@ -56,11 +56,17 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^\d(\[{][^(\[{]*|1)[)\]}]")
 
 
 def canonical(spelling: str) -> str:
-    """Our name for a unit, or the spelling itself if we have none."""
+    """Return our name for a unit, or the spelling itself if we have none."""
     spelling = spelling.strip().strip("[](){}")
     return _CANONICAL.get(
         spelling.lower().translate(_SIGNS), "" if spelling in ("-", "1") else spelling
     )
+
+
+def signed(spelling: str | None) -> tuple[str, int | None]:
+    """Part a unit as a user gives it, such as "-m/s2", into our name for it and any sign."""
+    spelling = (spelling or "").strip()
+    return canonical(spelling.lstrip("+-")), {"-": -1, "+": 1}.get(spelling[:1])
 
 
 def is_unit(cell: str) -> bool:

@@ -7,11 +7,16 @@ from pathlib import Path
 
 from wingwear import text
 from wingwear.errors import InputError
-from wingwear.logs.log import find
 from wingwear.tables import cells
+from wingwear.tables.names import find
 
 FIRST_SHEET = "?"  # no sheet can have this name
 _ROWS_JUDGED = 200
+
+
+def recognises(start: bytes) -> bool:
+    """A workbook is a zip file. Other zip files have been unpacked before they get here."""
+    return start.startswith(b"PK")
 
 
 def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> None:
@@ -32,10 +37,12 @@ def write_sheet(source: str, path: Path, sheet: str | None, output: Path) -> Non
                 if not sheet and len(tables) > 1:
                     raise InputError(
                         f"{source}: several sheets hold numbers: {text.some_of(tables, 10)}. "
-                        "Choose one with --sheet."
+                        "Choose one with `sheet=`."
                     )
                 sheet = next(iter(sheets)) if sheet == FIRST_SHEET else sheet
-                chosen = sheets[find(source, sheet or max(sheets, key=filled.__getitem__), sheets)]
+                chosen = sheets[
+                    find(source, sheet or max(sheets, key=filled.__getitem__), sheets, "sheet")
+                ]
                 widest = max(
                     map(len, chosen.iter_rows(max_row=_ROWS_JUDGED, values_only=True)), default=0
                 )

@@ -1,5 +1,5 @@
-"""Vibration fatigue, after Okur (2015, chapter 3). `shock_response` is public."""
+"""Vibration fatigue, after Okur (2015, chapter 3)."""
 
-from wingwear.vibration.response import shock_response
+import lazy_loader
 
-__all__ = ["shock_response"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

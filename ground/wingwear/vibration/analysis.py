@@ -1,259 +1,270 @@
-"""The vibration of one axis: measured in each flight condition, and summed over a mission."""
+"""`analyse`: from logs to a shaker test that does a whole life's damage."""
 
-import math
+import contextlib
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
 
 import numpy as np
-from scipy import signal
 
-from wingwear import text
+from wingwear import schema, text
+from wingwear.aircraft.aircraft import Aircraft, AnyAircraft
 from wingwear.aircraft.mission import Mission
-from wingwear.arrays import Floats
+from wingwear.arrays import Integers
 from wingwear.errors import InputError
-from wingwear.flights.quality import DataWarning
-from wingwear.flights.recording import Recording, Signal
-from wingwear.logs.trace import STANDARD_GRAVITY
-from wingwear.vibration import response, shaker
-from wingwear.vibration.spectral import Oscillators, Psd
-from wingwear.vibration.statistics import Statistics
+from wingwear.files import AnyPath, tabular
+from wingwear.files import output as outputs
+from wingwear.fleet.reading import Sources, aircraft_of
+from wingwear.fleet.signals import FlightSignals, read_signals
+from wingwear.flights import options as reading
+from wingwear.flights.conditions import conditions_at
+from wingwear.flights.options import Options
+from wingwear.flights.recording import Recording
+from wingwear.flights.signal import Signal
+from wingwear.logs.log import Log
+from wingwear.logs.trace import LOAD_FACTOR, Trace
+from wingwear.results import Block, Result, result
+from wingwear.tables import units
+from wingwear.text import TextTable
+from wingwear.vibration import axis as one_axis
+from wingwear.vibration.axis import Axis, Measured, Plan
+from wingwear.vibration.resampling import evenly
+from wingwear.warning import DataWarning, Kind
 
-USABLE_SHARE = 0.4  # of the sample rate
-_SAMPLES_A_CYCLE = 25  # the oscillators get this many, so that they lose under 1 % of a peak
-_PIECE = 1 << 18  # samples, so that the memory for those does not grow with the log
-_FEWEST_SAMPLES = 64
-
-
-@dataclass(frozen=True)
-class Plan:
-    columns: tuple[str, ...] = ()
-    lowest_hz: float = 5
-    highest_hz: float | None = None  # what the first log supports, if none
-    highpass_hz: float | None = None  # half the lowest frequency, if none
-    points: int = 60
-    q: float = 10
-    exponent: float = 4
-    mission: Mission | None = None
-    life_hours: float = 1000
-    test_hours: float | None = None
-    breakpoints: int = 10
+# For each axis of one flight: its signal, and the mission's condition at each sample.
+_Axes = dict[str, tuple[Signal, Integers]]
 
 
-@dataclass(frozen=True)
-class Measured:
-    """One log's part of one condition."""
+@result
+class Vibration(Result):
+    axes: dict[str, Axis]
+    plan: Plan
 
-    source: str
-    condition: str
-    seconds: float
-    statistics: Statistics
-    psd: Psd
-    damage: Floats  # from the signal
-    spectral_damage: Floats  # from its PSD
-    shock: Floats
-    extreme: Floats
+    def to_html(self, path: AnyPath, command: str = "") -> None:
+        from wingwear.report.vibration import write_vibration
 
+        write_vibration(self, outputs.checked(path, outputs.PAGES, self.inputs), command)
 
-@dataclass(frozen=True)
-class Axis:
-    unit: str
-    oscillators: Oscillators
-    measured: list[Measured]
-    damage: Floats  # of the whole life
-    spectral_damage: Floats
-    shock: Floats
-    extreme: Floats
-    equivalent: Psd
-    durations: shaker.Durations
-    test_hours: float
-    profile: Psd
+    def to_csv(self, path: AnyPath) -> None:
+        """Write the profile for a shaker's controller."""
+        rows = [
+            [
+                name,
+                f"{hertz:.5g}",
+                f"{density:.5g}",
+                f"{axis.test_hours:.5g}",
+                "yes" if axis.is_valid else "NO",
+            ]
+            for name, axis in self.axes.items()
+            for hertz, density in zip(axis.profile.hertz, axis.profile.density, strict=True)
+            if axis.unit == "g"
+        ]
+        headings = ["axis", "frequency (Hz)", "psd (g2/Hz)", "duration (h)", "valid"]
+        tabular.write_csv(outputs.checked(path, outputs.TABLES, self.inputs), [headings, *rows])
 
-    @property
-    def is_valid(self) -> bool:
-        return self.durations.allow(self.test_hours)
+    def _figures(self) -> dict[str, Any]:
+        return {"axes": {name: _axis_json(axis) for name, axis in self.axes.items()}}
+
+    def _summary(self) -> Iterator[Block]:
+        rows = [
+            ["axis", "unit", "rms", "kurtosis", "peak response", "test rms", "test hours", "valid"]
+        ]
+        for name, axis in self.axes.items():
+            harshest = max((each.statistics for each in axis.measured), key=lambda each: each.rms)
+            figures = (
+                harshest.rms,
+                harshest.kurtosis,
+                axis.shock.max(),
+                axis.profile.rms,
+                axis.test_hours,
+            )
+            rows.append(
+                [name, axis.unit, *map(text.figure, figures), "yes" if axis.is_valid else "no"]
+            )
+        yield TextTable(rows, "<<>")
+        yield f"Each test does the damage of {self.plan.life_hours:g} flight hours."
 
 
 def analyse(
-    recordings: Iterable[Recording], plan: Plan, warnings: list[DataWarning]
-) -> dict[str, Axis]:
-    measured: dict[tuple[str, str], list[Measured]] = defaultdict(list)
-    oscillators = None
-    for recording in recordings:
-        for axis, series in recording.accelerations(plan.columns).items():
-            rate, stretches = recording.stretches(series)
-            oscillators = _oscillators(plan, rate, recording.source, oscillators)
-            measured[axis, series.unit] += _measure(recording, rate, stretches, plan, oscillators)
-    if not oscillators or len({axis for axis, _ in measured}) < len(measured):
-        raise InputError(
-            "the sources hold no signal, or one in differing units. Check them with `inspect`."
-        )
-    axes = {
-        axis: _combine(axis, unit, found, plan, oscillators, warnings)
-        for (axis, unit), found in measured.items()
-    }
-    warnings[:] = dict.fromkeys(warnings)
-    return axes
+    sources: Sources,
+    aircraft: AnyAircraft = None,
+    *,
+    axes: Sequence[str] = (),
+    mission: AnyPath | None = None,
+    lowest: float = 5.0,
+    highest: float | None = None,
+    highpass: float | None = None,
+    q: float = 10.0,
+    exponent: float = 4.0,
+    life_hours: float = 1000.0,
+    test_hours: float | None = None,
+    breakpoints: int = 10,
+    profile: AnyPath | None = None,
+    output: AnyPath | None = None,
+    command: str = "",
+    **options: Unpack[Options],
+) -> Vibration:
+    """Derive a shaker test that does the damage of a life's vibration. This is `vibration`.
 
+    The method is that of Okur (2015, chapter 3). `sources`, `aircraft` and the options are those of
+    `read`, but no filter or gate is applied. `axes` names the signals, which are the
+    accelerometer's three unless given. A `mission` file weights the logs by flight condition.
 
-def _oscillators(plan: Plan, rate: float, source: str, chosen: Oscillators | None) -> Oscillators:
-    usable = USABLE_SHARE * rate
-    highest = chosen.hertz[-1] if chosen else plan.highest_hz or usable
-    if highest > 1.02 * usable or highest < 1.5 * plan.lowest_hz:
-        raise InputError(
-            f"{source}: at {rate:.0f} samples a second it supports frequencies up to "
-            f"{usable:.3g} Hz, and not "
-            f"{plan.lowest_hz:g} to {highest:.3g}. Change --lowest and --highest, or log faster."
-        )
-    if (plan.highpass_hz or 0) > plan.lowest_hz:
-        raise InputError("--highpass must not be above --lowest.")
-    return chosen or Oscillators(
-        np.geomspace(plan.lowest_hz, highest, plan.points), plan.q, plan.exponent
+    The part has a resonance of gain `q` between `lowest` and `highest` Hz, and an S-N slope of
+    `exponent`. Manoeuvres below `highpass` Hz are taken out. The test stands for `life_hours` of
+    flying, lasts `test_hours` or the shortest time that is valid, and has a profile of so many
+    `breakpoints`. `profile` is a table to write of it, and `output` a page of plots.
+
+    Returns its `axes` by name. Each has its `test_hours`, and `is_valid` says if that duration is.
+
+    >>> found = ww.vibration.analyse("fast.ulg", life_hours=500, breakpoints=2)
+    >>> list(found.axes), found.axes["z"].test_hours < 500
+    (['x', 'y', 'z'], True)
+    """
+    outputs.check_early(output, outputs.PAGES)
+    outputs.check_early(profile, outputs.TABLES)
+    reading.refuse(options, ["lowpass", "gate"], "on vibration, which it would take out")
+    names = [*([axes] if isinstance(axes, str) else axes), *filter(None, [options.get("column")])]
+    if names:
+        reading.refuse(options, ["imu"], "on signals that are picked by name")
+    typical = None if mission is None else schema.load(Mission, mission)
+    plan = Plan(
+        lowest, highest, highpass, q, exponent, typical, life_hours, test_hours, breakpoints
     )
-
-
-def _measure(
-    recording: Recording, rate: float, stretches: list[Signal], plan: Plan, oscillators: Oscillators
-) -> list[Measured]:
-    highpass = signal.butter(
-        4, plan.highpass_hz or plan.lowest_hz / 2, "highpass", fs=rate, output="sos"
+    aircraft = aircraft_of(sources, aircraft)
+    flights = read_signals(
+        sources,
+        aircraft,
+        options,
+        take=partial(_axes_of, names=names, mission=typical),
+        adapt=lambda request: replace(request, counted=partial(_finds_flights, names=names)),
     )
-    values = np.concatenate(
-        [
-            signal.sosfiltfilt(
-                highpass,
-                s.values - s.values.mean(),
-                padtype="even",
-                padlen=min(len(s.values) - 1, round(rate)),
-            )
-            for s in stretches
-        ]
+    warnings = [each for each in flights.warnings if each.kind is not Kind.VIBRATION]
+    warnings += _unfiltered(aircraft, names)
+    found = Vibration(
+        _analysed(flights, plan, warnings),
+        plan,
+        warnings=list(dict.fromkeys(warnings)),
+        errors=flights.errors,
+        inputs=[*flights.inputs, *([] if mission is None else [Path(mission)])],
     )
-    names, cut = ["as logged"], np.zeros(len(values), np.int64)
-    if plan.mission:
-        seconds = np.concatenate([stretch.seconds for stretch in stretches])
-        names, cut = list(plan.mission.conditions), plan.mission.cut(recording, seconds)
-    if not values.std() > 1e-12 * np.abs(stretches[0].values).max():
-        raise InputError(f"{recording.source}: {stretches[0].name} does not vary. Check --column.")
-    to_si = STANDARD_GRAVITY if stretches[0].unit == "g" else 1
-    found = []
-    for index, name in enumerate(names):
-        if len(part := values[cut == index]) >= _FEWEST_SAMPLES:
-            window = min(len(part), 2 ** math.ceil(math.log2(2 * rate * plan.q / plan.lowest_hz)))
-            psd = Psd(
-                *(column[1:] for column in signal.welch(part, rate, nperseg=window, detrend=False))
-            )
-            damage, shock = _responses(part, rate, oscillators)
-            seconds_flown, in_si = len(part) / rate, to_si**plan.exponent
-            damages = damage * in_si, oscillators.damage_rate(psd) * seconds_flown * in_si
-            found.append(
-                Measured(
-                    recording.source,
-                    name,
-                    seconds_flown,
-                    Statistics.of(part),
-                    psd,
-                    *damages,
-                    shock,
-                    oscillators.extreme_response(psd),
-                )
-            )
+    if profile is not None:
+        found.to_csv(profile)
+    if output is not None:
+        found.to_html(output, command)
     return found
 
 
-def _responses(values: Floats, rate: float, oscillators: Oscillators) -> tuple[Floats, Floats]:
-    factor = math.ceil(_SAMPLES_A_CYCLE * oscillators.hertz[-1] / rate)
-    # A longer filter than scipy's usual one, to stay flat up to the highest usable frequency.
-    taps = signal.firwin(40 * factor + 1, 1 / factor, window=("kaiser", 7)) if factor > 1 else [1.0]
-    damage, shock = np.zeros((2, len(oscillators.hertz)))
-    for piece in np.array_split(values, len(values) // _PIECE + 1):
-        fine = signal.resample_poly(piece, factor, 1, window=taps)
-        bank = fine, rate * factor, oscillators.hertz, oscillators.q
-        damage += response.damage_spectrum(*bank, oscillators.exponent)
-        shock = np.maximum(shock, response.shock_response(*bank))
-    return damage, shock
+def _finds_flights(log: Log, names: list[str]) -> Trace:
+    """Find flights by the load factor, without their touchdowns, if the log tells of flight."""
+    first = log.column(names[0]) if names else log.accelerometer().get("z")
+    if not (first and (names or first.unit or log.selection.unit)):
+        return log.trace()  # its only signal
+    with contextlib.suppress(InputError):
+        if (nz := log.load_factor()).has_flight_state and nz.name == LOAD_FACTOR:
+            return nz
+    return first
 
 
-def _combine(
-    name: str,
-    unit: str,
-    measured: list[Measured],
-    plan: Plan,
-    oscillators: Oscillators,
-    warnings: list[DataWarning],
-) -> Axis:
-    life_seconds = 3600 * plan.life_hours
-    weights = {"as logged": life_seconds / max(sum(each.seconds for each in measured), 1e-9)}
-    if mission := plan.mission:
-        logged = [sum(m.seconds for m in measured if m.condition == c) for c in mission.conditions]
-        each_mission = mission.weights(np.array(logged), warnings)
-        weights = dict(
-            zip(mission.conditions, each_mission * life_seconds / mission.seconds, strict=True)
+def _axes_of(recording: Recording, names: list[str], mission: Mission | None) -> _Axes:
+    signals = {
+        name: recording.load(name, filtered=False) for name in names
+    } or recording.accelerometer()
+    if not signals:
+        signals = {(only := recording.counted(filtered=False)).name: only}
+    return {
+        axis: (
+            _in_g(signal),
+            conditions_at(signal.time, mission, recording)
+            if mission
+            else np.zeros(len(signal.time), np.int8),
         )
-    if not measured:
-        raise InputError(f"{name} has under {_FEWEST_SAMPLES} samples. Give a longer log.")
-    damage = np.sum([weights[each.condition] * each.damage for each in measured], axis=0)
-    spectral = np.sum([weights[each.condition] * each.spectral_damage for each in measured], axis=0)
-    shock, extreme = (
-        np.max([getattr(each, kind) for each in measured], axis=0) for kind in ("shock", "extreme")
+        for axis, signal in signals.items()
+    }
+
+
+def _in_g(signal: Signal) -> Signal:
+    if signal.unit not in units.G_PER_UNIT:
+        return signal
+    return replace(signal, unit="g", values=signal.values * units.G_PER_UNIT[signal.unit])
+
+
+def _analysed(
+    flights: FlightSignals[_Axes], plan: Plan, warnings: list[DataWarning]
+) -> dict[str, Axis]:
+    """The first log sets the frequencies, unless the plan does."""
+    measured: dict[tuple[str, str], list[Measured]] = defaultdict(list)
+    oscillators = None
+    for source, of_a_log in flights.by_log():
+        with flights.surviving():
+            new = {}
+            for axis in of_a_log[0]:
+                signal, conditions = _joined([each[axis] for each in of_a_log])
+                even = evenly(source, signal)
+                oscillators = one_axis.oscillators_for(plan, even.rate, source, oscillators)
+                new[axis, signal.unit] = one_axis.measure(
+                    source, signal, even, conditions, plan, oscillators
+                )
+                if (holes := even.holes - (len(of_a_log) - 1)) > 0:
+                    message = f"{text.plural(holes, 'run')} of missing samples are closed up"
+                    warnings.append(DataWarning(Kind.DROPOUT, source, message))
+            for key, each in new.items():
+                measured[key] += each
+    flights.require(measured)
+    if not oscillators or len({axis for axis, _ in measured}) < len(measured):
+        raise InputError(
+            "the sources give one signal in differing units. Check them with `inspect`."
+        )
+    return {
+        axis: one_axis.combine(axis, unit, found, plan, oscillators, warnings)
+        for (axis, unit), found in measured.items()
+    }
+
+
+def _joined(flights: list[tuple[Signal, Integers]]) -> tuple[Signal, Integers]:
+    signals, conditions = zip(*flights, strict=True)
+    time, values = (
+        np.concatenate([getattr(each, key) for each in signals]) for key in ("time", "values")
     )
-    in_si = (STANDARD_GRAVITY if unit == "g" else 1) ** plan.exponent
-    equivalent = shaker.equivalent_psd(oscillators, damage / in_si / life_seconds)
-    envelope = shaker.covering(oscillators, damage / in_si / life_seconds, plan.breakpoints)
-    durations = shaker.Durations.of(oscillators, envelope, plan.life_hours, extreme, shock)
-    test_hours = plan.test_hours or durations.shortest_hours
-    profile = shaker.shortened(envelope, plan.life_hours, test_hours, plan.exponent)
-    axis = Axis(
-        unit,
-        oscillators,
-        measured,
-        damage,
-        spectral,
-        shock,
-        extreme,
-        equivalent,
-        durations,
-        test_hours,
-        profile,
-    )
-    warnings += _warnings(name, axis)
-    return axis
+    return replace(signals[0], time=time, values=values), np.concatenate(conditions)
 
 
-def _warnings(name: str, axis: Axis) -> Iterable[DataWarning]:
-    for each in axis.measured:
-        subject, found = f"{each.source}, {name}, {each.condition}", each.statistics
-        consequence = "so trust the damage from the signal, and not that from its PSD"
-        if not found.is_stationary:
-            yield DataWarning(
-                "stationary",
-                subject,
-                f"it is not stationary ({found.runs} runs, {found.reversals} reversals), "
-                f"{consequence}",
-            )
-        if not found.is_gaussian:
-            shape = f"skewness {found.skewness:.2f}, kurtosis {found.kurtosis:.1f}"
-            yield DataWarning("gaussian", subject, f"it is not Gaussian ({shape}), {consequence}")
-    shortest, longest = map(
-        text.figure, (axis.durations.shortest_hours, axis.durations.longest_hours)
-    )
-    if axis.unit != "g":
-        yield DataWarning(
-            "unit",
-            name,
-            "it is not known to be an acceleration, so it gets no shaker profile; see --unit",
-        )
-    elif axis.durations.shortest_hours > axis.durations.longest_hours:
-        message = (
-            f"no duration is valid at every frequency: under {shortest} h the test passes the "
-            "shock spectrum, and "
-            f"over {longest} h it is milder than the harshest condition. More --breakpoints may "
-            "help"
-        )
-        yield DataWarning("duration", name, message)
-    elif not axis.is_valid:
-        yield DataWarning(
-            "duration",
-            name,
-            f"a test of {axis.test_hours:g} h is not valid: it must last {shortest} to {longest} h",
-        )
+def _unfiltered(aircraft: Aircraft, names: list[str]) -> Iterator[DataWarning]:
+    for name, keys in map(aircraft.channel_section, names or [LOAD_FACTOR]):
+        if keys.get("lowpass_hz") or keys.get("gate"):
+            message = f"{name} is read without its filter and gate, which would hide vibration"
+            yield DataWarning(Kind.UNFILTERED, aircraft.source, message)
+
+
+def _axis_json(axis: Axis) -> dict[str, Any]:
+    conditions = [
+        {
+            "source": each.source,
+            "condition": each.condition,
+            "seconds": each.seconds,
+            **vars(each.statistics),
+        }
+        | {
+            "stationary": each.statistics.is_stationary,
+            "gaussian": each.statistics.is_gaussian,
+            "psd": vars(each.psd),
+        }
+        for each in axis.measured
+    ]
+    return {
+        "unit": axis.unit,
+        "conditions": conditions,
+        "hertz": axis.oscillators.hertz,
+        "damage": axis.damage,
+        "damage_from_psd": axis.spectral_damage,
+        "shock": axis.shock,
+        "extreme": axis.extreme,
+        "equivalent_psd": axis.equivalent.density,
+        "profile": vars(axis.profile),
+        "test_hours": axis.test_hours,
+        "valid": axis.is_valid,
+        **vars(axis.durations),
+    }

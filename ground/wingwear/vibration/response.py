@@ -13,11 +13,18 @@ from wingwear.vibration import kernels
 def shock_response(
     acceleration: ArrayLike, rate: float, frequencies: ArrayLike, q: float = 10
 ) -> Floats:
-    """The largest absolute acceleration of an oscillator at each natural frequency, in Hz.
+    """Return the largest absolute acceleration of an oscillator at each natural frequency.
 
-    The oscillators start at rest, and follow the signal as straight lines between its samples
-    (Smallwood 1981; ISO 18431-4). Peaks are taken at the samples, so give ten or more a cycle; and
-    only while the signal lasts, so end a pulse with zeros. The unit is that of `acceleration`.
+    `acceleration` is sampled at `rate` Hz, and the result is in its unit. `frequencies` are in Hz,
+    and `q` is the gain at resonance. The oscillators start at rest, and follow the signal as
+    straight lines between its samples (Smallwood 1981; ISO 18431-4).
+
+    Peaks are taken at the samples, so give ten or more a cycle. They are taken only while the
+    signal lasts, so end a pulse with zeros.
+
+    >>> sine = np.sin(2 * np.pi * 50 * np.arange(20_000) / 10_000)
+    >>> ww.vibration.shock_response(sine, 10_000, [50]).round(1).tolist()
+    [10.0]
     """
     signal, hertz = _checked(acceleration, rate, frequencies, q)
     decay, angle = _poles(hertz, rate, q)

@@ -1,1 +1,5 @@
 """Virtual strain gauges, after Dekker (2018, chapter 4)."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,15 +1,18 @@
 """Flights as one-second frames: what the parameters did in each, and what the load did."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from wingwear import text
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
+from wingwear.fleet.signals import FlightSignals
 from wingwear.flights.flight import Flight
-from wingwear.flights.recording import Recording, Signal
+from wingwear.flights.recording import Recording
+from wingwear.flights.signal import Signal
+from wingwear.warning import DataWarning, Kind
 
 FEATURES_OF_A_PARAMETER = 4
 FEWEST_FRAMES = 5
@@ -20,25 +23,24 @@ _LONGEST_SILENCE = 3.0  # seconds from a frame's middle to the nearest sample
 @dataclass(frozen=True)
 class Frames:
     source: str
-    number: int  # of the flight in its log, from 0
+    number: int  # of the flight in its log
     seconds: Floats  # at which each frame begins
     features: Floats  # for each parameter: its lowest, mean, highest and change
     is_heard: Flags  # every parameter has a sample near
     units: tuple[str, ...]
     rates: tuple[float, ...]  # of each parameter's samples, in Hz
     load: Signal | None = None
-    record: Flight | None = None
 
     @property
     def label(self) -> str:
-        return f"{self.source}, flight {self.number + 1}"
+        return f"{self.source}, flight {self.number}"
 
     @property
     def hours(self) -> float:
         return len(self.seconds) / 3600
 
     def frozen_seconds(self) -> Floats:
-        """For each frame and parameter, the length of the run without change that it lies in."""
+        """Return, for each frame and parameter, how long the unchanging run that it lies in is."""
         lowest, _, highest, _ = (self.features[:, at::FEATURES_OF_A_PARAMETER] for at in range(4))
         runs = np.cumsum(lowest != highest, axis=0).T
         return np.column_stack([np.bincount(run)[run] - 1.0 for run in runs])
@@ -51,64 +53,67 @@ class Frames:
             yield Frames(self.source, self.number, *arrays, self.units, self.rates, self.load)
 
 
-def read(
-    logs: Iterable[Recording],
-    parameters: tuple[str, ...],
-    channel: str | None,
-    units: tuple[str, ...] | None = None,
-    with_records: bool = False,
-) -> list[Frames]:
-    """Each distinct flight's frames. With a `channel`, they keep its load to learn from."""
-    found: dict[int, Frames] = {}
-    for log in logs:
-        flights = _frames(log, parameters, channel)
-        records = log.records() if with_records else []
-        for flight in flights:
-            units = units or flight.units
-            for name, unit, wanted in zip(parameters, flight.units, units, strict=True):
-                if unit and wanted and unit != wanted:
-                    raise InputError(f"{log.source}: {name} is in {unit}. Give it in {wanted}.")
-            if (key := hash(flight.features.tobytes())) in found:
-                log.note("twice", f"it repeats {found[key].label}, and is left out")
-            else:
-                found[key] = replace(flight, record=records[flight.number] if records else None)
-    if not found:
-        raise InputError("the logs hold no flight. --whole takes every sample.")
-    return list(found.values())
-
-
-def _frames(log: Recording, parameters: tuple[str, ...], channel: str | None) -> list[Frames]:
-    signals = [log.series(name) for name in parameters]
-    found = []
-    # The signal that lasts longest sets a flight's span, so that one which stops early is noticed.
-    longest = max(signals, key=lambda signal: float(np.ptp(signal.seconds)))
-    for number, flight in enumerate(log.loads(channel) if channel else log.by_flight(longest)):
-        if (np.diff(flight.seconds) < 0).any():
-            raise InputError(f"{log.source}: its clock runs backwards. Split it at the reboot.")
-        if len(flight.seconds) < 2 or np.ptp(flight.seconds) < FEWEST_FRAMES:
-            log.note("unframed", f"its flight {number + 1} has too few samples, and is left out")
-            continue
-        seconds = np.arange(flight.seconds[0], flight.seconds[-1] - 0.5)
-        if len(seconds) > 100 * len(flight.seconds):
-            raise InputError(f"{log.source}: its samples are minutes apart. Check --time-unit.")
-        features, is_heard = [], np.ones(len(seconds), bool)
-        for signal in signals:
-            values = signal.at(seconds[:, None] + _INSTANTS)
-            features += [values.min(1), values.mean(1), values.max(1), values[:, -1] - values[:, 0]]
-            reach = seconds + 0.5 + np.array([[-_LONGEST_SILENCE], [_LONGEST_SILENCE]])
-            is_heard &= np.not_equal(*np.searchsorted(np.sort(signal.seconds), reach))
-            if is_heard.mean() < 0.9:
-                raise InputError(
-                    f"{log.source}: with {signal.name}, {text.percent(1 - is_heard.mean())} of "
-                    f"flight {number + 1} lacks a parameter. Leave the flight or the parameter out."
-                )
-        units = tuple(signal.unit for signal in signals)
-        during = ((s.seconds >= seconds[0]) & (s.seconds < seconds[-1] + 1) for s in signals)
-        rates = tuple(float(inside.sum() / len(seconds)) for inside in during)
-        load = flight if channel else None
-        found.append(
-            Frames(
-                log.source, number, seconds, np.column_stack(features), is_heard, units, rates, load
+def frames_of(
+    source: str, number: int, signals: list[Signal], load: Signal | None
+) -> Frames | None:
+    """Cut one flight's parameters into frames. Returns None if it is too short for that."""
+    # The signal that lasts longest sets the span, so that one which stops early is noticed.
+    time = (load or max(signals, key=lambda signal: float(np.ptp(signal.time)))).time
+    if len(time) < 2 or np.ptp(time) < FEWEST_FRAMES:
+        return None
+    seconds = np.arange(time[0], time[-1] - 0.5)
+    if len(seconds) > 100 * len(time):
+        raise InputError(f"{source}: its samples are minutes apart. Check `time_unit=`.")
+    features, is_heard = [], np.ones(len(seconds), bool)
+    for signal in signals:
+        values = signal.at(seconds[:, None] + _INSTANTS)
+        features += [values.min(1), values.mean(1), values.max(1), values[:, -1] - values[:, 0]]
+        reach = seconds + 0.5 + np.array([[-_LONGEST_SILENCE], [_LONGEST_SILENCE]])
+        is_heard &= np.not_equal(*np.searchsorted(signal.time, reach))
+        if is_heard.mean() < 0.9:
+            raise InputError(
+                f"{source}: with {signal.name}, {text.percent(1 - is_heard.mean())} of "
+                f"flight {number} lacks a parameter. Leave the flight or the parameter out."
             )
-        )
+    during = ((each.time >= seconds[0]) & (each.time < seconds[-1] + 1) for each in signals)
+    return Frames(
+        source=source,
+        number=number,
+        seconds=seconds,
+        features=np.column_stack(features),
+        is_heard=is_heard,
+        units=tuple(signal.unit for signal in signals),
+        rates=tuple(float(inside.sum() / len(seconds)) for inside in during),
+        load=load,
+    )
+
+
+def take_frames(
+    recording: Recording, parameters: Sequence[str], channel: str | None
+) -> Frames | None:
+    """With a `channel`, the frames keep its load to learn from."""
+    signals = [recording.logged(name) for name in parameters]
+    load = recording.channel(channel) if channel else None
+    return frames_of(recording.source, recording.flight.header.number, signals, load)
+
+
+def usable(
+    flights: FlightSignals[Frames | None],
+    parameters: Sequence[str],
+    units: Sequence[str] | None = None,
+) -> list[tuple[Flight, Frames]]:
+    """Keep the flights that are long enough, and whose units are these, or else the first's."""
+    found = []
+    for flight, frames in flights.taken:
+        if not frames:
+            message = "it has too few samples, and is left out"
+            flights.warnings.append(DataWarning(Kind.LEFT_OUT, flight.label, message))
+            continue
+        units = units or frames.units
+        with flights.surviving():
+            for name, unit, wanted in zip(parameters, frames.units, units, strict=True):
+                if unit and wanted and unit != wanted:
+                    raise InputError(f"{flight.source}: {name} is in {unit}. Give it in {wanted}.")
+            found.append((flight, frames))
+    flights.require(found)
     return found

@@ -11,10 +11,12 @@ from pydantic import Field, model_validator
 
 from wingwear import schema
 from wingwear.arrays import Flags, Floats
-from wingwear.errors import InputError
+from wingwear.errors import InputError, os_errors_explained
+from wingwear.files.output import write_text
 from wingwear.reliability.blocks import SHAPE_CLASSES
 from wingwear.schema import Section
 from wingwear.virtual.frames import FEATURES_OF_A_PARAMETER
+from wingwear.warning import Kind, Note
 
 FORMAT: Final = "wingwear virtual gauge"
 TARGETS = "minimum", "maximum", "severity"
@@ -112,8 +114,10 @@ class VirtualGauge(Section):
 
     @classmethod
     def load(cls, path: Path) -> "VirtualGauge":
+        with os_errors_explained(path):
+            data = path.read_bytes() if path.stat().st_size < _LARGEST_FILE else b""
         try:
-            tables = json.loads(path.read_bytes()) if path.stat().st_size < _LARGEST_FILE else None
+            tables = json.loads(data)
         except (ValueError, RecursionError):
             tables = None
         if not isinstance(tables, dict) or tables.get("format") != FORMAT:
@@ -121,14 +125,18 @@ class VirtualGauge(Section):
         return schema.versioned(cls, tables, path)
 
     def save(self, path: Path) -> None:
-        path.write_text(self.model_dump_json(), "utf-8")
+        write_text(path, self.model_dump_json())
 
-    def warnings(self) -> Iterator[str]:
+    def notes(self) -> Iterator[Note]:
         error, spread = (self.accuracy.get(f"{kind}maximum_error") for kind in ("", "constant_"))
         if error and spread and error > spread / 2:
-            yield "its parameters explain little of the load; add some that move with it"
+            yield (
+                Kind.POOR_MODEL,
+                "its parameters explain little of the load; add some that move with it",
+            )
         if (ratio := self.accuracy.get("damage_ratio")) is not None and not 0.5 < ratio < 2:
-            yield f"on flights kept out, its direct damage was {ratio:.2g} times the measured"
+            message = f"on flights kept out, its direct damage was {ratio:.2g} times the measured"
+            yield Kind.POOR_MODEL, message
 
     def inputs(self, features: Floats) -> Floats:
         return np.asarray((features - self.centre) / self.spread)

@@ -8,13 +8,13 @@ from wingwear import text
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
-from wingwear.flights.quality import DataWarning
 from wingwear.materials import tolerance
 from wingwear.materials.strength import Strength
 from wingwear.reliability import blocks
 from wingwear.reliability.blocks import Miner
 from wingwear.virtual.frames import Frames
 from wingwear.virtual.model import Network, VirtualGauge
+from wingwear.warning import DataWarning, Kind
 
 _HISTORIES = 8  # drawn for each network
 _STRENGTHS = np.arange(-6, 4, 0.01)  # logarithms of the factor
@@ -44,7 +44,7 @@ def outside_envelope(model: VirtualGauge, flight: Frames, warnings: list[DataWar
     if outside.any():
         frames = text.plural(int(outside.sum()), "frame")
         message = f"no reliability holds for its {frames} outside the training envelope"
-        warnings.append(DataWarning("outside", flight.label, message))
+        warnings.append(DataWarning(Kind.PREDICTION, flight.label, message))
     return outside
 
 

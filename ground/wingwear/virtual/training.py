@@ -1,7 +1,6 @@
 """Trains a virtual gauge on instrumented flights (Dekker 2018, 4.2.4 and 4.3.2.5)."""
 
 import warnings
-from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from wingwear import text
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
 from wingwear.errors import InputError, missing_extra
+from wingwear.progress import Progress, silently
 from wingwear.rainflow import unbinned
 from wingwear.reliability.blocks import LOGS, Blocks, Miner
 from wingwear.virtual import prediction
@@ -33,20 +33,9 @@ def train(
     part: Part,
     parameters: tuple[str, ...],
     seed: int,
-    progress: Callable[[range], Iterable[int]] = iter,
+    progress: Progress = silently,
 ) -> VirtualGauge:
-    frames = sum(len(flight.seconds) for flight in flights)
-    if len(flights) < FEWEST_FLIGHTS or frames < FEWEST_FRAMES:
-        raise InputError(
-            f"training needs {FEWEST_FLIGHTS} flights and {FEWEST_FRAMES} s, and these are "
-            f"{text.plural(len(flights), 'flight')} and {frames} s. Add logs, or give --stretch."
-        )
-    spans = np.array([np.ptp(_loads(flight)[1]) for flight in flights])
-    if spans.min() <= 0.05 * np.median(spans):
-        raise InputError(
-            f"{flights[spans.argmin()].label}: {part.channel} hardly moves, as if its gauge were "
-            "dead. Leave it out."
-        )
+    _require_enough(flights, part)
     miner, random = Miner(part), np.random.default_rng(seed)
     features, targets, owners, shape = _examples(flights, miner)
     is_kept_out = np.isin(owners, np.arange(len(flights))[_KEPT_OUT])
@@ -57,7 +46,7 @@ def train(
     values, vectors = np.linalg.eigh(np.cov(known[0].T))
     whitening = vectors / np.sqrt(np.maximum(values, 0) + 0.01)
     margin = _MARGIN * np.ptp(known[0], axis=0) + 1e-6
-    networks = [_network(*known, random) for _ in progress(range(NETWORKS))]
+    networks = [_network(*known, random) for _ in progress(range(NETWORKS), "Training", NETWORKS)]
     model = VirtualGauge(
         format=FORMAT,
         version=1,
@@ -79,18 +68,7 @@ def train(
     for at, (network, left_out) in enumerate(networks):
         gains = [_gain(model, network, part, miner, flights[each], random) for each in left_out]
         model.networks[at] = network.model_copy(update={"gains": tuple(gains)})
-    unseen, truth = inputs[is_kept_out], targets[is_kept_out]
-    line = _line(*known[:2])
-    guesses = {
-        "": model.direct(unseen),
-        "linear_": unseen @ line[:-1] + line[-1],
-        "constant_": known[1].mean(axis=0),
-    }
-    accuracy: dict[str, float | None] = {
-        f"{kind}{target}_error": float(error)
-        for kind, guess in guesses.items()
-        for target, error in zip(TARGETS, np.sqrt(np.mean((guess - truth) ** 2, 0)), strict=True)
-    }
+    accuracy = _errors(model, known[0], known[1], inputs[is_kept_out], targets[is_kept_out])
     kept = flights[_KEPT_OUT]
     true = sum(part.damage_of(_loads(flight)[1])[0] for flight in kept)
     direct = sum(prediction.direct(model, part, kept))
@@ -98,14 +76,46 @@ def train(
     return model.model_copy(update={"accuracy": accuracy})
 
 
+def _require_enough(flights: list[Frames], part: Part) -> None:
+    frames = sum(len(flight.seconds) for flight in flights)
+    if len(flights) < FEWEST_FLIGHTS or frames < FEWEST_FRAMES:
+        raise InputError(
+            f"training needs {FEWEST_FLIGHTS} flights and {FEWEST_FRAMES} s, and these are "
+            f"{text.plural(len(flights), 'flight')} and {frames} s. Add logs, or give `stretch=`."
+        )
+    spans = np.array([np.ptp(_loads(flight)[1]) for flight in flights])
+    if spans.min() <= 0.05 * np.median(spans):
+        raise InputError(
+            f"{flights[spans.argmin()].label}: {part.channel} hardly moves, as if its gauge were "
+            "dead. Leave it out."
+        )
+
+
+def _errors(
+    model: VirtualGauge, inputs: Floats, targets: Floats, unseen: Floats, truth: Floats
+) -> dict[str, float | None]:
+    """Return the rms errors on unseen frames: the model's, a straight line's and a constant's."""
+    line = _line(inputs, targets)
+    guesses = {
+        "": model.direct(unseen),
+        "linear_": unseen @ line[:-1] + line[-1],
+        "constant_": targets.mean(axis=0),
+    }
+    return {
+        f"{kind}{target}_error": float(error)
+        for kind, guess in guesses.items()
+        for target, error in zip(TARGETS, np.sqrt(np.mean((guess - truth) ** 2, 0)), strict=True)
+    }
+
+
 def _loads(flight: Frames) -> tuple[Floats, Floats]:
     assert flight.load
-    first, last = np.searchsorted(flight.load.seconds, [flight.seconds[0], flight.seconds[-1] + 1])
-    return flight.load.seconds[first:last], flight.load.values[first:last]
+    first, last = np.searchsorted(flight.load.time, [flight.seconds[0], flight.seconds[-1] + 1])
+    return flight.load.time[first:last], flight.load.values[first:last]
 
 
 def _examples(flights: list[Frames], miner: Miner) -> tuple[Floats, Floats, Floats, Floats]:
-    """Of the frames that have a load: features, targets and flights. And their cycles' shape."""
+    """Return the features, targets and flights of the loaded frames, and their cycles' shape."""
     features, loads, starts, owners, is_heard, samples = [], [], [], [], [], 0
     for owner, flight in enumerate(flights):
         seconds, values = _loads(flight)
@@ -125,7 +135,7 @@ def _examples(flights: list[Frames], miner: Miner) -> tuple[Floats, Floats, Floa
 
 
 def _line(inputs: Floats, targets: Floats) -> Floats:
-    """Ridge regression, since a parameter's features are nearly alike."""
+    """Fit a straight line by ridge regression, since a parameter's features are nearly alike."""
     terms = np.column_stack([inputs, np.ones(len(inputs))])
     ridge = np.diag([1.0] * inputs.shape[1] + [0])
     return np.asarray(np.linalg.solve(terms.T @ terms + ridge, terms.T @ targets), np.float64)
@@ -134,7 +144,7 @@ def _line(inputs: Floats, targets: Floats) -> Floats:
 def _network(
     inputs: Floats, targets: Floats, owners: Floats, random: np.random.Generator
 ) -> tuple[Network, list[int]]:
-    """Learns from a bootstrap of the flights, and is tried on those that the bootstrap left out."""
+    """Train on a bootstrap of the flights, and try the network on those that it left out."""
     try:
         from sklearn.neural_network import MLPRegressor
     except ImportError:
@@ -173,9 +183,7 @@ def _gain(
     flight: Frames,
     random: np.random.Generator,
 ) -> float:
-    """The factor on a network's amplitudes that gives a flight's true damage, at the curve's
-    slope.
-    """
+    """Find the factor on a network's amplitudes that gives a flight's true damage."""
     loads, slope = part.from_the_ground(_loads(flight)[1]), miner.slope
     ranges = unbinned.rainflow(loads)
     true = ranges.cycles @ miner.amplitudes(loads[ranges.first], loads[ranges.second]) ** slope
@@ -185,7 +193,7 @@ def _gain(
 
 
 def _classes(loads: Floats, errors: Floats, random: np.random.Generator) -> tuple[Any, Any]:
-    """Errors by the predicted load, as they were met: no distribution is assumed for them."""
+    """Sort the errors, as they were met, into classes of the predicted load."""
     (fewest, most), order, cuts = _CLASS_SIZES, np.argsort(loads), [0]
     for cut in (int(share * len(loads)) for share in _CLASS_EDGES):
         if cuts[-1] + fewest <= cut <= len(loads) - fewest:

@@ -1,0 +1,2 @@
+from .building import build as build
+from .installing import install as install

@@ -1,0 +1,53 @@
+"""`build`: writes a bundle for a board."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wingwear import checks
+from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
+from wingwear.files import AnyPath
+from wingwear.results import Block, Result, result
+from wingwear.warning import DataWarning, Kind
+from wingwear_firmware import bundle
+from wingwear_firmware.boards import BOARDS, LINUX, UNIX_PORT
+from wingwear_firmware.life_table import build_table
+
+BOARD_NAMES = *(name for name in BOARDS if name != UNIX_PORT), LINUX
+
+
+@result
+class Bundle(Result):
+    folder: Path
+    board: str
+    sizes: dict[str, int]  # of its files, in bytes
+
+    def _figures(self) -> dict[str, Any]:
+        return {"folder": self.folder, "board": self.board, "files": sorted(self.sizes)}
+
+    def _summary(self) -> Iterator[Block]:
+        then = f"run `wingwear firmware install {self.folder}`"
+        if self.board == LINUX:
+            then = "copy it to /opt/wingwear, and enable wingwear.service"
+        files = f"{len(self.sizes)} files, {sum(self.sizes.values()) / 1000:.0f} kB"
+        yield f"Built {self.folder} for {self.board}: {files}. Next, {then}."
+
+
+def build(board: str, output: AnyPath, aircraft: AnyAircraft = None) -> Bundle:
+    """Build the monitor, with an aircraft's settings, into a folder. This is `firmware build`.
+
+    `board` is "pico", "esp32", "pyboard" or "linux". All but the last need the extra `micropython`.
+
+    >>> wingwear_firmware.build("linux", "bundle", "survey-1.toml").to_dict()["files"][-2:]
+    ['wingwear-monitor.pyz', 'wingwear.service']
+    """
+    checks.choice("board", board, BOARD_NAMES)
+    aircraft, folder = as_aircraft(aircraft), Path(output)
+    files = bundle.build(board, aircraft)
+    message = "it has no sensor, so the monitor will not count it"
+    warnings = [
+        DataWarning(Kind.MONITOR, f"channels.{name}", message) for name in aircraft.logged_channels
+    ]
+    bundle.write(files, folder)
+    sizes = {path: len(data) for path, data in files.items()}
+    return Bundle(folder, board, sizes, warnings=warnings + build_table(aircraft)[1])

@@ -1,0 +1,1 @@
+from .template import init as init

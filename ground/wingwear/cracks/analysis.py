@@ -1,0 +1,131 @@
+"""`grow`: a crack's life and its inspection interval under a sequence."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Unpack
+
+from wingwear import checks, text
+from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
+from wingwear.aircraft.crack import Crack
+from wingwear.arrays import Floats
+from wingwear.cracks import growth
+from wingwear.cracks.growth import Growth
+from wingwear.cracks.stresses import described_crack, read_stresses
+from wingwear.errors import InputError
+from wingwear.files import AnyPath, tabular
+from wingwear.files import output as outputs
+from wingwear.flights.options import Options
+from wingwear.rainflow import unbinned
+from wingwear.results import Block, Result, result
+from wingwear.text import TextTable
+
+
+@result
+class CrackLife(Result):
+    crack: Crack
+    growth: Growth
+    hours_a_pass: float | None
+
+    @property
+    def cycles(self) -> float:
+        return self.growth.life
+
+    @property
+    def inspection_cycles(self) -> float:
+        return self.growth.inspection_interval(self.crack)
+
+    def to_csv(self, path: AnyPath) -> None:
+        tabular.write_columns(outputs.checked(path, outputs.TABLES, self.inputs), self._curve())
+
+    def plot(self, path: AnyPath) -> None:
+        from wingwear.report import rig_plots, style
+
+        path = outputs.checked(path, outputs.PICTURES, self.inputs)
+        style.save_as(rig_plots.growth(self.growth), path)
+
+    def _curve(self) -> dict[str, Floats]:
+        return {"cycles": self.growth.cycles, "length_mm": self.growth.lengths_mm}
+
+    def _hours(self, cycles: float) -> float | None:
+        return self.hours_a_pass and cycles * self.hours_a_pass / self.growth.cycles_a_pass
+
+    def _figures(self) -> dict[str, Any]:
+        final_mm = self.growth.lengths_mm[-1]
+        return {
+            "cycles": self.cycles,
+            "passes": self.growth.passes,
+            "hours": self._hours(self.cycles),
+            "end": self.growth.end,
+            "final_mm": final_mm,
+            "critical_mm": final_mm if self.growth.end == "fracture" else None,
+            "inspection_cycles": self.inspection_cycles,
+            "inspection_hours": self._hours(self.inspection_cycles),
+            "curve": self._curve(),
+        }
+
+    def _summary(self) -> Iterator[Block]:
+        lengths = f"from {self.crack.initial_mm:g} to {self.growth.lengths_mm[-1]:.3g} mm"
+        factor = f"a factor of {self.crack.inspection_factor:g}"
+        rows = [
+            ["Grows", f"{lengths}, ending by {self.growth.end}"],
+            ["Life", self._as_text(self.cycles)],
+            ["Inspect every", f"{self._as_text(self.inspection_cycles)} ({factor})"],
+        ]
+        yield TextTable(rows, "<", has_headings=False)
+
+    def _as_text(self, cycles: float) -> str:
+        passes, hours = cycles / self.growth.cycles_a_pass, self._hours(cycles)
+        told = f"{text.figure(cycles)} cycles, {text.figure(passes)} passes"
+        return told if hours is None else f"{told}, {text.figure(hours)} h"
+
+
+def grow(
+    file: AnyPath,
+    aircraft: AnyAircraft = None,
+    *,
+    part: str | None = None,
+    hours: float | None = None,
+    counting: str = "rainflow",
+    paris: tuple[float, float] | None = None,
+    initial: float | None = None,
+    final: float | None = None,
+    output: AnyPath | None = None,
+    plot: AnyPath | None = None,
+    **options: Unpack[Options],
+) -> CrackLife:
+    """Grow a crack, cycle by cycle, under a sequence that repeats. This is `wingwear crack`.
+
+    `file` is a table of stresses in MPa, or of loads that the `part` turns into stresses. One pass
+    through it stands for `hours` of flying. `counting` is "rainflow", "range-pair" or "range" (ASTM
+    E1049). The options are those of `read` that say how to read a table's column.
+
+    The crack is the part's own. `paris` gives or overrules its law, as the C and n of Paris and
+    Erdogan (1963), in metres a cycle for MPa sqrt(m). `initial` and `final` are its lengths in mm.
+    `output` is a table to write of the growth curve, and `plot` a picture of it.
+
+    Returns its life in `cycles`, and the interval between inspections as `inspection_cycles`.
+
+    >>> life = ww.cracks.grow("rig.csv", "survey-1.toml")
+    >>> life.inspection_cycles < life.cycles / 2
+    True
+    """
+    checks.positive(hours=hours)
+    checks.choice("counting", counting, unbinned.METHODS)
+    outputs.check_early(output, outputs.TABLES)
+    outputs.check_early(plot, outputs.PICTURES)
+    aircraft = as_aircraft(aircraft)
+    chosen = aircraft.optional_part(part)
+    sequence = read_stresses(Path(file), aircraft, chosen, options, must_be_mpa=True)
+    if not (paris or (chosen and chosen.crack)):
+        raise InputError(
+            "no crack is described. Give `paris=`, or a part with a crack in `aircraft=`."
+        )
+    crack = described_crack(chosen, paris, initial, final)
+    assert crack
+    grown = growth.grow(crack, sequence.stresses, counting)
+    life = CrackLife(crack, grown, hours, warnings=sequence.warnings, inputs=sequence.inputs)
+    if output is not None:
+        life.to_csv(output)
+    if plot is not None:
+        life.plot(plot)
+    return life

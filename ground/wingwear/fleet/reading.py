@@ -1,0 +1,193 @@
+"""`read` and `count_flights`: from any sources to their flights."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Unpack
+
+from wingwear import text
+from wingwear.aircraft.aircraft import Aircraft, AnyAircraft, as_aircraft
+from wingwear.errors import OptionError
+from wingwear.files import AnyPath
+from wingwear.fleet.flights import Flights
+from wingwear.fleet.gathering import Intake, gather
+from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.store import Store
+from wingwear.flights import listing
+from wingwear.flights import options as reading
+from wingwear.flights.flight import Flight
+from wingwear.flights.options import Options
+from wingwear.flights.request import Request
+from wingwear.flights.sources import Contents
+from wingwear.results import Block, result
+from wingwear.warning import DataWarning, Kind
+
+Source = AnyPath | Flight | Flights
+Sources = Source | Iterable[Source]
+
+
+def read(sources: Sources, aircraft: AnyAircraft = None, **options: Unpack[Options]) -> Flights:
+    """Find the flights in logs, tables, records, archives, folders or stores. This is `flights`.
+
+    `sources` is one path or several. Each flight is rainflow-counted with the settings of the
+    `aircraft`, and is returned once, however many records tell of it. A file that cannot be read
+    is listed in the result's `errors`, and stops nothing else. An aircraft with a name takes only
+    the flights that carry its name, or none.
+
+    Every function that reads sources takes the options below. An option that no file has a use for
+    is refused. If only some files have one, the others are named in a warning.
+
+    How to read a file:
+
+    - `column`: the signal to count, by name or number. The default is the load factor.
+    - `unit`: its unit, such as "g", "mg" or "m/s2". A + or a - in front fixes its sign.
+    - `offset`: a number to add to it, which is 1 for a load factor with gravity taken out.
+    - `rate`: a table's samples a second, in the place of its own times.
+    - `time_column`, `time_unit`: a table's column of times, and their unit, such as "ms".
+    - `decimal`, `sheet`: a table's decimal mark, and a workbook's sheet.
+    - `imu`: which of an autopilot's accelerometers, from 1 to 3.
+    - `system_id`: which MAVLink system.
+
+    How to count, where the aircraft file is to be overruled:
+
+    - `whole`: take every sample as one flight, whether it was in the air or not.
+    - `min`, `max`: the scale, in the signal's unit.
+    - `lowpass`: the cut-off of a filter, in Hz.
+    - `gate`: the smallest reversal that counts, in the signal's unit.
+
+    Which flights to take:
+
+    - `name`: only those that carry this aircraft name.
+    - `since`, `until`: the first and the last day in UTC, as a date or as "2026-03-14".
+    - `tags`: only those that have all of these tags.
+
+    How to work:
+
+    - `processes`: the most processes to read with. The default is 1. With more, a script must keep
+      its own work under `if __name__ == "__main__":`.
+    - `progress`: a function such as `rich.progress.track`, which is given items, a description and
+      their number, and returns the items.
+
+    >>> flights = ww.read("logs", "survey-1.toml", lowpass=5, since="2026-03-17")
+    >>> [flight.source for flight in flights]
+    ['logs/3.csv', 'logs/4.log']
+    """
+    return Flights.of(*open_logbook(sources, aircraft, options))
+
+
+def open_logbook(
+    sources: Sources, aircraft: AnyAircraft, options: Options
+) -> tuple[Logbook, Aircraft]:
+    """Read the sources, unless that has been done. No flight is yet left out for whose it is."""
+    if not isinstance(sources, Flights):
+        request = Request.of(as_aircraft(aircraft), options)
+        return Logbook.of(_contents(sources, request, options)).chosen(options), request.aircraft
+    _refuse_to_read_again(options)
+    wanted = aircraft_of(sources, aircraft)
+    logbook = sources.logbook
+    if _counting_settings(wanted) != _counting_settings(sources.aircraft):
+        message = (
+            "the flights were read with other settings than its own. Give it to `read` as well"
+        )
+        warning = DataWarning(Kind.OTHER_SETTINGS, wanted.source, message)
+        logbook = replace(logbook, warnings=[*logbook.warnings, warning])
+    return logbook.chosen(options), wanted
+
+
+def paths_of(sources: Sources) -> list[Path] | None:
+    """Return the paths, or None if the sources are flights. An iterator is used up by this."""
+    listed = as_list(sources)
+    paths = [Path(each) for each in listed if not isinstance(each, Flight | Flights)]
+    if 0 < len(paths) < len(listed):
+        raise OptionError("the sources are partly paths and partly flights. Read the paths first.")
+    return paths or None
+
+
+def as_list(sources: Sources) -> list[Source]:
+    is_one = isinstance(sources, str | os.PathLike | Flight | Flights)
+    return [sources] if is_one else list(sources)  # type: ignore[list-item, arg-type]
+
+
+@result
+class Counted(Flights):
+    store: Path | None = None
+    added: int = 0
+    skipped: int = 0
+
+    def _figures(self) -> dict[str, Any]:
+        return {"flights": listing.flights_json(self.flights, self.logbook.tags)}
+
+    def _summary(self) -> Iterator[Block]:
+        yield from listing.with_arrays(self.flights, self.logbook.tags)
+        line = listing.total(self.flights)
+        line += f"; {self.added} new in {self.store}" if self.store else ""
+        if self.skipped:
+            line += f", which had counted {text.plural(self.skipped, 'file')} already"
+        if self.flights or not self.errors:
+            yield line
+
+
+def count_flights(
+    sources: AnyPath | Iterable[AnyPath],
+    aircraft: AnyAircraft = None,
+    *,
+    store: AnyPath | None = None,
+    **options: Unpack[Options],
+) -> Counted:
+    """Read flights as `read` does, and add them to a store as they come. This is `count`.
+
+    The store is made if it does not exist. A file that it has counted in the same way before is not
+    read again, so a folder can be counted after each day's flying. Returns the flights, with the
+    number of records that were `added`.
+
+    >>> [ww.count_flights("logs", store="new.db").added for _ in range(2)]
+    [5, 0]
+    """
+    reading.refuse(options, reading.FOR_CHOOSING, "on what is counted")
+    request = Request.of(as_aircraft(aircraft), options)
+    if not (paths := paths_of(sources)):
+        raise OptionError("there is no file to count. Give the path of a log or a folder.")
+    if store is None:
+        return Counted.of(Logbook.of(gather(paths, request, options)), request.aircraft)
+    with Store(store, create=True) as opened:
+        intake = Intake(opened, request)
+        logbook = Logbook.of(gather(paths, request, options, intake))
+    return Counted.of(
+        logbook, request.aircraft, store=opened.path, added=intake.added, skipped=intake.skipped
+    )
+
+
+def _contents(sources: Sources, request: Request, options: Options) -> Contents:
+    listed = as_list(sources)
+    if paths := paths_of(listed):
+        return gather(paths, request, options)
+    _refuse_to_read_again(options)
+    contents = Contents()
+    for each in listed:
+        if isinstance(each, Flights):
+            contents.extend(replace(each.logbook.contents, flights=each.to_store()[0]))
+        elif isinstance(each, Flight):
+            contents.flights.append(each)
+    return contents
+
+
+def _refuse_to_read_again(options: Options) -> None:
+    reading.refuse(
+        options, reading.FOR_A_FILE | reading.FOR_COUNTING, "on flights that are read already"
+    )
+
+
+def _counting_settings(aircraft: Aircraft) -> tuple[int, ...]:
+    settings, nz = aircraft.settings, aircraft.settings.channels[0]
+    flight = settings.takeoff_speed, settings.touchdown_ms
+    return *flight, settings.imu, nz.minimum, nz.maximum, nz.lowpass_millihertz, nz.gate
+
+
+def aircraft_of(sources: Sources, aircraft: AnyAircraft) -> Aircraft:
+    """Flights that are read already bring the aircraft that they were read with."""
+    return (
+        sources.aircraft
+        if aircraft is None and isinstance(sources, Flights)
+        else as_aircraft(aircraft)
+    )

@@ -1,0 +1,120 @@
+"""Counts an open log: chooses the channel for its signal, and records its flights."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from wingwear.aircraft.aircraft import LOAD_KEYS, Aircraft
+from wingwear.arrays import Floats
+from wingwear.errors import InputError
+from wingwear.flights.flight import Flight
+from wingwear.flights.recorder import record_spans
+from wingwear.flights.request import Request
+from wingwear.logs.log import Log
+from wingwear.logs.trace import LOAD_FACTOR, Trace
+from wingwear.rainflow.scale import round_scale
+from wingwear.warning import DataWarning, Kind, warnings_about
+from wingwear_spec.levels import STEPS
+from wingwear_spec.record import Channel
+from wingwear_spec.settings import LARGEST_SCALE_COUNT
+
+_COUNTS_A_LEVEL = 10  # with fewer, rounding to counts would blur the levels
+_SAMPLES_KEPT = 1 << 22  # a longer signal is read again after its range has been found
+
+
+@dataclass(frozen=True)
+class LogCount:
+    flights: list[Flight]
+    spans: list[range]  # for each flight, which of the trace's samples were counted
+    warnings: list[DataWarning]
+    trace: Trace  # if the log is kept in memory, its chunks can be read again
+    channel: Channel
+
+
+def count_log(log: Log, request: Request) -> LogCount:
+    trace = request.counted(log)
+    if log.file.keep:
+        trace = replace(trace, chunks=list(trace.chunks))
+    settings = request.aircraft_for(trace).settings
+    channel = settings.channels[0]
+    log.applied |= {"whole", "system_id"} if trace.system_id else {"whole"}
+    if "system_id" in request.must_apply and trace.system_id not in (
+        0,
+        request.selection.system_id,
+    ):
+        message = f"it is the log of system {trace.system_id}, so no flight of it is taken"
+        return LogCount([], [], [DataWarning(Kind.NO_FLIGHT, log.source, message)], trace, channel)
+    if trace.name != LOAD_FACTOR:
+        trace, extent = _with_extent(trace, lambda: request.counted(log), log.file.keep)
+        channel = channel_for(trace, extent, request.aircraft, request.overrides)
+    if channel.lowpass_millihertz and not trace.is_timed:
+        raise InputError(
+            f"{trace.source}: it has no times, so it cannot be filtered. Give `rate=`."
+        )
+    recorded = record_spans(trace, channel, settings, request.whole)
+    if not recorded:
+        if request.whole or not trace.has_flight_state:
+            raise _no_numbers(trace)
+        trace.notes.append(
+            (Kind.NO_FLIGHT, "no flight was found; `whole=True` counts every sample")
+        )
+    flights, spans = [flight for flight, _ in recorded], [span for _, span in recorded]
+    return LogCount(flights, spans, warnings_about(trace.source, trace.notes), trace, channel)
+
+
+def extent_of(arrays: Iterable[Floats]) -> tuple[float, float]:
+    """Return the lowest and the highest value that could be a measurement."""
+    lowest, highest = math.inf, -math.inf
+    for values in arrays:
+        finite = values[np.abs(values) < 1e30]
+        lowest, highest = finite.min(initial=lowest), finite.max(initial=highest)
+    return float(lowest), float(highest)
+
+
+def channel_for(
+    trace: Trace, extent: tuple[float, float], aircraft: Aircraft, overrides: dict[str, float]
+) -> Channel:
+    """Make the channel of a signal that is not nz. If it has no scale, it gets one that fits."""
+    lowest, highest = extent
+    if lowest > highest:
+        raise _no_numbers(trace)
+    name, section = aircraft.channel_section(trace.name)
+    keys = section | overrides
+    unit = trace.unit or str(keys.get("unit", ""))
+    if "min" not in keys or "max" not in keys:
+        fit = round_scale(lowest, highest)
+        keys = {"min": fit.min, "max": fit.max, **keys}
+        scale = f"{keys['min']:g} to {keys['max']:g} {unit}".rstrip()
+        message = (
+            f"{name} is no load factor, so it has the scale that fits it, {scale}. To merge files, "
+            "give all the same `min=` and `max=`"
+        )
+        trace.notes.append((Kind.FITTED_SCALE, message))
+    largest = max(abs(lowest), abs(highest), *(abs(keys[key]) for key in LOAD_KEYS if key in keys))
+    narrowest = STEPS * _COUNTS_A_LEVEL * largest / LARGEST_SCALE_COUNT
+    if not (math.isfinite(largest) and keys["max"] - keys["min"] > narrowest > 1e-24):
+        raise InputError(
+            f"{trace.source}: {name} spans {lowest:g} to {highest:g}, and a scale of "
+            f"{keys['min']:g} to {keys['max']:g} is too narrow beside that. Widen it with `min=` "
+            "and `max=`, or bring the signal nearer zero with `offset=`."
+        )
+    return aircraft.channel(name, unit, largest, keys)
+
+
+def _with_extent(
+    trace: Trace, read_again: Callable[[], Trace], is_in_memory: bool
+) -> tuple[Trace, tuple[float, float]]:
+    """Find a signal's extent, and return a trace that is still to be read."""
+    if is_in_memory:
+        return trace, extent_of(chunk.values for chunk in trace.chunks)
+    first, trace = trace.peek(_SAMPLES_KEPT)
+    if sum(len(chunk.values) for chunk in first) < _SAMPLES_KEPT:
+        return trace, extent_of(chunk.values for chunk in first)
+    extent = extent_of(chunk.values for chunk in trace.chunks)
+    return read_again(), extent
+
+
+def _no_numbers(trace: Trace) -> InputError:
+    return InputError(f"{trace.source}: no sample of {trace.name} is a number. Check `column=`.")

@@ -1,0 +1,46 @@
+"""Tables that are not text: Excel workbooks, NumPy's files, TDMS, MDF and RPC III."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from wingwear.errors import InputError
+from wingwear.files import archives, start_of
+from wingwear.logs.log import Format, LogFile
+from wingwear.logs.table import TableLog
+from wingwear.logs.text_table import open_text
+from wingwear.tables import arrays, workbook
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_ARRAYS = {
+    b"\x93NUMPY": arrays.npy,
+    b"TDSm": arrays.tdms,
+    b"MDF     ": arrays.mdf,
+    b"UnFinMF ": arrays.mdf,
+    b"FORMAT\0": arrays.rpc,
+}
+
+
+def _recognises(start: bytes) -> bool:
+    return workbook.recognises(start) or start.startswith((_OLD_EXCEL, *_ARRAYS))
+
+
+def _open(file: LogFile) -> TableLog:
+    start = start_of(file.path)
+    if start.startswith(_OLD_EXCEL):
+        raise InputError(
+            f"{file.source}: it is an old or a locked Excel file. Save it as .xlsx or CSV."
+        )
+    for magic, read in _ARRAYS.items():
+        if start.startswith(magic):
+            return TableLog(file, read(file.source, file.path))
+    if archives.is_npz(file.source):
+        return TableLog(file, arrays.npz(file.source, file.path))
+    sheet = Path(tempfile.mkdtemp(dir=file.scratch), "sheet")
+    workbook.write_sheet(file.source, file.path, file.selection.sheet, sheet)
+    log = open_text(replace(file, path=sheet), "Excel workbook")
+    log.applied.add("sheet")
+    return log
+
+
+FORMAT = Format(_recognises, _open, (".xlsx", ".npy", ".tdms", ".mf4", ".mdf", ".rsp"))

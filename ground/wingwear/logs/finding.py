@@ -1,0 +1,131 @@
+"""Finds the files in what a user names: folders, archives and standard input."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePath
+
+from wingwear.errors import InputError, os_errors_explained
+from wingwear.files import archives, scratch_folder, start_of
+from wingwear.logs import formats, ulog2csv
+from wingwear.logs.log import Log, LogFile
+from wingwear.logs.selection import Selection
+from wingwear.warning import Note
+
+STANDARD_INPUT = Path("-")
+# In a folder, it is an error if a file with one of these endings, or a log's, cannot be read.
+_OTHER_ENDINGS = ".zip", ".gz", ".wwr", ".wwt"
+# These are passed over unread, though some would pass for tables; unless a log format claims one.
+_NEVER_LOGS = (
+    ".param .parm .params .waypoints .plan .toml .json .md .html .py .mpy .pyz .kmz .kml .gpx "
+    ".docx .pptx .rlog"
+)
+
+
+@dataclass(frozen=True)
+class File:
+    source: str  # its name, for people
+    path: Path
+    was_named: bool = True  # and not merely found in a folder or an archive
+
+    @property
+    def must_be_readable(self) -> bool:
+        suffix = PurePath(self.source).suffix.lower()
+        return self.was_named or suffix in _OTHER_ENDINGS or formats.has_ending(suffix)
+
+
+def find_files(path: Path, scratch: Path) -> list[File]:
+    if path.is_dir():
+        found = []
+        for parent, folders, names in os.walk(path, onerror=_raise):
+            folders[:] = sorted(folder for folder in folders if not folder.startswith("."))
+            paths = [Path(parent, name) for name in sorted(names)]
+            found += _worth_reading(
+                [File(str(p), p, False) for p in paths if p.is_file() or not p.exists()]
+            )
+        if not found:
+            raise InputError(f"{path}: the folder holds no logs. Check the path.")
+        return found
+    if path != STANDARD_INPUT and (path.is_file() or not path.exists()):
+        return [File(str(path), path)]
+    spool = Path(tempfile.mkdtemp(dir=scratch), "input")  # a pipe can be read only once
+    with spool.open("wb") as output:
+        if path == STANDARD_INPUT:
+            shutil.copyfileobj(sys.stdin.buffer, output)
+        else:
+            with path.open("rb") as pipe:
+                shutil.copyfileobj(pipe, output)
+    return [File("standard input" if path == STANDARD_INPUT else str(path), spool)]
+
+
+def unpacked(file: File, scratch: Path, notes: list[Note]) -> list[File]:
+    """Return the files in an archive, or the file itself if it is no archive."""
+    return _unpacked(
+        file, scratch, archives.Allowance(file.source, file.path.stat().st_size), 0, notes
+    )
+
+
+@contextmanager
+def opened(path: Path, selection: Selection, keep: bool = False) -> Iterator[Log]:
+    """Open the one log that a path names, which may be in an archive.
+
+    A small log is kept in memory even without `keep`, so that it is parsed only once.
+    """
+    with scratch_folder() as scratch:
+        with os_errors_explained(path):
+            outers = find_files(path, scratch)
+            files = [file for outer in outers for file in unpacked(outer, scratch, [])]
+            if len(files) != 1:
+                raise InputError(f"{path}: it holds {len(files)} files. Name one log.")
+            file = LogFile(files[0].source, files[0].path, selection, scratch, keep)
+            log = formats.open_log(replace(file, keep=file.fits_in_memory))
+        yield log
+
+
+def as_input(path: Path) -> Path:
+    """Return a path by which an output can be told from this input."""
+    return Path("/dev/stdin") if path == STANDARD_INPUT else path
+
+
+def _unpacked(
+    file: File, scratch: Path, allowance: archives.Allowance, depth: int, notes: list[Note]
+) -> list[File]:
+    source, path = file.source, file.path
+    if not archives.recognises(start_of(path)) or archives.is_workbook(source, path, allowance):
+        return [file]
+    if depth == archives.DEEPEST:
+        raise InputError(f"{source}: archives are nested over {depth} deep. Unpack it yourself.")
+    members = archives.unpack(source, path, Path(tempfile.mkdtemp(dir=scratch)), allowance, notes)
+    files = [File(f"{source}/{name}" if name else source, inner, False) for name, inner in members]
+    files = _worth_reading(files) if len(files) > 1 else files
+    if len(files) == 1:
+        files = [File(files[0].source, files[0].path, file.was_named)]
+    if not files:
+        raise InputError(f"{source}: the archive holds no logs. Check the path.")
+    return [
+        each for inner in files for each in _unpacked(inner, scratch, allowance, depth + 1, notes)
+    ]
+
+
+def _worth_reading(files: list[File]) -> list[File]:
+    by_folder = defaultdict(list)
+    for file in files:
+        by_folder[file.path.parent].append(file.path)
+    exports = {folder: ulog2csv.exports_among(paths) for folder, paths in by_folder.items()}
+    return [
+        file
+        for file in files
+        if not (name := PurePath(file.source)).name.startswith((".", "~$"))
+        and (name.suffix.lower() not in _NEVER_LOGS.split() or formats.has_ending(name.suffix))
+        and not name.name.endswith(("-journal", "-wal", "-shm"))
+        and not ulog2csv.is_other_export(file.path, exports[file.path.parent])
+    ]
+
+
+def _raise(error: OSError) -> None:
+    raise error

@@ -1,0 +1,24 @@
+"""What the user says of how a file is to be read."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Whatever is left open here, the reader works out or refuses.
+
+    A store's receipts are digests of these fields. Adding or renaming one makes every store count
+    its logs again.
+    """
+
+    column: str | None = None  # the load factor if none
+    unit: str | None = None
+    offset: float | None = None
+    rate: float | None = None
+    time_column: str | None = None
+    time_unit: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+    imu: int = 1
+    system_id: int = 0
+    raw: bool = False  # never take the column for the load factor

@@ -1,0 +1,1 @@
+from .merging import merge as merge

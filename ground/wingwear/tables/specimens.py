@@ -1,0 +1,139 @@
+"""Reads a table of fatigue tests: what its headings mean, and its numbers."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from wingwear.arrays import Flags, Floats
+from wingwear.errors import InputError
+from wingwear.tables import cells, names, units
+from wingwear.tables.separator import Row, width
+from wingwear.tables.small import read_rows
+
+_HEADINGS = {
+    "amplitude": r"(nominal)?(stress|alternating)?amp(litude)?|alternatingstress|(s|sigma|\u03c3)a",
+    "stress": r"stress|s|strength",
+    "range": r"(stress)?range",
+    "maximum": r"max(imum)?(stress)?|smax",
+    "cycles": r"cycles(tofailure)?|n|nf|life",
+    "mean": r"(nominal)?mean(stress)?|sm",
+    "ratio": r"r|(stress|load|r)?ratio",
+    "runout": r"(is)?(runout|censored|suspended|survived)",
+    "failed": r"failed|failure|fractured?|broken",
+    "status": r"status|result|outcome",
+}
+_LABELS = r"(specimen|test|sample)?(id|no|nr|number|name)?"
+_SUMMARIES = r"(totals?|sum|mean|average|median|std|stdev|min|max)\W*$"
+_YES, _NO = r"1(\.0)?|y(es)?|true|x", r"0(\.0)?|no?|false|-|"
+_RAN_OUT, _FAILED = r"run.?out|ro|survived|suspended|censored", r"fail(ed|ure)?|f|fractured?|broken"
+
+
+class SpecimenTable:
+    """The rows below the first one that names a stress and cycles."""
+
+    def __init__(self, path: Path, sheet: str | None) -> None:
+        self._path = path
+        rows = read_rows(path, sheet)
+        top = next((at for at, row in enumerate(rows) if _is_header(row)), None)
+        if top is None:
+            raise InputError(
+                f"{path}: it needs columns headed amplitude (in MPa) and cycles, and may have "
+                "mean and runout."
+            )
+        self._headings = rows[top]
+        self._rows = [row for row in rows[top + 1 :] if width(row)]
+        meanings = list(map(_meaning, self._headings))
+        self._columns = {meaning: at for at, meaning in enumerate(meanings) if meaning}
+        if len(self._columns) < sum(map(bool, meanings)):
+            raise InputError(f"{path}: two of its columns mean the same. Remove or rename one.")
+        self._check_rows()
+
+    @property
+    def unread(self) -> list[str]:
+        """The headings that are not known, other than a specimen's label."""
+        return [
+            cell
+            for cell in self._headings
+            if cell.strip() and not (_meaning(cell) or re.fullmatch(_LABELS, _parted(cell)[0]))
+        ]
+
+    def _check_rows(self) -> None:
+        if any(re.match(_SUMMARIES, cell.strip().lower()) for row in self._rows for cell in row):
+            raise InputError(
+                f"{self._path}: a row of totals or averages is no specimen. Remove it."
+            )
+        if any(width(row) > len(self._headings) for row in self._rows):
+            raise InputError(
+                f"{self._path}: a row has more cells than headings. Check for stray commas."
+            )
+
+    def __contains__(self, meaning: str) -> bool:
+        return meaning in self._columns
+
+    def numbers(self, meaning: str) -> Floats:
+        texts = [
+            cell.strip(">+ ") if meaning == "cycles" else cell for cell in self._cells(meaning)
+        ]
+        heading, mark = self._headings[self._columns[meaning]], cells.decimal_mark(texts)
+        if meaning == "cycles" and not mark:  # cycles are whole, so the mark parts thousands
+            mark = "." if "," in "".join(texts) else ","
+        unit = _parted(heading)[1]
+        scale = _mpa_per(unit) if meaning not in ("cycles", "ratio") else None
+        if scale is None and unit not in ("", "-", "1", "cycles", "n"):
+            raise InputError(f"{self._path}: {heading!r} has an unknown unit. Use MPa and cycles.")
+        values = np.array([cells.number(cell, mark) if mark else np.nan for cell in texts])
+        for row, cell, value in zip(self._rows, texts, values, strict=True):
+            if not abs(value) < 1e15:
+                raise InputError(
+                    f"{self._path}: in the row {' '.join(row)[:60]!r}, {heading} is {cell!r}. Give "
+                    "a plain number, or remove the row."
+                )
+        return np.asarray(values * (scale or 1))
+
+    def ran_out(self) -> Flags:
+        found = np.array([bool(re.search(r">|\+$", c)) for c in self._cells("cycles")], bool)
+        for at, row in enumerate(self._rows):  # as a remark, in any column
+            found[at] |= any(re.match("(?i)run.?out", cell.strip()) for cell in row)
+        words = {
+            "runout": (f"{_YES}|{_RAN_OUT}", f"{_NO}|{_FAILED}"),
+            "failed": (f"{_NO}|{_RAN_OUT}", f"{_YES}|{_FAILED}"),
+            "status": (_RAN_OUT, _FAILED),
+        }
+        for meaning, (survived, failed) in words.items():
+            for at, cell in enumerate(self._cells(meaning) if meaning in self else []):
+                if not re.fullmatch(f"{survived}|{failed}", cell.lower()):
+                    raise InputError(
+                        f"{self._path}: {cell!r} is not known. Write runout or failed."
+                    )
+                found[at] |= bool(re.fullmatch(survived, cell.lower()))
+        return found
+
+    def _cells(self, meaning: str) -> list[str]:
+        at = self._columns[meaning]
+        return [row[at].strip() if at < len(row) else "" for row in self._rows]
+
+
+def _parted(heading: str) -> tuple[str, str]:
+    """Part a heading into its name's key and its unit."""
+    found = re.fullmatch(
+        r"(.*?)(?:[(\[](.*)[)\]]|[ _/,]+(mpa|ksi))?", heading.strip().lower(), re.S
+    )
+    name, *unit = found.groups("") if found else ("",)
+    return names.key(name), "".join(unit).strip()
+
+
+def _meaning(heading: str) -> str:
+    name = _parted(heading)[0]
+    return next((key for key, names in _HEADINGS.items() if re.fullmatch(names, name)), "")
+
+
+def _is_header(row: Row) -> bool:
+    meanings = set(map(_meaning, row))
+    return "cycles" in meanings and bool({"amplitude", "stress", "range", "maximum"} & meanings)
+
+
+def _mpa_per(unit: str) -> float | None:
+    """A stress with no unit is in MPa."""
+    factors = {name.lower(): factor for name, factor in units.MPA_PER_UNIT.items()}
+    return factors.get(units.canonical(unit).lower()) if unit else 1

@@ -1,0 +1,2 @@
+from .learning import train as train
+from .predicting import predict as predict

@@ -1,0 +1,149 @@
+"""What a user must know beside a result. Code reads a warning's kind and weight, never its text."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from enum import Enum, IntEnum
+from typing import NamedTuple
+
+
+class Weight(IntEnum):
+    """How much a warning matters. A heavier weight compares as greater.
+
+    NOTE states a choice that was made. CAUTION says that figures may be off. SERIOUS says that
+    they are likely to be on the unsafe side, or that someone must act.
+
+    >>> ww.Weight.SERIOUS > ww.Weight.CAUTION > ww.Weight.NOTE
+    True
+    """
+
+    NOTE = 1
+    CAUTION = 2
+    SERIOUS = 3
+
+
+class Kind(Enum):
+    """What a warning is about. Each kind has a `weight` and a `meaning`. Later releases add kinds.
+
+    >>> ww.Kind.GAP.meaning
+    'No samples cover some of a flight.'
+    """
+
+    def __init__(self, weight: Weight, meaning: str) -> None:
+        self.weight = weight
+        self.meaning = meaning
+
+    # How a file was read.
+    LOAD_COLUMN = Weight.NOTE, "Which column was taken for the load factor, and in which unit."
+    TIME_UNIT = Weight.NOTE, "Which unit a table's times were taken to be in."
+    FITTED_SCALE = Weight.NOTE, "A signal was given a scale that fits it."
+    NOT_A_LOG = Weight.NOTE, "A file in a folder or an archive was passed over."
+    DOUBTFUL_UNIT = Weight.CAUTION, "A signal's unit or offset may not be what it was taken for."
+    DOUBTFUL_ROWS = (
+        Weight.CAUTION,
+        "Rows of a table were left out, or may not be a history in time.",
+    )
+    DAMAGED_FILE = Weight.CAUTION, "A file is cut or damaged, and what is whole was read."
+    NO_TIMES = Weight.CAUTION, "A table has no times."
+    NO_FLIGHT_STATE = Weight.CAUTION, "Nothing in a file tells flight from ground."
+    NO_FLIGHT = Weight.CAUTION, "No flight was found in a file."
+    SEVERAL_VEHICLES = Weight.CAUTION, "A log holds another vehicle than the one that was counted."
+    UNUSED_OPTION = Weight.CAUTION, "An option suits some of the files, and not this one."
+    OTHER_SETTINGS = (
+        Weight.CAUTION,
+        "Flights were counted with other settings than those now given.",
+    )
+
+    # What a flight's record says of itself.
+    CUT_SHORT = Weight.CAUTION, "The monitor lost power or restarted in the air."
+    FOLDED = Weight.NOTE, "The monitor summed several flights to save space."
+    NO_LANDING = Weight.CAUTION, "The touchdown may be among the loads that were counted."
+    LOST_FRAMES = Weight.CAUTION, "Messages from the autopilot did not reach the monitor."
+    SENSOR_FAULT = Weight.SERIOUS, "A sensor was stuck, silent, saturated or not zeroed."
+    CLIPPED = Weight.SERIOUS, "Loads ran off the scale."
+    LIMIT_PASSED = Weight.SERIOUS, "A load passed a limit."
+    LOW_RATE = Weight.SERIOUS, "The samples are too far apart to catch the peaks."
+    VIBRATION = Weight.CAUTION, "Most cycles are vibration, and not flight load."
+    GAP = Weight.CAUTION, "No samples cover some of a flight."
+    MISSING_SAMPLES = Weight.CAUTION, "Samples had no number."
+
+    # Which flights count.
+    DUPLICATE = Weight.NOTE, "Two records tell of one flight, which counts once."
+    POSSIBLE_DUPLICATE = Weight.CAUTION, "Two records that both count may tell of one flight."
+    EXCLUDED = Weight.CAUTION, "Someone has excluded a flight."
+    UNDATED = Weight.CAUTION, "A flight has no date, where dates decide."
+    WHOSE_FLIGHTS = Weight.CAUTION, "It had to be assumed which aircraft some flights belong to."
+    LEFT_OUT = Weight.SERIOUS, "Flying is missing from the figures."
+    CHOSEN_CHANNEL = Weight.NOTE, "One of several channels was taken."
+
+    # Lives.
+    NOT_FITTED = Weight.NOTE, "A part was not on the aircraft for some flights."
+    FEW_FLIGHTS = Weight.CAUTION, "There are too few flights to know the usual loads."
+    NO_SCATTER_FACTOR = Weight.SERIOUS, "A life is the median one, with no margin."
+    BEYOND_TEST_DATA = Weight.CAUTION, "Damage comes from cycles beyond the S-N data."
+    NO_DAMAGE = Weight.CAUTION, "No cycle does damage, so no life can be given."
+    COARSE_SCALE = Weight.SERIOUS, "The cycles span too few load levels to fix their damage."
+    PAST_STRENGTH = Weight.SERIOUS, "A stress passed the yield or the ultimate strength."
+    SHORT_FLIGHT = Weight.NOTE, "A short flight sets the envelope."
+    PREDICTION = (
+        Weight.CAUTION,
+        "Predicted damage does not have the reliability that was asked for.",
+    )
+    SPECIMENS = Weight.CAUTION, "The fatigue tests, or the method applied to them, need care."
+
+    # The methods.
+    NO_PART = Weight.NOTE, "No part was given, so a default stands in for its material."
+    NO_CRACK = Weight.CAUTION, "No crack is described, so its growth was not checked."
+    UNCOVERED_CONDITION = Weight.SERIOUS, "No log covers a condition of the mission."
+    MISSION = Weight.CAUTION, "The logs and the mission do not match well."
+    UNFILTERED = (
+        Weight.NOTE,
+        "A channel's filter was not applied, since the method needs what it removes.",
+    )
+    DROPOUT = Weight.CAUTION, "Runs of missing samples were closed up."
+    NOT_STATIONARY = Weight.CAUTION, "A vibration changes with time."
+    NOT_GAUSSIAN = Weight.CAUTION, "A vibration is not Gaussian."
+    TEST_DURATION = Weight.SERIOUS, "A shaker test's duration is not valid."
+    NOT_PROPORTIONAL = Weight.CAUTION, "The stresses do not vary in step."
+    POOR_MODEL = Weight.SERIOUS, "A virtual gauge predicts poorly, or was tried too leniently."
+    UNKNOWN_FIGURE = Weight.NOTE, "A figure could not be worked out."
+    MONITOR = (
+        Weight.CAUTION,
+        "The monitor cannot do all that the aircraft file asks, or reports a fault.",
+    )
+
+
+class DataWarning(NamedTuple):
+    """One warning: its `kind`, the file, flight or part that is its `subject`, and its `text`.
+
+    A result lists these in its `warnings`. They are not raised through Python's `warnings` module.
+
+    >>> [warning] = ww.read("logs/0.bin", max=1.2).warnings[:1]
+    >>> warning.kind is ww.Kind.CLIPPED, warning.weight.name, warning.subject
+    (True, 'SERIOUS', 'logs/0.bin, flight 1')
+    """
+
+    kind: Kind
+    subject: str
+    text: str
+
+    @property
+    def weight(self) -> Weight:
+        return self.kind.weight
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.text}."
+
+
+Note = tuple[Kind, str]  # a warning whose subject is filled in by the caller
+
+
+def warnings_about(subject: str, notes: Iterable[Note]) -> list[DataWarning]:
+    """Turn notes into warnings. A note that was made twice is given once."""
+    return [DataWarning(kind, subject, message) for kind, message in dict.fromkeys(notes)]
+
+
+def by_kind(warnings: Iterable[DataWarning]) -> list[list[DataWarning]]:
+    groups = defaultdict(list)
+    for warning in warnings:
+        groups[warning.kind].append(warning)
+    return list(groups.values())

@@ -1,0 +1,93 @@
+"""`demo`: simulated flights, taken through the monitor to a report."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from wingwear import checks, text
+from wingwear.aircraft.aircraft import Aircraft
+from wingwear.errors import os_errors_explained
+from wingwear.files import AnyPath
+from wingwear.files import output as outputs
+from wingwear.fleet.reading import read
+from wingwear.flights import listing
+from wingwear.flights.flight import Flight
+from wingwear.flights.request import Request
+from wingwear.life.assessing import assess
+from wingwear.life.assessment import Assessment
+from wingwear.progress import Progress, silently
+from wingwear.results import Block, Result, result
+from wingwear.spectra.merging import Spectrum
+from wingwear_hil import survey
+from wingwear_hil.replayer import Replayer, Setup
+
+_log = logging.getLogger("wingwear")
+
+
+@result
+class Demo(Result):
+    flights: Sequence[Flight]
+    outcome: str
+    spectrum: Spectrum
+    assessment: Assessment
+    report: Path
+
+    def _figures(self) -> dict[str, Any]:
+        flights = {"simulated": True, "flights": list(map(listing.flight_json, self.flights))}
+        return (
+            flights
+            | self.spectrum._figures()
+            | self.assessment._figures()
+            | {"report": self.report}
+        )
+
+    def _summary(self) -> Iterator[Block]:
+        yield from (listing.flight_table(self.flights, {}), self.outcome, "")
+        yield from (*self.spectrum._summary(), "", *self.assessment._summary(), "")
+        yield (
+            f"These flights are simulated. Open {self.report}. "
+            "Its store and its aircraft file are beside it."
+        )
+
+
+def demo(
+    output: AnyPath = "wingwear-demo",
+    *,
+    flights: int = 12,
+    seed: int = 1,
+    runtime: str | None = None,
+    command: str = "",
+    progress: Progress = silently,
+) -> Demo:
+    """Simulate survey flights, fly them through the monitor, and assess them. This is `demo`.
+
+    The folder `output` gets a store, an aircraft file and a report. Returns the `assessment`.
+
+    >>> list(wingwear_hil.demo(flights=1, runtime="cpython").assessment.parts)
+    ['wing-joiner']
+    """
+    checks.whole("flights", flights, 1, 1000)
+    setup, folder = Setup(runtime, seed=seed), Path(output)
+    with os_errors_explained():
+        folder.mkdir(parents=True, exist_ok=True)
+    outputs.write_text(folder / "simulated.toml", survey.AIRCRAFT)
+    aircraft = Aircraft.load(folder / "simulated.toml")
+    _log.info("Simulating %s.", text.plural(flights, "survey flight"))
+    replayer = Replayer(Request(aircraft), setup)
+    for trace in progress(survey.session(flights, seed), "Flying", flights):
+        replayer.replay(trace)
+    (folder / "simulated.db").unlink(missing_ok=True)  # an earlier demo's
+    replayer.keep(folder / "simulated.db")
+    flown = read(replayer.flights, aircraft)
+    assessment = assess(flown)
+    assessment.to_html(folder / "report.html", command)
+    return Demo(
+        replayer.flights,
+        replayer.outcome,
+        flown.spectrum("linked"),
+        assessment,
+        folder / "report.html",
+        warnings=[*replayer.warnings, *assessment.warnings],
+        errors=replayer.errors,
+    )

@@ -1,0 +1,79 @@
+"""`replay`: flies logs through the monitor, and checks what it counted."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, Unpack
+
+from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
+from wingwear.errors import InputError
+from wingwear.files import AnyPath
+from wingwear.fleet.gathering import gather
+from wingwear.fleet.reading import paths_of
+from wingwear.flights import listing
+from wingwear.flights import options as reading
+from wingwear.flights.flight import Flight
+from wingwear.flights.options import Options
+from wingwear.flights.quality import flight_warnings
+from wingwear.flights.request import Request
+from wingwear.results import Block, Result, result
+from wingwear_hil.replayer import Replayer, Setup
+
+
+@result
+class Replay(Result):
+    flights: Sequence[Flight]
+    outcome: str
+
+    def _figures(self) -> dict[str, Any]:
+        return {"flights": listing.flights_json(self.flights, {})}
+
+    def _summary(self) -> Iterator[Block]:
+        yield from listing.with_arrays(self.flights, {})
+        yield f"{listing.total(self.flights)}. {self.outcome}"
+
+
+def replay(
+    logs: AnyPath | Iterable[AnyPath],
+    aircraft: AnyAircraft = None,
+    *,
+    runtime: str | None = None,
+    port: str | None = None,
+    baud: int | None = None,
+    fault: str | None = None,
+    seed: int = 1,
+    heap: str | None = None,
+    store: AnyPath | None = None,
+    **options: Unpack[Options],
+) -> Replay:
+    """Play logs to the monitor as their autopilot did, and download its records. This is `replay`.
+
+    `logs`, `aircraft` and the options are those of `wingwear.count_flights`. The monitor runs in a
+    process of its own, on the `runtime` "micropython" or "cpython", with a `heap` such as "64k".
+    With a `port` and its `baud`, a real board is used instead. A `fault` is one of "power-cut",
+    "reboot", "noise" and "dropout", placed by the `seed`.
+
+    Returns the monitor's `flights`. Where they differ from the ground's own count, `errors` says
+    so.
+
+    >>> replayed = wingwear_hil.replay("logs/0.bin", runtime="cpython")
+    >>> len(replayed.flights), replayed.errors
+    (1, ())
+    """
+    reading.refuse(options, reading.FOR_CHOOSING, "on what is replayed")
+    request = Request.of(as_aircraft(aircraft), options)
+    replayer = Replayer(request, Setup(runtime, port, baud, heap, fault, seed))
+    played = gather(
+        paths_of(logs) or [], request, options, visit=lambda log: replayer.replay(log.count.trace)
+    )
+    records = dict.fromkeys(flight.source for flight in played.flights if not flight.recording)
+    unplayed = played.errors + [
+        f"{each}: it holds no signal to play. Give its log." for each in records
+    ]
+    if not replayer.played:
+        raise InputError(" ".join(unplayed[:5] or ["there is no log to play. Check the paths."]))
+    replayer.keep(store)
+    warnings = (
+        replayer.warnings + played.warnings + flight_warnings(replayer.flights, request.aircraft)
+    )
+    return Replay(
+        replayer.flights, replayer.outcome, warnings=warnings, errors=replayer.errors + unplayed
+    )
