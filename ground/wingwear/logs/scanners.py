@@ -81,15 +81,17 @@ def scan_tlog(
     data: Bytes,
     at: int,
     crc_extras: NDArray[np.int16],
-    wanted: Flags,
+    needed: Flags,
+    takes_all: bool,
     crc_table: NDArray[np.uint16],
     frames: Integers,
 ) -> tuple[int, int, int]:
-    """Find the wanted MAVLink frames from `at` on. `crc_extras` is -1 for an unknown message.
+    """Find the needed MAVLink frames from `at` on. `crc_extras` is -1 for an unknown message.
 
     Fills a column of `frames` for each: where its payload is, that payload's length, its message
-    id and its sender. Gives where to go on, the frames found and the bytes skipped. An unwanted
-    frame is checked only if the next one is not where it should be.
+    id and its sender. Returns where to go on, the frames found and the bytes skipped. A frame that
+    is not needed counts as damage only if the next one is not where it should be, since its
+    message may just be of another version. With `takes_all`, it is found too if its checksum holds.
     """
     found = skipped = 0
     in_step = False
@@ -107,19 +109,20 @@ def scan_tlog(
             continue
         end = payload + data[at + 1]
         following = end + 2 + signature + TIMESTAMP_BYTES
-        sound = False
+        sound = is_taken = False
         if end + 2 <= len(data):
             # Timestamps that are hours apart still share their first three bytes.
-            sound = in_step and not wanted[message] and following < len(data)
+            sound = in_step and not needed[message] and following < len(data)
             sound = sound and data[following] >= 0xFD and data[following - 6] == data[at - 6]
-            if not sound and crc_extras[message] >= 0:
-                sound = _checksum_holds(data, at, end, crc_extras[message], crc_table)
+            if (takes_all or not sound) and crc_extras[message] >= 0:
+                holds = _checksum_holds(data, at, end, crc_extras[message], crc_table)
+                sound, is_taken = sound or holds, holds and (takes_all or needed[message])
         in_step = sound
         if not sound:
             at += 1
             skipped += 1
             continue
-        if wanted[message]:
+        if is_taken:
             frames[0, found] = payload
             frames[1, found] = end - payload
             frames[2, found] = message

@@ -96,15 +96,20 @@ class _Frames:
         return raw.view(dtype).ravel()
 
 
-def _scan(data: Bytes, messages: list[str], notes: list[Note]) -> Iterator[_Frames]:
+def _scan(
+    data: Bytes, messages: list[str], takes_all: bool, notes: list[Note]
+) -> Iterator[_Frames]:
+    """Find the frames of these messages, or of all. Only damage to these is worth a warning."""
     extras, crc_table = _tables()
-    wanted = np.zeros(len(extras), np.bool_)
-    wanted[[_IDS[message] for message in messages if _IDS[message] < len(wanted)]] = True
+    needed = np.zeros(len(extras), np.bool_)
+    needed[[_IDS[message] for message in messages if _IDS[message] < len(needed)]] = True
     at, all_skipped = 0 if data[0] >= 0xFD else scanners.TIMESTAMP_BYTES, 0
     found = binary.WINDOW
     while found == binary.WINDOW:
         columns = np.empty((4, binary.WINDOW), np.int64)
-        at, found, skipped = scanners.scan_tlog(data, at, extras, wanted, crc_table, columns)
+        at, found, skipped = scanners.scan_tlog(
+            data, at, extras, needed, takes_all, crc_table, columns
+        )
         all_skipped += skipped
         yield _Frames(data, columns[:, :found].copy())
     if all_skipped:
@@ -115,7 +120,7 @@ def _scan(data: Bytes, messages: list[str], notes: list[Note]) -> Iterator[_Fram
 def _recognises(start: bytes) -> bool:
     if b"\xfe" not in start and b"\xfd" not in start:
         return False
-    frames = next(_scan(np.frombuffer(start, np.uint8), list(_IDS), []))
+    frames = next(_scan(np.frombuffer(start, np.uint8), list(_IDS), True, []))
     return len(frames.positions) >= _FRAMES_TO_RECOGNISE
 
 
@@ -135,10 +140,11 @@ class Tlog(Log):
         super().__init__(file)
         self._data = binary.mapped(file.path)
         self._imu_messages = _IMU_MESSAGES[self.selection.imu]
-        usual = [*self._imu_messages, *_STATE_MESSAGES]
-        wanted = list(_IDS) if file.keep or self.selection.column else usual
-        self._scan = ParsedOnce(partial(_scan, self._data, wanted), file.fits_in_memory)
-        self._has_every_message = wanted is not usual
+        counted = {(self.selection.column or "").partition(".")[0].upper()} & _IDS.keys()
+        self._needed = [*self._imu_messages, *_STATE_MESSAGES, *counted]
+        self._has_every_message = file.keep or bool(self.selection.column)
+        scan = partial(_scan, self._data, self._needed, self._has_every_message)
+        self._scan = ParsedOnce(scan, file.fits_in_memory)
 
     def signals(self) -> list[SignalInfo]:
         """A signal is named MESSAGE.field, and a NAMED_VALUE_FLOAT by its own name."""
@@ -184,9 +190,9 @@ class Tlog(Log):
         return found, as_floats(found[f"{axis}acc"])
 
     def _every_message(self, notes: list[Note]) -> Iterator[_Frames]:
-        return (
-            self._scan(notes) if self._has_every_message else _scan(self._data, list(_IDS), notes)
-        )
+        if self._has_every_message:
+            return self._scan(notes)
+        return _scan(self._data, self._needed, True, notes)
 
     def _trace(
         self,
