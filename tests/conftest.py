@@ -24,9 +24,19 @@ settings.load_profile("quick")
 
 @pytest.fixture(scope="session")
 def logs():
-    if not support.LOGS.is_dir():
-        pytest.skip(f"the real logs are not at {support.LOGS}; set WINGWEAR_LOGS")
+    if not support.LOGS:
+        pytest.skip("set WINGWEAR_LOGS to the folder of the real logs")
     return support.LOGS
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """Where the real logs are given, a test of them may not be skipped for any reason."""
+    report = yield
+    if support.LOGS and report.skipped and "logs" in item.fixturenames:
+        report.outcome = "failed"
+        report.longrepr = f"WINGWEAR_LOGS is set, but this was skipped: {report.longrepr}"
+    return report
 
 
 @pytest.fixture(scope="session")

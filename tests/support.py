@@ -23,8 +23,8 @@ from wingwear_hil.strain_bus import StrainBus
 
 ROOT = Path(__file__).parent.parent
 SAMPLES = ROOT / "tests" / "samples"
-LOGS = Path(os.environ.get("WINGWEAR_LOGS", ROOT.parent / "shared" / "logs"))
-EXPECTED = json.loads((LOGS / "expected.json").read_text()) if LOGS.is_dir() else {}
+LOGS = Path(place).absolute() if (place := os.environ.get("WINGWEAR_LOGS")) else None
+EXPECTED = json.loads((LOGS / "expected.json").read_text()) if LOGS else {}
 AUTOPILOT_LOGS = [name for name in EXPECTED if name.endswith((".bin", "tlog", ".ulg", "_log.log"))]
 
 

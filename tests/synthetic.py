@@ -12,8 +12,8 @@ from wingwear.materials.specimens import Specimens
 from wingwear.materials.strength import Strength, Tests
 from wingwear.rainflow.unbinned import rainflow_by_block
 from wingwear.reliability.blocks import Blocks, Miner
-from wingwear.reliability.design import Design, Regime
-from wingwear.virtual import frames
+from wingwear.reliability.design import Design, MeasuredCondition
+from wingwear.virtual.windows import windows_of
 
 SPAR = """
 [parts.spar]
@@ -84,7 +84,7 @@ class Rotor:
         for regime, hours in enumerate(self.hours):
             loads = self.flown(regime, times).ravel()
             measured = Blocks.of(loads, 150 * np.arange(times), self.miner)
-            regimes.append(Regime(hours, measured, np.full(times, self.SECONDS)))
+            regimes.append(MeasuredCondition(hours, measured, np.full(times, self.SECONDS)))
         return Design(self.miner, regimes, self.sequence, None)
 
     def true_lives(self, count):
@@ -123,20 +123,10 @@ def save(path, columns, without=()):
     return path
 
 
-class Columns:
-    """Stands for a recording, without a file."""
-
-    source = "simulated"
-
-    def __init__(self, columns):
-        self.columns = columns
-
-    def series(self, name):
-        return Signal(name, "", self.columns["time"], self.columns[name])
-
-    def loads(self, channel):
-        return [self.series(channel)]
-
-
-def framed(flights):
-    return frames.read(map(Columns, flights), PARAMETERS, "spar")
+def in_windows(flights):
+    """Cut simulated flights into windows, without writing them to files."""
+    found = []
+    for number, columns in enumerate(flights, start=1):
+        *signals, load = (Signal(n, "", columns["time"], columns[n]) for n in (*PARAMETERS, "spar"))
+        found.append(windows_of("simulated", number, signals, load))
+    return found

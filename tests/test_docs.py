@@ -8,7 +8,7 @@ import click
 import numpy as np
 import pytest
 
-from tests import support, synthetic
+from tests import sorties, support, synthetic
 from wingwear.cli import main
 from wingwear.reliability import design
 
@@ -25,12 +25,14 @@ def users_files(tmp_path_factory):
     folder, random = tmp_path_factory.mktemp("docs"), np.random.default_rng(1)
     for at in range(9):
         (into := folder / ("gauged" if at < 6 else "logs")).mkdir(exist_ok=True)
-        synthetic.save(into / f"{at}.csv", synthetic.gauged_flight(random), ["spar"] * (at >= 6))
+        columns = synthetic.gauged_flight(random)
+        columns["time"] = columns["time"] + sorties.on_day(at).timestamp()
+        synthetic.save(into / f"{at}.csv", columns, ["spar"] * (at >= 6))
     time = np.arange(4000) / 200
     noise = {"time": time, "nz": 1 + random.normal(0, 0.2, 4000), "speed": time / 4, "height": time}
     for name, real in ("flight.bin", "copter32_dronekit.bin"), ("flight.ulg", "quad_v1161.ulg"):
         synthetic.save(folder / name, noise)
-        if support.LOGS.is_dir():
+        if support.LOGS:
             shutil.copyfile(support.LOGS / real, folder / name)
     strains = {"time": time, "axial": 2000 * np.sin(9 * time), "torsion": 2000 * np.cos(9 * time)}
     synthetic.save(folder / "gauges.csv", strains)

@@ -24,6 +24,8 @@ detectable_mm = 2
 FILES = {
     "alpha.toml": f'name = "alpha"\n[channels.nz]\nlower_limit = -1\nupper_limit = 2.5\n{PART}',
     "bravo.toml": 'name = "bravo"\n',
+    "survey-1.toml": 'name = "survey-1"\n[channels.nz]\nlower_limit = -1.5\nupper_limit = 3.8\n'
+    + PART,
     "tested.toml": '[parts.lug]\nstress_per_unit = 70\ntests = "tests.csv"\n',
     "gauged.toml": synthetic.SPAR + 'tests = { method = "bayes", earlier = [[0.04, 8]] }\n',
     "steel.toml": """

@@ -88,8 +88,8 @@ def at_a_gigabyte(name, folder):
 
 
 def run():
-    if not support.LOGS.is_dir():
-        print(f"Readers: skipped, as the real logs are not at {support.LOGS}; set WINGWEAR_LOGS")
+    if not support.LOGS:
+        print("Readers: skipped. Set WINGWEAR_LOGS to the folder of the real logs.")
         return
     with tempfile.TemporaryDirectory() as folder:
         for name in "copter33_log171.bin", "plane_2018_cuav.tlog":

@@ -17,9 +17,9 @@ def run():
     report("Life at 1e-6 and 95 % for 15 regimes", seconds, at_most=60, unit="s")
 
     part = synthetic.part_of(synthetic.SPAR)
-    gauged = synthetic.framed(synthetic.gauged_flight(random) for _ in range(12))
+    gauged = synthetic.in_windows(synthetic.gauged_flight(random) for _ in range(12))
     model = training.train(gauged, "spar", part, synthetic.PARAMETERS, 1)
-    flights = synthetic.framed(synthetic.gauged_flight(random, 1800, 4) for _ in range(1000))
+    flights = synthetic.in_windows(synthetic.gauged_flight(random, 1800, 4) for _ in range(1000))
     strength = synthetic.tested(part, 0.04, 7, random)
     seconds = timed(lambda: prediction.Probabilistic(model, part, flights, 1).damages(strength))
     report("Probabilistic damage for 500 hours, once read", seconds, at_most=600, unit="s")

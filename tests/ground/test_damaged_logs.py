@@ -172,7 +172,7 @@ def originals():
         ("sitl_2016_truncated.ulg", 60_000),
         ("garmin_sr22_ground.csv", 20_000),
     ):
-        if support.LOGS.is_dir():
+        if support.LOGS:
             yield name, (support.LOGS / name).read_bytes()[:size]
 
 

@@ -49,10 +49,10 @@ def test_blocks_keep_the_damage_of_their_cycles():
         for block in loads.reshape(20, 30)
     ]
     found = blocks.Blocks.of(loads, starts, miner)
-    assert (found.severity / 100) ** 5 / 1e5 == pytest.approx(expected, rel=0.02)
-    within = blocks.within(found.severity, found.shape)
+    assert (found.equivalent / 100) ** 5 / 1e5 == pytest.approx(expected, rel=0.02)
+    within = blocks.within(found.equivalent, found.shape)
     assert miner.of_histogram(within, np.zeros(1))[0] == pytest.approx(sum(expected), rel=0.02)
-    table = np.interp(np.log(found.severity), blocks.LOGS, miner.of_shape(found.shape))
+    table = np.interp(np.log(found.equivalent), blocks.LOGS, miner.of_shape(found.shape))
     assert table == pytest.approx(expected, rel=0.02)
     assert np.unique(rainflow_by_block(loads, starts)[0]).tolist() == list(range(20))
 

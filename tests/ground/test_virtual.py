@@ -73,7 +73,7 @@ def test_predicted_damage_enters_the_ledger_once_and_marked(wingwear, fleet, tmp
     assert "has changed" in wingwear.error("life", flown[0], "--aircraft", changed)
 
 
-def test_frames_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):
+def test_windows_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):
     columns, options = synthetic.gauged_flight(np.random.default_rng(5)), fleet[-1]
     columns["speed"][505:515] = 60
     found = wingwear.json(
@@ -127,13 +127,13 @@ def test_the_confidence_that_each_form_really_reaches():
     deviations, held = (0.06, 0.04, 0.02, 0.01, 0.005), []
     for seed in range(24):
         flights = [synthetic.gauged_flight(random) for _ in range(18)]
-        frames = synthetic.framed(flights)
-        model = training.train(frames[:8], "spar", part, synthetic.PARAMETERS, seed)
+        windows = synthetic.in_windows(flights)
+        model = training.train(windows[:8], "spar", part, synthetic.PARAMETERS, seed)
         true, direct = (
             sum(map(true_damage, flights[8:])),
-            sum(prediction.direct(model, part, frames[8:])),
+            sum(prediction.direct(model, part, windows[8:])),
         )
-        likely = prediction.Probabilistic(model, part, frames[8:], seed)
+        likely = prediction.Probabilistic(model, part, windows[8:], seed)
         for deviation in deviations:
             truly = true * 10 ** (5 * deviation * stats.norm.isf(1e-6))
             strengths = [synthetic.tested(part, deviation, 8, random) for _ in range(25)]
