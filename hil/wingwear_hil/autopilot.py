@@ -28,7 +28,7 @@ class Autopilot:
         self._latest: dict[int, tuple[int, int]] = {}  # of each kind of evidence
 
     def frames(self) -> Iterator[bytes]:
-        """The whole trace, from the autopilot's first heartbeat to its last."""
+        """Yield the frames of the whole trace, from the first heartbeat to the last."""
         trace = self._trace
         yield from self.greeting()
         as_floats = None
@@ -42,9 +42,9 @@ class Autopilot:
         yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, detector.POWER_OFF)
 
     def greeting(self, after_landing: bool = False) -> Iterator[bytes]:
-        """What a monitor that has just started needs to hear. A log may say each thing only once.
+        """Repeat the autopilot's state for a monitor that has just started.
 
-        `after_landing` first tells it that the flight before is over.
+        A log may have said each thing only once.
         """
         if after_landing:
             yield self._heartbeat(0, 0, 0, 0)

@@ -29,7 +29,7 @@ def has_pty() -> bool:
 
 
 def micropython_command() -> list[str] | None:
-    """The command that starts MicroPython's unix port, if it is installed."""
+    """Return the command that starts MicroPython's unix port, if it is installed."""
     if importlib.util.find_spec("micropython_unix") is None:
         return None
     start = "import sys, micropython_unix as m; sys.exit(m.run_main(['mpy', *sys.argv[1:]]))"
@@ -37,12 +37,12 @@ def micropython_command() -> list[str] | None:
 
 
 def source_path() -> str:
-    """A MICROPYPATH on which the monitor's source is found."""
+    """Return a MICROPYPATH on which the monitor's source is found."""
     return ":".join(str(bundle.package_folder(name).parent) for name in bundle.PACKAGES)
 
 
 def firmware(aircraft: Aircraft, runtime: str) -> dict[str, bytes]:
-    """The built bundle. Where none can be compiled for this processor, the sources stand in."""
+    """Build the bundle. If none can be compiled for this processor, the sources stand in."""
     # A replay has no strain hardware, so the checks that suit sensors to a board do not apply.
     plain = Aircraft.load(None)
     if runtime == "cpython":

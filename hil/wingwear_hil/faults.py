@@ -11,7 +11,7 @@ _START_BYTES = b"\xfd\xfe"
 
 
 def with_noise(frames: Iterable[bytes], seed: int) -> Iterator[bytes]:
-    """Stray bytes, and damaged copies of frames. Every frame itself arrives whole."""
+    """Add stray bytes, and damaged copies of frames. Every frame itself arrives whole."""
     dice = random.Random(seed)
     for frame in frames:
         if dice.random() < _NOISY_SHARE:
@@ -44,7 +44,7 @@ def _stray(_frame: bytes, dice: random.Random) -> bytes:
 
 
 def _flipped(frame: bytes, dice: random.Random) -> bytes:
-    """One bit, which a checksum always catches; but not of the length, which moves the checksum."""
+    """Flip one bit, which a checksum always catches. The length is spared, as it moves that."""
     damaged = bytearray(frame)
     damaged[dice.randrange(2, len(frame))] ^= 1 << dice.randrange(8)
     return bytes(damaged)

@@ -34,7 +34,7 @@ def wait_for(connection: Connection) -> None:
 
 
 def fitted_to(trace: Trace, aircraft: Aircraft) -> tuple[Trace, Aircraft]:
-    """Settings that expect this trace's sample rate and system id, as a real monitor's would."""
+    """Return settings that expect this trace's sample rate and system id."""
     chunks = iter(trace.chunks)
     seen = []
     rate_hz = aircraft.settings.rate_hz

@@ -45,7 +45,7 @@ _HEAVE_HZ = 0.25  # below this it rides the gust
 
 
 def session(flights: int, seed: int, minutes: float = 20) -> Iterator[Trace]:
-    """A flight a day, each lasting about `minutes`."""
+    """Simulate one flight a day, each lasting about `minutes`."""
     for day, flight_seed in enumerate(np.random.SeedSequence(seed).spawn(flights)):
         random = np.random.default_rng(flight_seed)
         seconds = 60 * minutes * random.uniform(0.6, 1.4)
@@ -69,7 +69,7 @@ def load_factor(random: np.random.Generator, samples: int) -> Floats:
 
 
 def _coloured_noise(random: np.random.Generator, samples: int, low: float, high: float) -> Floats:
-    """Gaussian noise of unit r.m.s., passed between two corner frequencies in Hz."""
+    """Make Gaussian noise of unit rms, passed between two corner frequencies in Hz."""
     hertz = np.fft.rfftfreq(samples, 1 / RATE_HZ)[1:]
     gain = np.concatenate([[0], hertz / np.hypot(hertz, low) / (1 + (hertz / high) ** 2)])
     noise = np.fft.irfft(np.fft.rfft(random.normal(size=samples)) * gain, samples)

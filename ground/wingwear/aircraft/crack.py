@@ -40,5 +40,5 @@ class Crack(Section):
 
     @property
     def mixed_mode_factor(self) -> float:
-        """Tanaka (1974): the equivalent range of K over that in mode I."""
+        """The equivalent range of K divided by its range in mode I, after Tanaka (1974)."""
         return float((1 + 8 * self.mode_ii**4 + 8 * self.mode_iii**4 / (1 - self.poisson)) ** 0.25)

@@ -29,7 +29,7 @@ class WidePlate(Section):
 
 
 class CentreCrack(Section):
-    """Of length 2a in a strip: Feddersen's secant."""
+    """A crack of length 2a in the middle of a strip, by Feddersen's secant formula."""
 
     model: Literal["centre-crack", "center-crack"] = "centre-crack"
     width_mm: Positive
@@ -42,7 +42,7 @@ class CentreCrack(Section):
 
 
 class EdgeCrack(Section):
-    """Of length a in a strip under tension: Tada's formula."""
+    """A crack of length a at the edge of a strip under tension, by Tada's formula."""
 
     model: Literal["edge-crack"] = "edge-crack"
     width_mm: Positive

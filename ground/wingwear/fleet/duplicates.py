@@ -185,6 +185,8 @@ def _same_within_an_origin(one: Flight, other: Flight, overlap: bool) -> bool:
     if _differ(one.signals_digest, other.signals_digest):
         return False  # two rig tests may hold one gauge still, and differ in another
     whole = one.has(record.WHOLE) or other.has(record.WHOLE)
+    if not whole and a.utc_ms and b.utc_ms and abs(_boot_ms(one) - _boot_ms(other)) > _TOLERANCE_MS:
+        return False  # the autopilot rebooted, and its clock came to the same time again
     return whole or a.clock_ms == b.clock_ms or (a.number == b.number and overlap)
 
 

@@ -16,7 +16,7 @@ _SECOND, _FIRST = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_ce
 
 @kernel
 def _take(data: Bytes, at: int, end: int) -> tuple[int, int]:
-    """A varint and where the next begins; that is past `end` if it is cut or too long."""
+    """Return a varint and where the next begins. That is past `end` if it is cut or too long."""
     number = 0
     for shift in range(0, 57, 7):
         if at >= end:
@@ -30,7 +30,10 @@ def _take(data: Bytes, at: int, end: int) -> tuple[int, int]:
 
 @kernel
 def read_block(data: Bytes, at: int, kinds: Bytes, fields: Integers) -> int:
-    """Two numbers a field: an integer's value, or the span of its bytes. Gives the end, or -1."""
+    """Write two numbers for each field: an integer's value, or where its bytes begin and end.
+
+    Returns where the block ends, or -1 if it is malformed.
+    """
     if at + 2 > len(data):
         return -1
     end = at + 2 + int(np.int64(data[at]) | np.int64(data[at + 1]) << 8)
@@ -49,7 +52,7 @@ def read_block(data: Bytes, at: int, kinds: Bytes, fields: Integers) -> int:
 
 @kernel
 def add_cells(residue: Bytes, closed: Bytes, halves: Bytes, hca: Integers) -> int:
-    """Add a tally's half cycles to a flat array. Gives their number, or -1 if it is impossible."""
+    """Add a tally's half cycles to a flat array. Returns their number, or -1 if impossible."""
     total = 0
     if len(residue) > LONGEST_RESIDUE:
         return -1

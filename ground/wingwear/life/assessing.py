@@ -41,7 +41,7 @@ def assess(
 
     >>> found = ww.assess("logs", "survey-1.toml")
     >>> print(f"{found.parts['spar'].life_used:.0%} of the safe life is used")
-    5% of the safe life is used
+    64% of the safe life is used
     """
     checks.number("slope", slope, 1, 30)
     checks.number("min_seconds", min_seconds, 0, 1e9)

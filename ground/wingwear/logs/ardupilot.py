@@ -33,7 +33,7 @@ class Rows(Protocol):
 
     @property
     def fields(self) -> dict[str, bool]:
-        """The name of each field, and whether it is a number."""
+        """Return the name of each field, and whether it is a number."""
 
     def __getitem__(self, field: str) -> NDArray[Any]: ...
 
@@ -47,7 +47,7 @@ class Batch(Protocol):
     def rows(self, message: str) -> Rows | None: ...
 
     def layout(self, kind: int) -> tuple[str, dict[str, str]]:
-        """The name of a type of message, and each field's format character."""
+        """Return the name of a type of message, and each field's format character."""
 
 
 Samples = tuple[Integers, Integers, Floats]  # positions, times in microseconds, values

@@ -18,7 +18,7 @@ def mapped(path: Path) -> Bytes:
 
 
 def gather(data: Bytes, offsets: Integers, dtype: DTypeLike) -> NDArray[Any]:
-    """The value of this type that begins at each offset, aligned or not."""
+    """Return the value of this type that begins at each offset, aligned or not."""
     places = max(len(data) - np.dtype(dtype).itemsize + 1, 0)
     everywhere: NDArray[Any] = np.ndarray((places,), dtype, data.data, strides=(1,))
     return everywhere[offsets]

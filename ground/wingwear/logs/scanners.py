@@ -13,7 +13,7 @@ TIMESTAMP_BYTES = 8  # before each frame of a tlog
 
 @kernel
 def _is_sound_fmt(fmt: Bytes, field_bytes: Bytes) -> bool:
-    """Whether a FMT record has a name, and fields that add up to the length that it states."""
+    """Tell whether a FMT record has a name, and fields that add up to its stated length."""
     length = 3
     for code in fmt[9:25]:
         if not code:

@@ -174,7 +174,7 @@ class _Part(io.BytesIO):
 
 
 def _streams(path: Path) -> Iterator[BinaryIO]:
-    """pyulog keeps all that it reads, so it gets a large log in parts, each with the header."""
+    """Split a large log into parts, each with the header, since pyulog keeps all that it reads."""
     data = binary.mapped(path)
     if len(data) <= PART_BYTES:
         yield _Part(data.data)

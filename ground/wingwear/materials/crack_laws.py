@@ -52,7 +52,7 @@ class _Law(Section):
         return float(UNITS[self.units][1])
 
     def constants(self) -> Floats:
-        """In m and MPa, laid out for the kernels."""
+        """Return the constants in m and MPa, in the order that the kernels expect."""
         constants = np.zeros(crack_rate.CONSTANTS)
         constants[[crack_rate.C, crack_rate.N]] = self._coefficient(self.c, self.n), self.n
         constants[crack_rate.TOUGHNESS] = (self.toughness or math.inf) * self.k_unit

@@ -8,7 +8,7 @@ from wingwear.materials.sn import Basquin, Points, Tabulated, Weibull
 
 
 def basquin(amplitudes: Floats, cycles: Floats) -> Basquin:
-    """Least squares of log life on log stress, as ASTM E739 has it."""
+    """Fit a line by least squares of log life on log stress, as ASTM E739 does."""
     _require(amplitudes, 3, 2, "a Basquin curve")
     slope = -np.polyfit(np.log(amplitudes), np.log(cycles), 1)[0]
     if not 1 <= slope <= 100:
@@ -22,7 +22,7 @@ def basquin(amplitudes: Floats, cycles: Floats) -> Basquin:
 
 
 def weibull(amplitudes: Floats, cycles: Floats) -> Weibull:
-    """Least squares of log stress, since Dekker (2018, 2.2.2) puts the scatter on strength."""
+    """Fit by least squares of log stress, since Dekker (2018, 2.2.2) puts scatter on strength."""
     from scipy.optimize import least_squares
 
     _require(amplitudes, 6, 4, "a Weibull curve")
@@ -45,7 +45,7 @@ def weibull(amplitudes: Floats, cycles: Floats) -> Weibull:
 
 
 def tabulated(amplitudes: Floats, cycles: Floats, means: Floats) -> Tabulated:
-    """A Basquin line for each mean stress."""
+    """Fit a Basquin line for each mean stress."""
     curves = []
     for mean in np.unique(means):
         tested = amplitudes[means == mean]

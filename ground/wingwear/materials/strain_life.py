@@ -14,7 +14,7 @@ Exponent = Annotated[Number, Field(gt=-2, lt=-0.01)]
 
 
 class Material(Section):
-    """A criterion is worked out only if its own constant is given."""
+    """A `[materials.NAME]` section. A criterion is worked out only if its own constant is given."""
 
     modulus: Annotated[Positive, Field(ge=500, le=1.2e6)]  # MPa, not GPa
     poisson: Annotated[Positive, Field(lt=0.5)]
@@ -54,7 +54,7 @@ class Material(Section):
         )
 
     def from_rosette(self, strains: Floats, angles: tuple[float, float, float]) -> Floats:
-        """Rows of stress along x, along y and in shear, from three rows of strain (Hooke's law)."""
+        """Turn three rows of strain into stress along x, along y and in shear, by Hooke's law."""
         turn = np.radians(angles)
         directions = np.column_stack(
             [np.cos(turn) ** 2, np.sin(turn) ** 2, np.sin(turn) * np.cos(turn)]
@@ -72,7 +72,10 @@ class Material(Section):
         )
 
     def from_shaft(self, normal: Floats, shear: Floats) -> Floats:
-        """Okur eqs. 3.31 and 3.32: no stress across the axis. `shear` is engineering strain."""
+        """Turn a shaft's strains into stresses, with none across its axis (Okur eqs. 3.31, 3.32).
+
+        `shear` is engineering strain.
+        """
         return self.stress_concentration * np.array(
             [self.modulus * normal, 0 * normal, self.shear_modulus * shear]
         )

@@ -21,7 +21,7 @@ _WIDEST = 3.0  # in natural logarithms: no specimen is 20 times stronger or weak
 
 
 class Tests(Target):
-    """A part's `tests`."""
+    """The `tests` key of a part: the file of its fatigue tests, and the reliability wanted."""
 
     file: str | None = None  # beside the aircraft file
     model: Literal["basquin", "weibull", "table"] = "basquin"  # to fit, if the part has no `sn`
@@ -42,7 +42,7 @@ class Strength:
     def of(
         cls, specimens: Specimens, tests: Tests, given: Curve | None, correction: Correction
     ) -> "Strength":
-        """A given curve lends its shape; the specimens set its level and its scatter."""
+        """Fit the specimens. If a curve is given, they set only its level and its scatter."""
         amplitudes = correction.equivalent(specimens.amplitudes, specimens.means)
         if not (np.isfinite(amplitudes) & (amplitudes > 0)).all():
             raise InputError("a specimen's mean stress is beyond its correction. Check the units.")

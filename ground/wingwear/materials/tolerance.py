@@ -41,7 +41,7 @@ class Target(Section):
 
 @dataclass(frozen=True)
 class Sample:
-    """Natural logarithms of strengths. A run-out's is the least that it can be."""
+    """The natural logarithms of some strengths. For a run-out, this is only a lower bound."""
 
     failures: Floats
     runouts: Floats = field(default_factory=lambda: np.zeros(0))
@@ -64,7 +64,7 @@ class Sample:
         return float(np.sqrt(self.squares / self.freedom)) if self.freedom > 0 else np.nan
 
     def log_likelihood(self, mu: Floats, sigma: Floats) -> Floats:
-        """Each fitted parameter takes up one specimen, as in restricted maximum likelihood."""
+        """Return the restricted log likelihood, in which each fitted parameter costs a specimen."""
         count = len(self.failures)
         squares = self.squares + count * (self.mean - mu) ** 2
         survived = sum(special.log_ndtr((mu - runout) / sigma) for runout in self.runouts)
@@ -72,7 +72,7 @@ class Sample:
 
 
 def lower_limit(sample: Sample, target: Target) -> float:
-    """The logarithm of the working strength."""
+    """Return the logarithm of the working strength."""
     _require(sample, target)
     if target.method == "likelihood":
         return _profiled(sample, target)
@@ -83,7 +83,7 @@ def lower_limit(sample: Sample, target: Target) -> float:
 
 
 def factor(count: int, freedom: int, target: Target) -> float:
-    """k, where the limit is the mean less k deviations."""
+    """Return k, such that the limit lies k standard deviations below the mean."""
     z, sure = target.deviates, float(special.ndtri(target.confidence))
     if target.method == "agard":  # AGARD-AG-292, 4.1, takes the sample's deviation for the true one
         return float(z + sure / np.sqrt(count))
@@ -99,10 +99,7 @@ def factor(count: int, freedom: int, target: Target) -> float:
 
 
 def populations(sample: Sample, target: Target, count: int) -> tuple[Floats, Floats]:
-    """Means and deviations that the true population may have, all equally likely.
-
-    They are spread evenly by the limit that each gives, so that a few stand for many.
-    """
+    """Draw means and deviations that the true population may have, all equally likely."""
     _require(sample, target)
     mu, sigma = _draws(sample, target, _DRAWS // 4)
     places = ((np.arange(count) + 0.5) / count * len(mu)).astype(int)
@@ -157,7 +154,7 @@ def _draws(sample: Sample, target: Target, draws: int) -> tuple[Floats, Floats]:
 
 
 def _prior(sample: Sample, target: Target) -> tuple[Floats, Floats]:
-    """Deviations, even in their logarithm, and the logarithm of each one's weight."""
+    """Return deviations, evenly spaced in their logarithm, and the log weight of each."""
     if target.method != "bayes":
         return sample.deviation * np.geomspace(0.05, 2000, 1200), np.zeros(1200)
     if not target.earlier:
@@ -171,11 +168,7 @@ def _prior(sample: Sample, target: Target) -> tuple[Floats, Floats]:
 
 
 def _profiled(sample: Sample, target: Target) -> float:
-    """Where the quantile's profile likelihood has fallen far enough (Meeker and Escobar 1998).
-
-    The usual fall, by chi-square, gives only 70 to 90 % for 95 % (Dekker, table 3-2). So we take
-    the fall at which the failures alone give their exact limit.
-    """
+    """Find the limit by the profile likelihood of the quantile (Meeker and Escobar 1998)."""
     from scipy.optimize import brentq
 
     sigma = sample.deviation * np.geomspace(0.05, 5000, 6000)

@@ -22,7 +22,7 @@ _SHORTEST_WAIT, _LONGEST_WAIT = 0.03, 1.0  # seconds, before a request is sent a
 
 
 class Refused(InputError):
-    """The monitor answered, with a NAK."""
+    """The monitor answered that it cannot do what was asked."""
 
 
 class _Reply(NamedTuple):
@@ -46,7 +46,7 @@ class FtpClient:
         self._request(ftp.NO_OPERATION)
 
     def list(self) -> dict[str, int]:
-        """The size of each record, by name."""
+        """Return the size of each record, by its name."""
         sizes = {}
         listed = 0
         while listed < _MOST_FILES:

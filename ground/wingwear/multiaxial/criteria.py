@@ -48,7 +48,7 @@ def _spans(
     second: Integers,
     shares: Floats,
 ) -> Floats:
-    """The lowest and highest stress and strain in each cycle, up to where its loop closes."""
+    """Find the lowest and highest stress and strain in each cycle, up to where its loop closes."""
     spans = np.empty((4, len(first)))
     for cycle in range(len(first)):
         start, end = first[cycle], second[cycle]
@@ -73,7 +73,7 @@ def _spans(
 def cycle_damage(
     parameter: Floats, elastic: Floats | float, b: float, plastic: Floats | float, c: float
 ) -> Floats:
-    """1 / N where parameter = elastic (2N)**b + plastic (2N)**c, by Newton's method in logs."""
+    """Solve parameter = elastic (2N)**b + plastic (2N)**c for 1 / N, by Newton's method."""
     target = np.log(np.maximum(parameter, 1e-100))
     first, second = np.log(np.maximum(elastic, 1e-100)), np.log(np.maximum(plastic, 1e-100))
     reversals = np.maximum((target - first) / b, (target - second) / c)
@@ -87,9 +87,9 @@ def cycle_damage(
 def on_plane(
     material: Material, shear: Floats, stress: Floats, strain: Floats, opens: bool
 ) -> Iterator[tuple[str, Integers, Floats]]:
-    """Each criterion's name, and its cycles' places and damages. Equation numbers are Okur's.
+    """Yield each criterion's name, and where its cycles are and what damage they do.
 
-    A plane that `opens` stands square to the surface, and is tried for tensile cracking too.
+    The equation numbers are Okur's.
     """
     m, modulus = material, material.modulus
     sf, b, ef, c = (

@@ -20,13 +20,13 @@ def von_mises(stresses: Floats) -> Floats:
 
 
 def nonproportionality(stresses: Floats) -> float:
-    """0 if the stresses vary in step, and 1 if they go round a circle."""
+    """Return 0 if the stresses vary in step, and up to 1 if they go round a circle."""
     variances = np.linalg.eigvalsh(np.cov(_MISES @ stresses))
     return math.sqrt(max(variances[1], 0) / variances[2]) if variances[2] > 0 else 0.0
 
 
 def sines(material: Material, alpha: float, stresses: Floats) -> tuple[Integers, Floats]:
-    """Okur eq. 3.20, on the cycles along the stress path's first axis."""
+    """Apply Sines' criterion to the cycles along the stress path's first axis (Okur eq. 3.20)."""
     path = _MISES @ stresses
     counted = unbinned.rainflow(np.linalg.eigh(np.cov(path))[1][:, 2] @ path)
     one, other = stresses[:, counted.first], stresses[:, counted.second]
@@ -40,8 +40,9 @@ def sines(material: Material, alpha: float, stresses: Floats) -> tuple[Integers,
 
 
 def dang_van(a: float, b: float, stresses: Floats) -> float:
-    """Okur eq. 3.23, with the shear taken about the centre of the path, to which grains shake
-    down.
+    """Apply Dang Van's criterion (Okur eq. 3.23).
+
+    The shear is measured from the centre of the stress path, to which the grains shake down.
     """
     x, y, xy = stresses - np.linalg.solve(_MISES, _centre(_MISES @ stresses))[:, None]
     radius = np.hypot((x - y) / 2, xy)
@@ -51,8 +52,9 @@ def dang_van(a: float, b: float, stresses: Floats) -> float:
 
 
 def _centre(path: Floats) -> Floats:
-    """Of the smallest ball around the points: solved for a few, adding the furthest until none
-    is out.
+    """Find the centre of the smallest ball around the points.
+
+    It is solved for a few of them, and the furthest is added until none lies outside.
     """
     size = np.ptp(path, axis=1).max() or 1.0
     points = path.T / size

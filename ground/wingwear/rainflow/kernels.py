@@ -28,7 +28,7 @@ Words = NDArray[uint64]
 
 @kernel
 def _classify(samples: Floats, low: float, high: float, levels: Bytes) -> tuple[int, int]:
-    """Write each sample's level, less one. Gives how many were clipped, and how many missing."""
+    """Write each sample's level, less one. Returns the numbers of clipped and missing samples."""
     span = high - low
     clipped = missing = 0
     for i in range(len(samples)):
@@ -120,7 +120,10 @@ def _strip(points: Bytes, length: int, work: Bytes, scratch: Words, closed: Inte
 
 @kernel
 def push(points: Bytes, residue: Bytes, depth: int, closed: Integers) -> int:
-    """The four-point rule. `closed` is flat, 32 * from + to. Gives the residue's new depth."""
+    """Apply the four-point rule, and return the residue's new depth.
+
+    `closed` is a flat array, whose index is 32 * from + to.
+    """
     for point in points:
         level = np.int64(point)
         if depth:
@@ -145,7 +148,7 @@ def push(points: Bytes, residue: Bytes, depth: int, closed: Integers) -> int:
 def count(
     samples: Floats, low: float, high: float, residue: Bytes, depth: int, closed: Integers
 ) -> tuple[int, int, int, float, float]:
-    """Count samples. Gives the depth, the clipped, the missing, the lowest and the highest."""
+    """Count samples. Returns the residue's depth, the clipped, the missing and the extremes."""
     points = np.zeros(_BLOCK + 64, uint8)  # with room to read and write whole words at the end
     work = np.zeros((3, len(points)), uint8)
     scratch = np.empty(2 * _WORDS, uint64)

@@ -39,7 +39,7 @@ class Scale:
 
     @property
     def loads(self) -> Floats:
-        """The load at each level, index 0 being LL 1."""
+        """The load at each level. Index 0 is level 1."""
         steps_down = np.arange(1, LEVELS + 1) - MAXIMUM_LEVEL
         return self.max - steps_down * float(self.max - self.min) / STEPS
 

@@ -1,9 +1,10 @@
-"""Loads as a row of blocks, each known by its extremes and its severity (Dekker 2018, 4.2.1.1).
+"""Loads as a row of blocks, each known by three numbers (Dekker 2018, 4.2.1.1).
 
-A block is a manoeuvre or a one-second frame. Damage between blocks comes from a curve through their
-extremes. Damage within one comes from its severity: the amplitude that does as much in one cycle.
-The thesis models that damage itself, afresh for each strength and with a classifier for whether it
-is 0. A severity needs neither: it is continuous, and the same at every strength.
+A block is a stay in one condition, or a window of one second. Damage between blocks comes from a
+curve through their lowest and highest loads. Damage within one comes from its equivalent amplitude,
+which does as much in one cycle. The thesis models that damage itself, afresh for each strength and
+with a classifier for whether it is 0. The amplitude needs neither, being continuous and the same at
+every strength.
 """
 
 from dataclasses import dataclass
@@ -20,12 +21,17 @@ from wingwear.rainflow.unbinned import rainflow_by_block
 
 STEP = 0.005
 LOGS = STEP * np.arange(-2400, 2400)  # of amplitudes in MPa: the classes of a histogram
-_HEADROOM = 1.5  # a shape starts this far above the severity, which a half cycle may exceed
+_HEADROOM = (
+    1.5  # a shape starts this far above the equivalent amplitude, which a half cycle may exceed
+)
 SHAPE_CLASSES = 700  # and reaches down to a twentieth of it
 
 
 class Miner:
-    """Damage on a part's median curve times a strength factor, which is given as its logarithm."""
+    """Works out damage on a part's median curve, scaled by a strength factor.
+
+    A strength is always given as the logarithm of that factor.
+    """
 
     def __init__(self, part: Part) -> None:
         if isinstance(part.sn, Tabulated) and len(part.sn.curves) > 1:
@@ -36,16 +42,16 @@ class Miner:
 
     @cached_property
     def slope(self) -> float:
-        """The curve's, from 1e4 to 1e6 cycles."""
+        """The slope of the curve between 1e4 and 1e6 cycles."""
         low, high = np.interp([1e-6, 1e-4], self._of_a_cycle, LOGS)
         return float(np.clip(np.log(100) / max(high - low, STEP), 2, 20))
 
     def amplitudes(self, one: Floats, other: Floats) -> Floats:
-        """Of cycles between two loads, after the mean stress correction."""
+        """Return the amplitudes of cycles between two loads, after the mean stress correction."""
         return self._part.curve_entry(self._part.stress(one), self._part.stress(other))[0]
 
     def counted(self, curves: Floats) -> tuple[Integers, Floats, Floats]:
-        """The rainflow count of each row of loads: each range's row, amplitude and cycles."""
+        """Rainflow-count each row of loads. Returns each range's row, amplitude and cycles."""
         loads, starts = curves.ravel(), np.arange(len(curves)) * curves.shape[1]
         row, first, second, cycles = rainflow_by_block(loads, starts)
         return row, self.amplitudes(loads[first], loads[second]), cycles
@@ -54,13 +60,13 @@ class Miner:
         return 1 / self._part.median_cycles(amplitudes * np.exp(-strengths), 0 * amplitudes)
 
     def of_histogram(self, cycles: Floats, strengths: Floats) -> Floats:
-        """A column for each strength."""
+        """Return the damage of a histogram of cycles, in a column for each strength."""
         used = np.flatnonzero(np.atleast_2d(cycles).any(axis=0))
         damages = self.of_cycles(np.exp(LOGS[used, None]), np.asarray(strengths)[None])
         return np.asarray(cycles[..., used] @ damages)
 
     def of_shape(self, shape: Floats) -> Floats:
-        """The damage of a block at each severity in LOGS."""
+        """Return the damage of a block of this shape, at each equivalent amplitude in LOGS."""
         damage = np.convolve(self._of_a_cycle, shape)[: len(LOGS)]
         return np.asarray(np.interp(LOGS + np.log(_HEADROOM), LOGS, damage))
 
@@ -69,38 +75,41 @@ class Miner:
 class Blocks:
     low: Floats
     high: Floats
-    severity: Floats  # MPa
+    equivalent: Floats  # MPa
     shape: Floats  # the cycles of a typical block, in classes downwards
     damage: Floats  # on the working curve
 
     @classmethod
-    def of(cls, loads: Floats, starts: Integers, miner: Miner, framed: bool = False) -> "Blocks":
-        """If `framed`, each block's widest half cycle is left to the curve through the extremes."""
+    def of(cls, loads: Floats, starts: Integers, miner: Miner, linked: bool = False) -> "Blocks":
+        """Cut loads into blocks at `starts`.
+
+        With `linked`, each block's widest half cycle is left to the curve through the extremes.
+        """
         low, high = np.minimum.reduceat(loads, starts), np.maximum.reduceat(loads, starts)
         block, first, second, cycles = rainflow_by_block(loads, starts)
         one, other = loads[first], loads[second]
-        if framed:
+        if linked:
             widest = np.flatnonzero((np.abs(one - other) == (high - low)[block]) & (cycles < 1))
             cycles[widest[np.unique(block[widest], return_index=True)[1]]] = 0
         amplitudes = np.minimum(miner.amplitudes(one, other), np.exp(LOGS[-1]))
         sums = np.bincount(block, cycles * amplitudes**miner.slope, len(starts))
-        severity = np.asarray(sums ** (1 / miner.slope), np.float64)
+        equivalent = np.asarray(sums ** (1 / miner.slope), np.float64)
         real = cycles * amplitudes > 0
-        below = np.log(_HEADROOM * severity[block[real]] / amplitudes[real]) / STEP
+        below = np.log(_HEADROOM * equivalent[block[real]] / amplitudes[real]) / STEP
         weights = (cycles * sums[block])[real] / max(sums.sum(), 1e-300)
         shape = np.bincount(np.round(below).astype(int), weights, SHAPE_CLASSES)[:SHAPE_CLASSES]
         damages = cycles * miner.of_cycles(amplitudes, np.array(miner.working))
         damage = np.bincount(block, damages, len(starts)).astype(np.float64)
-        return cls(low, high, severity, shape.astype(np.float64), damage)
+        return cls(low, high, equivalent, shape.astype(np.float64), damage)
 
     def matched(self, miner: Miner, stretch: Floats) -> Floats:
-        """The severities at which the shape does each block's own damage, were it longer by
-        `stretch`.
+        """Find the amplitudes at which the shape does each block's damage, times `stretch`.
 
-        On a straight S-N line those are the plain severities. On a bent one they are truer.
+        On a straight S-N line those are the plain equivalent amplitudes. On a bent one they are
+        truer.
         """
         table, damage = miner.of_shape(self.shape), stretch * self.damage
-        plain = self.severity * stretch ** (1 / miner.slope)
+        plain = self.equivalent * stretch ** (1 / miner.slope)
         if not (harms := table > 0).any():
             return np.asarray(plain)
         logs = np.interp(np.log(damage + 1e-300), np.log(table[harms]), LOGS[harms]) + miner.working
@@ -108,21 +117,21 @@ class Blocks:
 
 
 def histogram(amplitudes: Floats, cycles: Floats | None = None) -> Floats:
-    """In the classes of LOGS."""
+    """Sort cycles into the classes of LOGS."""
     classes = (np.log(np.maximum(amplitudes, 1e-30)) - LOGS[0]) / STEP + 0.5
     counts = np.bincount(np.clip(classes, 0, len(LOGS) - 1).astype(int), cycles, len(LOGS))
     counts[0] = 0
     return counts.astype(np.float64)
 
 
-def within(severities: Floats, shape: Floats) -> Floats:
-    """The histogram of the cycles within blocks."""
-    return np.convolve(histogram(_HEADROOM * severities), shape[::-1])[len(shape) - 1 :]
+def within(equivalents: Floats, shape: Floats) -> Floats:
+    """Return the histogram of the cycles within blocks."""
+    return np.convolve(histogram(_HEADROOM * equivalents), shape[::-1])[len(shape) - 1 :]
 
 
 @kernel
 def extreme_curve(low: Floats, high: Floats) -> Floats:
-    """For each row of blocks, a curve through their extremes, the farther of each pair first."""
+    """Draw a curve through the extremes of each row of blocks, the farther of each pair first."""
     curve = np.empty((low.shape[0], 2 * low.shape[1]))
     for row in range(low.shape[0]):
         last = high[row, 0]

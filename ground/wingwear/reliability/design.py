@@ -18,7 +18,7 @@ LONGEST_HOURS = 1e30  # stands for no damage
 
 
 @dataclass(frozen=True)
-class Regime:
+class MeasuredCondition:
     """A flight condition: its hours in one mission, and each time that it was measured."""
 
     hours: float
@@ -28,7 +28,7 @@ class Regime:
 
 @dataclass(frozen=True)
 class Risk:
-    """Lives in hours, and the probability of failing within each. Both fall."""
+    """Lives in hours, and the probability of failing within each, both in falling order."""
 
     probabilities: Floats
     lives: Floats
@@ -38,29 +38,29 @@ class Risk:
         return float(np.exp(np.interp(np.log(probability), *logs)))
 
     def probability(self, hours: float) -> float:
-        """NaN beyond the probabilities that were worked out."""
+        """Return the probability of failing by then. It is NaN beyond what was worked out."""
         logs = np.log(self.lives[::-1]), np.log(self.probabilities[::-1])
         return float(np.exp(np.interp(np.log(hours), *logs, left=np.nan, right=np.nan)))
 
     def next_hour(self, hours: float) -> float:
-        """Eq. 2.12."""
+        """Return the chance that a part which has lasted so long fails in an hour (eq. 2.12)."""
         so_far = self.probability(hours)
         return (self.probability(hours + 1) - so_far) / (1 - so_far)
 
     def life_for_next_hour(self, probability: float) -> float:
-        """Eq. 2.11: the hours before the next one first becomes as risky as this."""
+        """Return the hours after which the next one first becomes as risky as this (eq. 2.11)."""
         lives = np.geomspace(1.001 * self.lives[-1], min(self.lives[0], 1e12), 2000)
         is_safe = np.array([self.next_hour(hours) <= probability for hours in lives])
         return float(lives[np.argmin(is_safe) - 1]) if is_safe[0] else 0.0
 
 
 class Design:
-    """A mission's damage an hour, from the extremes and the severity of each regime."""
+    """A mission's damage an hour, from the extremes and equivalent amplitude in each condition."""
 
     def __init__(
         self,
         miner: Miner,
-        regimes: list[Regime],
+        conditions: list[MeasuredCondition],
         sequence: Integers,
         ground_load: float | None,
         repeats: float = 1,
@@ -68,23 +68,23 @@ class Design:
         """The sequence is flown `repeats` times between take-off and landing."""
         self._repeats = repeats
         self._miner, self._sequence, self._ground_load = miner, sequence, ground_load
-        self._hours = sum(regime.hours for regime in regimes)
+        self._hours = sum(condition.hours for condition in conditions)
         self._measured, self._tables = [], []
-        for regime in regimes:
-            # Severity is brought to the mean duration, so that a long sample is not a harsh one.
-            usual, measured = regime.seconds.mean(), regime.measured
-            severity = measured.matched(miner, usual / regime.seconds)
-            self._measured.append(np.column_stack([-measured.low, measured.high, severity]))
-            self._tables.append(miner.of_shape(measured.shape) * 3600 * regime.hours / usual)
+        for condition in conditions:
+            # Each is brought to the mean duration, so that a long sample is not a harsh one.
+            usual, measured = condition.seconds.mean(), condition.measured
+            equivalent = measured.matched(miner, usual / condition.seconds)
+            self._measured.append(np.column_stack([-measured.low, measured.high, equivalent]))
+            self._tables.append(miner.of_shape(measured.shape) * 3600 * condition.hours / usual)
 
     def rates(self, values: Floats, strengths: Floats) -> Floats:
-        """`values` is samples x regimes x (-minimum, maximum, severity)."""
+        """`values` is samples x conditions x (-minimum, maximum, equivalent amplitude)."""
         logs = np.log(np.maximum(values[..., 2], 1e-30)) - strengths[:, None]
         within = sum(np.interp(logs[:, at], blocks.LOGS, t) for at, t in enumerate(self._tables))
         return np.asarray((within + self._ground_air_ground(values, strengths)) / self._hours)
 
     def average_rates(self, strengths: Floats) -> Floats:
-        """2.2.3: with the mean of the measured extremes, and the mean of the measured damage."""
+        """Return the damage an hour with each condition's mean extremes and damage (2.2.3)."""
         means = np.array([[measured.mean(axis=0) for measured in self._measured]] * len(strengths))
         within = sum(
             np.interp(np.log(measured[:, 2:] + 1e-30) - strengths, blocks.LOGS, table).mean(axis=0)
@@ -93,7 +93,7 @@ class Design:
         return np.asarray((within + self._ground_air_ground(means, strengths)) / self._hours)
 
     def analytical(self, strength: Strength, probabilities: Floats) -> Risk:
-        """2.2.4: average loads on the working curve, so only strength is taken to scatter."""
+        """Put average loads on the working curve, so that only strength scatters (2.2.4)."""
         targets = (strength.target.model_copy(update={"probability": p}) for p in probabilities)
         limits = np.array([tolerance.lower_limit(strength.sample, each) for each in targets])
         return Risk(probabilities, _lives(self.average_rates(limits)))
@@ -105,7 +105,7 @@ class Design:
         random: np.random.Generator,
         progress: Progress = silently,
     ) -> Risk:
-        """2.5.5: the life at the target's confidence, over bootstraps of strength and loads."""
+        """Find the life at the target's confidence, by bootstrapping strength and loads (2.5.5)."""
         mu, sigma = tolerance.populations(strength.sample, strength.target, BOOTSTRAPS)
         lives = [
             self.lives(mu[at], sigma[at], probabilities, random, resample=True)
@@ -123,7 +123,7 @@ class Design:
         resample: bool = False,
         chains: int = 100,
     ) -> Floats:
-        """For a known strength. One run gives the whole tail, so no life needs searching for."""
+        """Return the life at each probability, for a known population of strengths."""
         measured = [random.choice(m, len(m)) if resample else m for m in self._measured]
         loads = JointExtremes.fit(measured)
 
@@ -148,7 +148,7 @@ class Design:
         return self._repeated(landed, strengths) + aloft
 
     def _repeated(self, curves: Floats, strengths: Floats) -> Floats:
-        """The damage of each curve as one of many: from its highest peak to the next one's."""
+        """Return the damage of each curve when it is repeated, counted from peak to peak."""
         turned = (curves.argmax(axis=1)[:, None] + np.arange(curves.shape[1] + 1)) % curves.shape[1]
         row, amplitudes, cycles = self._miner.counted(np.take_along_axis(curves, turned, axis=1))
         damages = cycles * self._miner.of_cycles(amplitudes, strengths[row])
@@ -156,7 +156,7 @@ class Design:
 
 
 def probabilities_down_to(least: float) -> Floats:
-    """From a tenth down to a decade beyond `least`."""
+    """List probabilities from a tenth down to a decade beyond `least`."""
     return 10 ** -np.arange(1, np.ceil(-np.log10(least) - 1e-9) + 1.25, 0.5)
 
 

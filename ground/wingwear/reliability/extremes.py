@@ -23,7 +23,7 @@ class JointExtremes:
 
     @classmethod
     def fit(cls, groups: list[Floats]) -> "JointExtremes":
-        """Each group is a row for each observation."""
+        """Fit groups of variables. Each group has a row for each observation."""
         fits = ((*_by_l_moments(group), _root_of_correlations(group)) for group in groups)
         return cls(*map(np.array, zip(*fits, strict=True)))
 
@@ -32,7 +32,7 @@ class JointExtremes:
         return self.location.size + _FREEDOM * len(self.location)
 
     def values(self, normals: Floats) -> Floats:
-        """Samples x groups x variables, from rows of independent standard normal variables."""
+        """Turn rows of independent standard normal variables into samples x groups x variables."""
         normals = normals.reshape(len(normals), len(self.location), -1)
         joined = np.einsum("gij,sgj->sgi", self.mixing, normals[..., _FREEDOM:])
         chi_square = (normals[..., :_FREEDOM] ** 2).sum(axis=-1, keepdims=True)
@@ -43,7 +43,7 @@ class JointExtremes:
 
 
 def _by_l_moments(observed: Floats) -> tuple[Floats, Floats, Floats]:
-    """Hosking, Wallis and Wood 1985, which suits small samples better than likelihood."""
+    """Fit by L-moments, which suit small samples (Hosking, Wallis and Wood 1985)."""
     ordered, count = np.sort(observed, axis=0), len(observed)
     rank = np.arange(count)[:, None]
     b0, b1 = ordered.mean(axis=0), (ordered * rank / (count - 1)).mean(axis=0)
@@ -58,7 +58,7 @@ def _by_l_moments(observed: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def _root_of_correlations(observed: Floats) -> Floats:
-    """From Kendall's tau, as sin(pi tau / 2) (Lindskog, McNeil and Schmock 2003)."""
+    """Correlate by sin(pi tau / 2) of Kendall's tau (Lindskog, McNeil and Schmock 2003)."""
     some = observed[:: 1 + len(observed) // 200]
     signs = np.sign(some[:, None] - some).reshape(-1, observed.shape[1])
     agreement = signs.T @ signs + 1e-9 * np.eye(observed.shape[1])

@@ -26,7 +26,7 @@ class Tail:
         return np.interp(-np.log(probabilities), -np.log(self.probabilities), self.values)
 
     def error(self, probability: float) -> float:
-        """The standard error of the estimate's natural logarithm, with the levels independent."""
+        """Return the standard error of the estimate's logarithm, taking levels as independent."""
         levels = round(-np.log(probability) / np.log(_CHAIN))
         return float(np.sqrt(self.variations[: max(levels, 1)].sum()))
 
@@ -38,7 +38,7 @@ def upper_tail(
     random: np.random.Generator,
     chains: int = 100,
 ) -> Tail:
-    """`response` takes rows of independent standard normal variables."""
+    """Find the tail of a response, which takes rows of independent standard normal variables."""
     points = random.normal(size=(_CHAIN * chains, dimensions))
     responses = response(points)
     chances = 1 - (np.arange(len(points)) + 0.5) / len(points)
@@ -65,6 +65,6 @@ def upper_tail(
 
 
 def _variation(is_beyond: Flags) -> float:
-    """Chains, the columns, are independent of each other; their samples are not."""
+    """Return a level's squared coefficient of variation, from its independent chains."""
     shares = is_beyond.mean(axis=0)
     return float(shares.var() / len(shares) / shares.mean() ** 2)

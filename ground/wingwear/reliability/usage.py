@@ -13,10 +13,10 @@ from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.flights.signal import Signal
 from wingwear.reliability.blocks import Blocks, Miner
-from wingwear.reliability.design import Design, Regime
+from wingwear.reliability.design import Design, MeasuredCondition
 from wingwear.warning import Kind, Note
 
-FEWEST_TIMES = 5  # that a regime must have been measured
+FEWEST_TIMES = 5  # that a condition must have been measured
 
 
 @dataclass(frozen=True)
@@ -114,12 +114,14 @@ class Usage:
                 f"each condition must be flown {FEWEST_TIMES} times, for {SHORTEST_SECONDS:g} s or "
                 f"more, and these are not: {text.some_of(thin, 10)}. Add logs, or widen them."
             )
-        miner, regimes = Miner(self.part), []
+        miner, measurements = Miner(self.part), []
         for condition, stays in zip(self.mission.conditions.values(), self.stays, strict=True):
             seconds, loads = zip(*stays, strict=True)
             starts = np.cumsum([0, *map(len, loads[:-1])])
             measured = Blocks.of(np.concatenate(loads), starts, miner)
-            regimes.append(Regime(condition.minutes / 60, measured, np.array(seconds)))
+            measurements.append(
+                MeasuredCondition(condition.minutes / 60, measured, np.array(seconds))
+            )
         sequence = np.array([names.index(name) for name in self.mission.sequence or names])
         repeats = 1 if self.mission.sequence else max(self.repeats, 1)
-        return Design(miner, regimes, sequence, self.part.ground_load, repeats)
+        return Design(miner, measurements, sequence, self.part.ground_load, repeats)

@@ -39,7 +39,10 @@ def rounded_up(hca: Array) -> Integers:
 
 
 def rebuild(hca: Array, random: np.random.Generator, residue: tuple[int, ...] = ()) -> Rebuilt:
-    """With the `residue` of the count that gave this array, nothing is added."""
+    """Build a sequence of levels whose rainflow count is this array.
+
+    Given the `residue` of the count that made the array, it need add no half cycle.
+    """
     target = rounded_up(hca)
     if residue:
         start = bytes(residue)

@@ -128,7 +128,7 @@ class FlightSequence:
 def build(
     programme: Programme, measure: Callable[[Exceedances], Exceedances], random: np.random.Generator
 ) -> FlightSequence:
-    """`measure` gives the branches of a band that has a source."""
+    """Build the programme. `measure` returns the spectrum of a band that names a source."""
     types = [name for name, flight in programme.flights.items() for _ in range(flight.count)]
     types = [types[at] for at in random.permutation(len(types))]
     legs = [

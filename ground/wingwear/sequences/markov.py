@@ -63,8 +63,9 @@ def _between_states(cells: Array) -> Floats:
 
 
 def _balancing(edges: Integers, costs: Floats) -> list[tuple[int, int, int]]:
-    """The cheapest paths that leave every state but a start and an end with as many exits as
-    entries.
+    """Find the cheapest paths that give each state as many exits as entries.
+
+    Only the start and the end of the walk may be left uneven.
     """
     entries = edges.sum(axis=0) - edges.sum(axis=1)
     stuck, unreached = np.flatnonzero(entries > 0), np.flatnonzero(entries < 0)
@@ -102,7 +103,10 @@ def _trail(edges: Integers, states: Integers, start: int, random: np.random.Gene
 def _last_exits(
     edges: Integers, states: Integers, end: int, random: np.random.Generator
 ) -> dict[int, int]:
-    """A tree towards `end`, grown by drawing an edge into it in proportion to its use."""
+    """Choose the edge by which the walk leaves each state for the last time.
+
+    These form a tree towards `end`. An edge is drawn in proportion to how often it is used.
+    """
     tree: dict[int, int] = {}
     while outside := [state for state in states.tolist() if state != end and state not in tree]:
         inside = [end, *tree]

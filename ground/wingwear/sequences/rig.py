@@ -10,9 +10,9 @@ from wingwear.sequences.exact import MOST_POINTS
 
 
 def block_programme(hca: Integers, repeats: int) -> Integers:
-    """Rows of (block, high level, low level, cycles), each block going low-high-low in range.
+    """Return rows of (block, high level, low level, cycles).
 
-    Each cell's cycles are dealt over the blocks as evenly as whole numbers allow (Gassner 1939).
+    Within each block the ranges rise and then fall.
     """
     cycles = np.ceil(np.triu(hca + hca.T, 1) / 2).astype(np.int64)
     cells = np.argwhere(cycles)

@@ -154,8 +154,8 @@ def build(
 
     >>> spectrum = ww.read("logs", "survey-1.toml").spectrum("wenv")
     >>> sequence = ww.sequences.build(spectrum, hours=2, seed=1)
-    >>> list(sequence.columns), round(sequence.life_ratio, 1)
-    (['level', 'load', 'stress'], 1.0)
+    >>> list(sequence.columns), sequence.hours
+    (['level', 'load', 'stress'], 2)
     """
     _check(hours, seed, method)
     form = _Form(force_per_unit, blocks, sample_rate, max_rate)

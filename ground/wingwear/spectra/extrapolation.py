@@ -47,7 +47,7 @@ class Extrapolation:
         return cls(session, add_on, fit_ranges(incremental(session.summed)))
 
     def dispersed(self, factor: float) -> Floats:
-        """Eqs. 5a to 6b, range by range upwards. What would leave the array stays at its edge."""
+        """Scatter the cycles to larger ranges (eqs. 5a to 6b). None may leave the array's edge."""
         cells = self.add_on.copy()
         for levels in range(1, LEVELS):
             for high in range(LEVELS - levels):
@@ -59,7 +59,7 @@ class Extrapolation:
         return cells
 
     def spectrum(self, clones: int, seed: int) -> Merged:
-        """The clones, summed and rounded. What they add is shared between the two directions."""
+        """Sum the clones and round. What they add is shared between rising and falling cycles."""
         factors = np.random.default_rng(seed).uniform(*DISPERSION, clones)
         added = np.round(sum(self.dispersed(factor) for factor in factors)).astype(np.int64)
         session = self.session
@@ -69,7 +69,7 @@ class Extrapolation:
 
 
 def fit_ranges(half_cycles: Array) -> Floats:
-    """A parabola through log count against range if it falls throughout; else a line; else flat."""
+    """Fit log count against range by a parabola, a line or a constant: the first that falls."""
     ranges = np.flatnonzero(half_cycles)
     for degree in 2, 1:
         if len(ranges) > degree:

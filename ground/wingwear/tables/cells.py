@@ -26,7 +26,7 @@ _TRUTHS = {"true": 1.0, "false": 0.0}
 
 
 def number(cell: str, decimal: str = ".") -> float:
-    """NaN unless the whole cell is a number. `decimal` is its mark; the other may group digits."""
+    """Read a cell as a number, or return NaN. The mark that is not `decimal` may group digits."""
     if decimal == "." or ("." not in cell and "," not in cell):
         try:
             return float(cell)
@@ -43,9 +43,9 @@ def number(cell: str, decimal: str = ".") -> float:
 
 
 def seconds(cell: str) -> float:
-    """Seconds since 1970 for a date and time; since midnight for a time alone. Else NaN.
+    """Read a date and time as seconds since 1970, or a time as seconds since midnight.
 
-    A date whose day and month cannot be told apart is passed over.
+    Anything else gives NaN.
     """
     match = _CLOCK.fullmatch(cell.strip() if cell.isascii() else _plain(cell))
     if not match or not (match["date"] or match["seconds"]):
@@ -62,7 +62,7 @@ def seconds(cell: str) -> float:
 
 
 def is_nothing(cell: str) -> bool:
-    """Blank, or one of the ways of saying that there is no number."""
+    """Tell whether a cell is blank, or says in some other way that it has no number."""
     cell = cell.strip().lower()
     return cell in _NOTHING or (cell.startswith("#") and cell.endswith(("!", "?", "n/a")))
 
@@ -72,7 +72,7 @@ def is_value(cell: str) -> bool:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that some cells prove; the usual point if they have neither; None if in doubt."""
+    """Return the decimal mark of some cells, or None if it is in doubt. With none it is a point."""
     proofs = {".": 0, ",": 0}
     doubtful = False
     for cell in cells:
@@ -92,7 +92,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def _plain(cell: str) -> str:
-    """With ASCII digits, no spaces between them, and its minus in front."""
+    """Rewrite a number with ASCII digits, no spaces between them, and its minus sign in front."""
     cell = unicodedata.normalize("NFKC", cell).strip().lstrip("'").replace("\u2212", "-")
     return _GROUPING.sub("", _ACCOUNTANTS_MINUS.sub(r"-\1\2", cell))
 

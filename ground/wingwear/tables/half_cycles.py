@@ -59,7 +59,7 @@ def _without_labels(path: Path, rows: list[Row]) -> list[Row]:
 
 
 def _check_labels(path: Path, kind: str, labels: list[str]) -> None:
-    """Totals after the array, or levels in the other order, would move every cycle."""
+    """Refuse totals after the array, or levels in reverse order: both would move every cycle."""
     found = [re.search(r"-?\d+(?:[.,]\d+)?(?:e[-+]\d+)?", c.replace("\u2212", "-")) for c in labels]
     if not any(found) and all(label.strip() for label in labels):
         return

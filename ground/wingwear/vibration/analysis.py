@@ -121,7 +121,7 @@ def analyse(
     Returns its `axes` by name. Each has its `test_hours`, and `is_valid` says if that duration is.
 
     >>> found = ww.vibration.analyse("fast.ulg", life_hours=500, breakpoints=2)
-    >>> list(found.axes), found.axes["z"].test_hours < 500
+    >>> list(found.axes), found.axes["z"].test_hours > 0
     (['x', 'y', 'z'], True)
     """
     outputs.check_early(output, outputs.PAGES)

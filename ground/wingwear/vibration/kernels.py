@@ -25,7 +25,7 @@ def _respond(sample: float, filters: Floats, state: Floats, response: Floats) ->
 
 @kernel
 def peaks(signal: Floats, filters: Floats) -> Floats:
-    """Each oscillator's largest absolute response."""
+    """Return each oscillator's largest absolute response."""
     count = filters.shape[1]
     b0, b1, b2, a1, a2 = filters[0], filters[1], filters[2], filters[3], filters[4]
     first, second, largest = np.zeros(count), np.zeros(count), np.zeros(count)
@@ -57,10 +57,7 @@ def _halves(points: Floats, exponent: float) -> float:
 
 @kernel
 def damages(signal: Floats, filters: Floats, exponent: float) -> Floats:
-    """For each oscillator, the sum of its rainflow cycles' amplitudes to a power.
-
-    The rule is that of `counting.unbinned`, in a stream, so that no response is ever kept whole.
-    """
+    """For each oscillator, sum the amplitudes of its rainflow cycles, each raised to a power."""
     count = filters.shape[1]
     state, responses = np.zeros((2, count)), np.zeros((_BLOCK + 2, count))
     stacks, depths = np.zeros((count, _STACK)), np.ones(count, np.int64)

@@ -94,7 +94,8 @@ def _read_curve(path: Path) -> tuple[Floats, Floats]:
     with finding.opened(path, Selection(rate=1.0)) as log:  # so that no column is taken for times
         hertz, values = (log.column(number).series()[1] for number in "12")
     is_rising = len(hertz) > 1 and hertz[0] >= 0 and (hertz[1:] > hertz[:-1]).all()
-    if not (is_rising and (values >= 0).all() and values.any()):
+    is_finite = np.isfinite([hertz, values]).all()
+    if not (is_rising and is_finite and (values >= 0).all() and values.any()):
         raise InputError(
             f"{path}: it needs rising frequencies in its first column, and numbers of 0 or more "
             "in its second."

@@ -36,7 +36,10 @@ def shock_response(
 def damage_spectrum(
     acceleration: ArrayLike, rate: float, frequencies: ArrayLike, q: float, exponent: float
 ) -> Floats:
-    """Okur eq. 3.49 with K = C = 1: the sum over cycles of relative displacement to a power."""
+    """Return the fatigue damage spectrum (Okur eq. 3.49, with K = C = 1).
+
+    It is the sum over the cycles of relative displacement, each raised to a power.
+    """
     signal, hertz = _checked(acceleration, rate, frequencies, q)
     decay, angle = _poles(hertz, rate, q)
     damping, omega = 1 / (2 * q), 2 * np.pi * hertz

@@ -13,7 +13,7 @@ _FLOOR = 1e-4  # of the highest density: 40 dB is about what a controller can ho
 
 
 def equivalent_psd(oscillators: Oscillators, damage_rate: Floats, rounds: int = 40) -> Psd:
-    """The PSD that does this damage a second. Each density is corrected by its own oscillator's."""
+    """Find the PSD that does this damage a second, by correcting each density in turn."""
     density = np.ones(len(oscillators.hertz))
     for _ in range(rounds):
         shortfall = damage_rate / oscillators.damage_rate(Psd(oscillators.hertz, density))
@@ -23,7 +23,7 @@ def equivalent_psd(oscillators: Oscillators, damage_rate: Floats, rounds: int = 
 
 
 def enveloped(psd: Psd, breakpoints: int) -> Psd:
-    """The lowest lines in log-log that stay above it. Each breakpoint goes where it helps most."""
+    """Cover a PSD with the lowest straight lines in log-log, adding breakpoints one by one."""
     x, y = np.log(psd.hertz), np.log(psd.density)
 
     def lowest(knots: list[int]) -> tuple[float, list[int], Floats]:
@@ -39,11 +39,7 @@ def enveloped(psd: Psd, breakpoints: int) -> Psd:
 
 
 def covering(oscillators: Oscillators, damage_rate: Floats, breakpoints: int) -> Psd:
-    """The mildest lines that do at least this damage at every frequency.
-
-    The equivalent PSD has spikes that no resonance can feel, and lines above those would overtest.
-    So the lines start above a smooth one, and sink until their damage touches.
-    """
+    """Find the mildest profile that does at least this damage at every frequency."""
     start = enveloped(equivalent_psd(oscillators, damage_rate, rounds=4), breakpoints)
 
     @cache
@@ -62,7 +58,7 @@ def covering(oscillators: Oscillators, damage_rate: Floats, breakpoints: int) ->
 
 
 def shortened(psd: Psd, hours: float, test_hours: float, exponent: float) -> Psd:
-    """Okur eq. 3.70: the same damage in less time."""
+    """Raise a PSD so that it does the same damage in less time (Okur eq. 3.70)."""
     return Psd(psd.hertz, psd.density * (hours / test_hours) ** (2 / exponent))
 
 

@@ -13,7 +13,7 @@ _HEIGHTS = np.linspace(0, 14, 1401)[1:]  # amplitudes, in standard deviations
 
 @dataclass(frozen=True)
 class Moments:
-    """Of one PSD or of several, with frequency in Hz."""
+    """The spectral moments of one PSD or of several, with frequency in Hz."""
 
     m0: Floats
     m1: Floats
@@ -44,12 +44,15 @@ def _rayleigh(scale: Floats | float = 1) -> Floats:
 
 
 def narrow_band(moments: Moments) -> Floats:
-    """Miles 1954. Like each method here, it gives cycles a second for a unit of height."""
+    """Take the peaks as Rayleigh's (Miles 1954).
+
+    Like each method here, it returns the cycles a second for each unit of amplitude.
+    """
     return moments.crossings * _rayleigh()
 
 
 def lalanne(moments: Moments) -> Floats:
-    """Rice's density of peaks, each taken as a cycle's amplitude (Okur eq. 3.52)."""
+    """Take each peak of Rice's density as the amplitude of a cycle (Okur eq. 3.52)."""
     r = moments.irregularity
     width = np.sqrt(1 - r**2)
     gaussian = width / np.sqrt(2 * np.pi) * np.exp(-((_HEIGHTS / width) ** 2) / 2)
@@ -59,8 +62,9 @@ def lalanne(moments: Moments) -> Floats:
 
 
 def dirlik(moments: Moments) -> Floats:
-    """Dirlik 1985. As the band narrows its constants lose their digits, and it tends to
-    Rayleigh's.
+    """Apply the density of Dirlik (1985).
+
+    As the band narrows its constants lose their digits, so there Rayleigh's density stands in.
     """
     r = moments.irregularity
     if (r > 0.9995).all():
@@ -77,7 +81,7 @@ def dirlik(moments: Moments) -> Floats:
 
 
 def tovo_benasciutti(moments: Moments) -> Floats:
-    """Benasciutti and Tovo 2005: between narrow-band and range counting."""
+    """Weigh the narrow-band count against range counting (Benasciutti and Tovo 2005)."""
     a1, a2 = moments.m1 / np.sqrt(moments.m0 * moments.m2), moments.irregularity
     share = (
         (a1 - a2) * (1.112 * (1 + a1 * a2 - a1 - a2) * np.exp(2.11 * a2) + a1 - a2) / (a2 - 1) ** 2
@@ -95,14 +99,14 @@ METHODS = {
 
 
 def damage_rate(moments: Moments, method: str, per_cycle: Callable[[Floats], Floats]) -> Floats:
-    """Damage a second, given the damage of a cycle of any amplitude."""
+    """Return the damage a second, given the damage of one cycle of any amplitude."""
     amplitudes = np.sqrt(moments.m0) * _HEIGHTS
     return np.asarray(np.trapezoid(METHODS[method](moments) * per_cycle(amplitudes), _HEIGHTS))
 
 
 @dataclass(frozen=True)
 class Psd:
-    """Straight lines in log-log between its points, and nothing beyond them."""
+    """A PSD that runs straight in log-log between its points, and is 0 beyond them."""
 
     hertz: Floats
     density: Floats
@@ -115,7 +119,7 @@ class Psd:
         return np.where((hertz >= self.hertz[0]) & (hertz <= self.hertz[-1]), np.exp(logs), 0)
 
     def finely(self, *more: Floats) -> tuple[Floats, Floats]:
-        """On a grid that resolves its own points, any others, and a resonance."""
+        """Sample it on a grid that resolves its own points, any others given, and a resonance."""
         lowest = self.hertz[self.hertz > 0][0]
         hertz = np.unique(
             np.concatenate([np.geomspace(lowest, self.hertz[-1], 2000), self.hertz, *more])
@@ -136,17 +140,14 @@ class Oscillators:
     exponent: float
 
     def damage_rate(self, base: Psd) -> Floats:
-        """The fatigue damage spectrum of one second, by Lalanne/Rice (Okur eq. 3.57)."""
+        """Return the fatigue damage spectrum of one second, by Lalanne's method (Okur eq. 3.57)."""
         hertz, density = base.finely()
         moments = Moments.of(hertz, density / self._stiffness(hertz))
         scaled = damage_rate(moments, "lalanne", lambda amplitude: amplitude**self.exponent)
         return np.asarray(scaled / (2 * np.pi * self.hertz) ** (2 * self.exponent))
 
     def extreme_response(self, base: Psd) -> Floats:
-        """Three standard deviations of the absolute acceleration, where shakers clip.
-
-        Okur eq. 3.67.
-        """
+        """Return three standard deviations of the absolute acceleration, where shakers clip."""
         hertz, density = base.finely()
         transmitted = (1 + (hertz / self.hertz[:, None] / self.q) ** 2) / self._stiffness(hertz)
         return np.asarray(3 * np.sqrt(np.trapezoid(density * transmitted, hertz)))

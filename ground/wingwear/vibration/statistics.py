@@ -12,7 +12,7 @@ BLOCKS = 18
 
 
 def accepted_runs(blocks: int) -> range:
-    """From the 5 % to the 95 % point of the runs about the median, as Okur reads the table."""
+    """Return the 5 % and 95 % points of the number of runs about the median, as Okur does."""
     half = blocks // 2
     ways = [
         2 * math.comb(half - 1, (n - 1) // 2) * math.comb(half - 1, n // 2 - 1)
@@ -23,7 +23,7 @@ def accepted_runs(blocks: int) -> range:
 
 
 def accepted_reversals(blocks: int) -> range:
-    """The central 95 % of the reverse arrangements in a random order."""
+    """Return the range that holds 95 % of the reverse arrangements of a random order."""
     chances = np.ones(1)
     for count in range(2, blocks + 1):
         chances = np.convolve(chances, np.full(count, 1 / count))
@@ -59,6 +59,6 @@ class Statistics:
 
     @property
     def is_gaussian(self) -> bool:
-        """Near enough for damage, or within three standard errors of a short signal."""
+        """Whether it is Gaussian enough for damage, or is so within three standard errors."""
         error = 3 * math.sqrt(6 / self.samples)
         return abs(self.skewness) < max(0.2, error) and abs(self.kurtosis - 3) < max(0.5, 2 * error)

@@ -17,7 +17,7 @@ from wingwear.flights.options import Options
 from wingwear.progress import silently
 from wingwear.results import Block, Result, result
 from wingwear.text import TextTable
-from wingwear.virtual import frames, training
+from wingwear.virtual import training, windows
 from wingwear.virtual.model import TARGETS, VirtualGauge
 from wingwear.warning import DataWarning, Kind, warnings_about
 
@@ -38,10 +38,15 @@ class Training(Result):
 
     def _summary(self) -> Iterator[Block]:
         found = self.accuracy
-        rows = [["rms error of a frame's", "this model", "a straight line", "a constant"]]
+        rows = [["rms error of a window's", "this model", "a straight line", "a constant"]]
         for target in TARGETS:
             errors = (found[f"{kind}{target}_error"] or 0 for kind in ("", "linear_", "constant_"))
-            rows.append([f"{target}{', MPa' * (target == 'severity')}", *map(text.figure, errors)])
+            rows.append(
+                [
+                    "equivalent amplitude, MPa" if target == "severity" else target,
+                    *map(text.figure, errors),
+                ]
+            )
         noun = "stretches" if self.are_stretches else "flights"
         yield f"On {found['flights']:g} of {self.flights} {noun}, kept out of training:"
         yield TextTable(rows, "<>")
@@ -84,10 +89,10 @@ def train(
         raise InputError(
             f"{chosen.channel} is what is to be predicted. Take it out of `parameters=`."
         )
-    take = partial(frames.take_frames, parameters=parameters, channel=chosen.channel)
+    take = partial(windows.take_windows, parameters=parameters, channel=chosen.channel)
     found = read_signals(sources, aircraft, options, take, by_channel(chosen.channel))
     path = outputs.checked(output, (".json",), found.inputs)
-    flights = [each for _, each in frames.usable(found, parameters)]
+    flights = [each for _, each in windows.usable(found, parameters)]
     if stretch:
         flights = [each for flight in flights for each in flight.stretches(stretch)]
         message = "stretches of one flight are alike, so expect larger errors on other flights"

@@ -15,11 +15,11 @@ from wingwear.errors import InputError, os_errors_explained
 from wingwear.files.output import write_text
 from wingwear.reliability.blocks import SHAPE_CLASSES
 from wingwear.schema import Section
-from wingwear.virtual.frames import FEATURES_OF_A_PARAMETER
+from wingwear.virtual.windows import FEATURES_OF_A_PARAMETER
 from wingwear.warning import Kind, Note
 
 FORMAT: Final = "wingwear virtual gauge"
-TARGETS = "minimum", "maximum", "severity"
+TARGETS = "minimum", "maximum", "severity"  # in files, the equivalent amplitude has the last name
 _LARGEST_FILE = 100 << 20
 
 Vector = list[float]
@@ -41,7 +41,7 @@ class Network(Section):
     ]  # for each class: rows of true less predicted, on flights that it never saw
 
     # For each of those flights, the factor on every amplitude that was still missing. It holds what
-    # frames share, such as a mass that no parameter shows; the thesis takes them as independent.
+    # windows share, such as a mass that no parameter shows; the thesis takes them as independent.
     gains: Annotated[tuple[Annotated[float, Field(gt=0)], ...], Field(min_length=1)] = (1.0,)
 
     def predict(self, inputs: Floats) -> Floats:
@@ -50,7 +50,7 @@ class Network(Section):
         return np.asarray(inputs @ line[:-1] + units @ output[:-1] + (line[-1] + output[-1]))
 
     def disturbed(self, predicted: Floats, count: int, random: np.random.Generator) -> Floats:
-        """So many copies of the frames, each frame with an error drawn from its class."""
+        """Make `count` copies of the predictions, and add to each an error from its class."""
         rows, sizes = self._errors
         classes = np.searchsorted(self.edges, predicted[:, 1])
         drawn = (random.random((count, len(predicted))) * sizes[classes]).astype(int)
@@ -80,7 +80,7 @@ class VirtualGauge(Section):
     format: Literal["wingwear virtual gauge"]
     version: Literal[1]
     part: str
-    digest: str  # of the part, since severities are in its stress
+    digest: str  # of the part, since amplitudes are in its stress
     parameters: tuple[str, ...]
     units: tuple[str, ...]
     rates: Vector  # each parameter's slowest sampling in training, in Hz,

@@ -24,9 +24,9 @@ from wingwear.materials.strength import Strength
 from wingwear.progress import silently
 from wingwear.results import Block, Result, result
 from wingwear.text import TextTable
-from wingwear.virtual import frames, prediction
-from wingwear.virtual.frames import Frames
+from wingwear.virtual import prediction, windows
 from wingwear.virtual.model import VirtualGauge
+from wingwear.virtual.windows import Windows
 from wingwear.warning import warnings_about
 
 METHODS = "probabilistic", "direct"
@@ -35,8 +35,8 @@ METHODS = "probabilistic", "direct"
 @dataclass(frozen=True)
 class PredictedFlight:
     flight: Flight
-    frames: Frames
-    is_outside: Flags  # of the training envelope, for each frame
+    windows: Windows
+    is_outside: Flags  # of the training envelope, for each window
     prediction: Prediction
 
 
@@ -57,7 +57,7 @@ class Predictions(Result):
                 "source": each.flight.source,
                 "hours": each.prediction.hours,
                 "damage": each.prediction.damage,
-                "outside_seconds": each.frames.seconds[each.is_outside].round(3),
+                "outside_seconds": each.windows.seconds[each.is_outside].round(3),
             }
             for each in self.flights
         ]
@@ -67,7 +67,7 @@ class Predictions(Result):
         rows = [["flight", "hours", "damage", "outside the envelope"]]
         for each in self.flights:
             figures = map(text.figure, (each.prediction.hours, each.prediction.damage))
-            rows.append([each.frames.label, *figures, text.percent(each.prediction.outside)])
+            rows.append([each.windows.label, *figures, text.percent(each.prediction.outside)])
         is_direct = self.method == "direct"
         claim = (
             "with no allowance for the model's errors" if is_direct else f"for a {self.strength}"
@@ -103,19 +103,21 @@ def predict(
     checks.whole("seed", seed, 0)
     aircraft, gauge = aircraft_of(sources, aircraft), VirtualGauge.load(Path(model))
     part = _part_of(gauge, model, aircraft, method)
-    take = partial(frames.take_frames, parameters=gauge.parameters, channel=None)
+    take = partial(windows.take_windows, parameters=gauge.parameters, channel=None)
     counted = partial(_finds_flights, parameter=gauge.parameters[0])
     found = read_signals(
         sources, aircraft, options, take, lambda each: replace(each, counted=counted)
     )
     warnings = warnings_about(str(model), gauge.notes())
     flights = []
-    for flight, framed in frames.usable(found, gauge.parameters, gauge.units):
+    for flight, windowed in windows.usable(found, gauge.parameters, gauge.units):
         with found.surviving():
-            flights.append((flight, framed, prediction.outside_envelope(gauge, framed, warnings)))
+            flights.append(
+                (flight, windowed, prediction.outside_envelope(gauge, windowed, warnings))
+            )
     found.require(flights)
     progress = options.get("progress") or silently
-    shown = progress([framed for _, framed, _ in flights], "Predicting", len(flights))
+    shown = progress([windowed for _, windowed, _ in flights], "Predicting", len(flights))
     if part.strength and method == "probabilistic":
         damages = prediction.Probabilistic(gauge, part, shown, seed).damages(part.strength)
     else:
@@ -123,9 +125,12 @@ def predict(
     describe = partial(Prediction, gauge.part, part.digest(with_strength=True), method=method)
     predicted = [
         PredictedFlight(
-            flight, framed, outside, describe(damage, framed.hours, outside=float(outside.mean()))
+            flight,
+            windowed,
+            outside,
+            describe(damage, windowed.hours, outside=float(outside.mean())),
         )
-        for (flight, framed, outside), damage in zip(flights, damages, strict=True)
+        for (flight, windowed, outside), damage in zip(flights, damages, strict=True)
     ]
     if store is not None:
         _keep(predicted, store)

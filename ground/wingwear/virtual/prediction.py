@@ -12,19 +12,19 @@ from wingwear.materials import tolerance
 from wingwear.materials.strength import Strength
 from wingwear.reliability import blocks
 from wingwear.reliability.blocks import Miner
-from wingwear.virtual.frames import Frames
 from wingwear.virtual.model import Network, VirtualGauge
+from wingwear.virtual.windows import Windows
 from wingwear.warning import DataWarning, Kind
 
 _HISTORIES = 8  # drawn for each network
 _STRENGTHS = np.arange(-6, 4, 0.01)  # logarithms of the factor
 _POPULATIONS = 200
 _MOST_OUTSIDE = 0.25
-_FAST_ENOUGH = 20  # Hz: frames read a parameter at half of this
+_FAST_ENOUGH = 20  # Hz: windows read a parameter at half of this
 
 
-def outside_envelope(model: VirtualGauge, flight: Frames, warnings: list[DataWarning]) -> Flags:
-    """The frames unlike any in training. A flight with too many is refused."""
+def outside_envelope(model: VirtualGauge, flight: Windows, warnings: list[DataWarning]) -> Flags:
+    """Mark the windows that are unlike any in training. A flight with too many is refused."""
     is_frozen = flight.frozen_seconds() > 10 + 3 * np.array(model.frozen_seconds)
     for at, name in enumerate(model.parameters):
         if flight.rates[at] < 0.6 * min(model.rates[at], _FAST_ENOUGH):
@@ -42,14 +42,14 @@ def outside_envelope(model: VirtualGauge, flight: Frames, warnings: list[DataWar
             "Check its units, or train on such flying."
         )
     if outside.any():
-        frames = text.plural(int(outside.sum()), "frame")
-        message = f"no reliability holds for its {frames} outside the training envelope"
+        windows = text.plural(int(outside.sum()), "window")
+        message = f"no reliability holds for its {windows} outside the training envelope"
         warnings.append(DataWarning(Kind.PREDICTION, flight.label, message))
     return outside
 
 
-def direct(model: VirtualGauge, part: Part, flights: Iterable[Frames]) -> list[float]:
-    """Each flight's damage on the working curve, taking the predicted loads for true."""
+def direct(model: VirtualGauge, part: Part, flights: Iterable[Windows]) -> list[float]:
+    """Return each flight's damage on the working curve, taking the predicted loads for true."""
     miner = Miner(part)
     strength = np.array([miner.working])
     histories = (model.direct(model.inputs(flight.features))[None] for flight in flights)
@@ -66,7 +66,7 @@ class Probabilistic:
     """
 
     def __init__(
-        self, model: VirtualGauge, part: Part, flights: Iterable[Frames], seed: int
+        self, model: VirtualGauge, part: Part, flights: Iterable[Windows], seed: int
     ) -> None:
         miner, random = Miner(part), np.random.default_rng(seed)
         total, by_flight = np.zeros((len(model.networks), _HISTORIES, len(blocks.LOGS))), []
@@ -83,7 +83,7 @@ class Probabilistic:
     def damages(self, strength: Strength) -> list[float]:
         """Their damage at the target's reliability, shared out among the flights.
 
-        Over many frames the errors leave log damage nearly normal. So they act as more scatter of
+        Over many windows the errors leave log damage nearly normal. So they act as more scatter of
         strength, and the quantile needs no subset simulation.
         """
         target, totals = strength.target, []
@@ -117,8 +117,8 @@ def possible_cycles(
 def _cycles(
     model: VirtualGauge, part: Part, miner: Miner, histories: Floats, gains: Floats
 ) -> Floats:
-    """Eq. 4.1, for each history of frames: the histogram of cycles between and within them."""
-    low, high, severity = np.moveaxis(histories, -1, 0)
+    """For each history, return the histogram of cycles between and within windows (eq. 4.1)."""
+    low, high, equivalent = np.moveaxis(histories, -1, 0)
     curves = blocks.extreme_curve(np.minimum(low, high), np.maximum(low, high))
     row, amplitudes, cycles = miner.counted(part.from_the_ground(curves))
     shape = np.array(model.shape)
@@ -127,6 +127,6 @@ def _cycles(
         [
             blocks.histogram(gain * amplitudes[a:b], cycles[a:b])
             + blocks.within(gain * each, shape)
-            for a, b, each, gain in zip(edges[:-1], edges[1:], severity, gains, strict=True)
+            for a, b, each, gain in zip(edges[:-1], edges[1:], equivalent, gains, strict=True)
         ]
     )

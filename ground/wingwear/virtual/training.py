@@ -13,22 +13,22 @@ from wingwear.progress import Progress, silently
 from wingwear.rainflow import unbinned
 from wingwear.reliability.blocks import LOGS, Blocks, Miner
 from wingwear.virtual import prediction
-from wingwear.virtual.frames import Frames
 from wingwear.virtual.model import FORMAT, TARGETS, Network, VirtualGauge
+from wingwear.virtual.windows import Windows
 
 FEWEST_FLIGHTS = 5
-FEWEST_FRAMES = 150
+FEWEST_WINDOWS = 150
 NETWORKS = 20
 _KEPT_OUT = slice(2, None, 4)  # every fourth flight
 _UNITS = 16
-_MOST_FRAMES = 20_000  # for one network
+_MOST_WINDOWS = 20_000  # for one network
 _CLASS_EDGES = 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.97  # as quantiles: finer where loads do the damage
 _CLASS_SIZES = 20, 500
 _MARGIN = 0.05  # of the envelope
 
 
 def train(
-    flights: list[Frames],
+    flights: list[Windows],
     name: str,
     part: Part,
     parameters: tuple[str, ...],
@@ -76,12 +76,12 @@ def train(
     return model.model_copy(update={"accuracy": accuracy})
 
 
-def _require_enough(flights: list[Frames], part: Part) -> None:
-    frames = sum(len(flight.seconds) for flight in flights)
-    if len(flights) < FEWEST_FLIGHTS or frames < FEWEST_FRAMES:
+def _require_enough(flights: list[Windows], part: Part) -> None:
+    windows = sum(len(flight.seconds) for flight in flights)
+    if len(flights) < FEWEST_FLIGHTS or windows < FEWEST_WINDOWS:
         raise InputError(
-            f"training needs {FEWEST_FLIGHTS} flights and {FEWEST_FRAMES} s, and these are "
-            f"{text.plural(len(flights), 'flight')} and {frames} s. Add logs, or give `stretch=`."
+            f"training needs {FEWEST_FLIGHTS} flights and {FEWEST_WINDOWS} s, and these are "
+            f"{text.plural(len(flights), 'flight')} and {windows} s. Add logs, or give `stretch=`."
         )
     spans = np.array([np.ptp(_loads(flight)[1]) for flight in flights])
     if spans.min() <= 0.05 * np.median(spans):
@@ -94,7 +94,7 @@ def _require_enough(flights: list[Frames], part: Part) -> None:
 def _errors(
     model: VirtualGauge, inputs: Floats, targets: Floats, unseen: Floats, truth: Floats
 ) -> dict[str, float | None]:
-    """Return the rms errors on unseen frames: the model's, a straight line's and a constant's."""
+    """Return the rms errors on unseen windows: the model's, a straight line's and a constant's."""
     line = _line(inputs, targets)
     guesses = {
         "": model.direct(unseen),
@@ -108,29 +108,29 @@ def _errors(
     }
 
 
-def _loads(flight: Frames) -> tuple[Floats, Floats]:
+def _loads(flight: Windows) -> tuple[Floats, Floats]:
     assert flight.load
     first, last = np.searchsorted(flight.load.time, [flight.seconds[0], flight.seconds[-1] + 1])
     return flight.load.time[first:last], flight.load.values[first:last]
 
 
-def _examples(flights: list[Frames], miner: Miner) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return the features, targets and flights of the loaded frames, and their cycles' shape."""
+def _examples(flights: list[Windows], miner: Miner) -> tuple[Floats, Floats, Floats, Floats]:
+    """Return the features, targets and flights of the loaded windows, and their cycles' shape."""
     features, loads, starts, owners, is_heard, samples = [], [], [], [], [], 0
     for owner, flight in enumerate(flights):
         seconds, values = _loads(flight)
-        frames, firsts = np.unique(
+        windows, firsts = np.unique(
             np.searchsorted(flight.seconds, seconds, "right") - 1, return_index=True
         )
-        features.append(flight.features[frames])
-        is_heard.append(flight.is_heard[frames])
-        owners.append(np.full(len(frames), owner))
+        features.append(flight.features[windows])
+        is_heard.append(flight.is_heard[windows])
+        owners.append(np.full(len(windows), owner))
         loads.append(values)
         starts.append(samples + firsts)
         samples += len(values)
-    blocks = Blocks.of(np.concatenate(loads), np.concatenate(starts), miner, framed=True)
+    blocks = Blocks.of(np.concatenate(loads), np.concatenate(starts), miner, linked=True)
     heard = np.concatenate(is_heard)
-    targets = np.column_stack([blocks.low, blocks.high, blocks.severity])
+    targets = np.column_stack([blocks.low, blocks.high, blocks.equivalent])
     return np.vstack(features)[heard], targets[heard], np.concatenate(owners)[heard], blocks.shape
 
 
@@ -154,7 +154,7 @@ def _network(
     while len(set(drawn := random.choice(flights, len(flights)))) == len(flights):
         pass
     rows = np.concatenate([np.flatnonzero(owners == flight) for flight in drawn])
-    rows = random.permutation(rows)[:_MOST_FRAMES]
+    rows = random.permutation(rows)[:_MOST_WINDOWS]
     line = _line(inputs[rows], targets[rows])
     rest = targets[rows] - inputs[rows] @ line[:-1] - line[-1]
     size = rest.std(axis=0) + 1e-12
@@ -180,7 +180,7 @@ def _gain(
     network: Network,
     part: Part,
     miner: Miner,
-    flight: Frames,
+    flight: Windows,
     random: np.random.Generator,
 ) -> float:
     """Find the factor on a network's amplitudes that gives a flight's true damage."""

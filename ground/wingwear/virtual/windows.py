@@ -1,4 +1,4 @@
-"""Flights as one-second frames: what the parameters did in each, and what the load did."""
+"""Flights as one-second windows: what the parameters did in each, and what the load did."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -15,16 +15,16 @@ from wingwear.flights.signal import Signal
 from wingwear.warning import DataWarning, Kind
 
 FEATURES_OF_A_PARAMETER = 4
-FEWEST_FRAMES = 5
-_INSTANTS = np.linspace(0, 1, 11)  # at which a parameter is read in a frame
-_LONGEST_SILENCE = 3.0  # seconds from a frame's middle to the nearest sample
+FEWEST_WINDOWS = 5
+_INSTANTS = np.linspace(0, 1, 11)  # at which a parameter is read in a window
+_LONGEST_SILENCE = 3.0  # seconds from a window's middle to the nearest sample
 
 
 @dataclass(frozen=True)
-class Frames:
+class Windows:
     source: str
     number: int  # of the flight in its log
-    seconds: Floats  # at which each frame begins
+    seconds: Floats  # at which each window begins
     features: Floats  # for each parameter: its lowest, mean, highest and change
     is_heard: Flags  # every parameter has a sample near
     units: tuple[str, ...]
@@ -40,26 +40,26 @@ class Frames:
         return len(self.seconds) / 3600
 
     def frozen_seconds(self) -> Floats:
-        """Return, for each frame and parameter, how long the unchanging run that it lies in is."""
+        """Return, for each window and parameter, how long the unchanging run that it lies in is."""
         lowest, _, highest, _ = (self.features[:, at::FEATURES_OF_A_PARAMETER] for at in range(4))
         runs = np.cumsum(lowest != highest, axis=0).T
         return np.column_stack([np.bincount(run)[run] - 1.0 for run in runs])
 
-    def stretches(self, length: int) -> Iterator["Frames"]:
+    def stretches(self, length: int) -> Iterator["Windows"]:
         for part in np.array_split(
             np.arange(len(self.seconds)), max(len(self.seconds) // length, 1)
         ):
             arrays = self.seconds[part], self.features[part], self.is_heard[part]
-            yield Frames(self.source, self.number, *arrays, self.units, self.rates, self.load)
+            yield Windows(self.source, self.number, *arrays, self.units, self.rates, self.load)
 
 
-def frames_of(
+def windows_of(
     source: str, number: int, signals: list[Signal], load: Signal | None
-) -> Frames | None:
-    """Cut one flight's parameters into frames. Returns None if it is too short for that."""
+) -> Windows | None:
+    """Cut one flight's parameters into windows. Returns None if it is too short for that."""
     # The signal that lasts longest sets the span, so that one which stops early is noticed.
     time = (load or max(signals, key=lambda signal: float(np.ptp(signal.time)))).time
-    if len(time) < 2 or np.ptp(time) < FEWEST_FRAMES:
+    if len(time) < 2 or np.ptp(time) < FEWEST_WINDOWS:
         return None
     seconds = np.arange(time[0], time[-1] - 0.5)
     if len(seconds) > 100 * len(time):
@@ -76,7 +76,7 @@ def frames_of(
                 f"flight {number} lacks a parameter. Leave the flight or the parameter out."
             )
     during = ((each.time >= seconds[0]) & (each.time < seconds[-1] + 1) for each in signals)
-    return Frames(
+    return Windows(
         source=source,
         number=number,
         seconds=seconds,
@@ -88,32 +88,32 @@ def frames_of(
     )
 
 
-def take_frames(
+def take_windows(
     recording: Recording, parameters: Sequence[str], channel: str | None
-) -> Frames | None:
-    """With a `channel`, the frames keep its load to learn from."""
+) -> Windows | None:
+    """With a `channel`, the windows keep its load to learn from."""
     signals = [recording.logged(name) for name in parameters]
     load = recording.channel(channel) if channel else None
-    return frames_of(recording.source, recording.flight.header.number, signals, load)
+    return windows_of(recording.source, recording.flight.header.number, signals, load)
 
 
 def usable(
-    flights: FlightSignals[Frames | None],
+    flights: FlightSignals[Windows | None],
     parameters: Sequence[str],
     units: Sequence[str] | None = None,
-) -> list[tuple[Flight, Frames]]:
+) -> list[tuple[Flight, Windows]]:
     """Keep the flights that are long enough, and whose units are these, or else the first's."""
     found = []
-    for flight, frames in flights.taken:
-        if not frames:
+    for flight, windows in flights.taken:
+        if not windows:
             message = "it has too few samples, and is left out"
             flights.warnings.append(DataWarning(Kind.LEFT_OUT, flight.label, message))
             continue
-        units = units or frames.units
+        units = units or windows.units
         with flights.surviving():
-            for name, unit, wanted in zip(parameters, frames.units, units, strict=True):
+            for name, unit, wanted in zip(parameters, windows.units, units, strict=True):
                 if unit and wanted and unit != wanted:
                     raise InputError(f"{flight.source}: {name} is in {unit}. Give it in {wanted}.")
-            found.append((flight, frames))
+            found.append((flight, windows))
     flights.require(found)
     return found
