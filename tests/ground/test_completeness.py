@@ -48,7 +48,7 @@ SHARED = [
     (
         "--lowpass --gate",
         "count",
-        ["multiaxial", "service-life", "virtual train", "virtual predict"],
+        ["multiaxial", "service-life", "virtual train"],
     ),
     ("--name --since --until --tag", "flights", ["spectrum", "sequence"]),
     ("--json", "count", [each.id for each in commands()]),

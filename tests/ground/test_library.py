@@ -149,3 +149,14 @@ def test_a_parts_digest_and_a_receipt_are_those_of_the_first_release(tmp_path, m
     ww.count_flights("a.csv", "a.toml", store="a.db", rate=10, max=3)
     with ww.Store("a.db") as store:
         assert store.has_receipt("085a13bad2471421293bfbd5a862225dbc93790c8dadb3e1afbc19009107431b")
+
+
+def test_flights_in_a_list_remember_their_aircraft_and_their_files(workspace):
+    flights = ww.read("logs", "alpha.toml")
+    assert ww.assess(list(flights)).parts == ww.assess(flights).parts
+    assert ww.assess([flights[:2], flights[2:]]).parts == ww.assess(flights).parts
+    with pytest.raises(ww.InputError, match="it is an input too"):
+        ww.sequences.build(ww.spectra.merge(list(flights))).to_csv("logs/3.csv")
+    describe(channels={"nz": {"imu": 2}}, parts={"spar": PART})
+    kinds = [each.kind for each in ww.assess(list(flights), "a.toml").warnings]
+    assert ww.Kind.OTHER_SETTINGS in kinds

@@ -6,6 +6,7 @@ import types
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import pyulog
 
@@ -163,3 +164,26 @@ def test_a_new_format_is_inspected_replayed_and_missed_if_it_is_damaged(wingwear
     assert ask(wingwear, "crack toys/0.toy --column nz --aircraft alpha.toml")
     Path("toys/4.toy").write_bytes(bytes(100))
     assert "toys/4.toy" in wingwear.error("count", "toys")
+
+
+def test_a_crack_under_a_log_grows_by_its_flights_and_not_its_touchdowns(wingwear):
+    write("a.bin", sortie := Sortie(sorties.gusts(1), touchdown=3))
+    np.savetxt("a.csv", [0, *sortie.loads, 0], header="load", comments="")
+    np.savetxt("mg.csv", [0, *1000 * sortie.loads, 0], header="load", comments="")
+    log, table, in_mg = (
+        ask(wingwear, f"crack {each} --aircraft alpha.toml")["cycles"]
+        for each in ("a.bin", "a.csv", "mg.csv --unit mg")
+    )
+    assert (log, in_mg) == (near(table), near(table))
+
+
+def test_a_virtual_gauge_takes_the_offset_of_a_parameter(wingwear):
+    ask(wingwear, "virtual train gauged --aircraft gauged.toml -o m.json --parameter nz")
+    table = pd.read_csv("bare/6.csv")
+    table.assign(nz=table.nz - 0.15).to_csv("low.csv", index=False)
+    line = "virtual predict {} --aircraft gauged.toml --model m.json --method direct"
+    true, mended = (ask(wingwear, line.format(s)) for s in ("bare", "low.csv --offset 0.15"))
+    assert mended["damage"] == near(true["damage"])
+    assert "must be one of nz" in wingwear.error(
+        *line.format("bare --column speed --offset 1").split()
+    )

@@ -8,9 +8,7 @@ import wingwear as ww
 from wingwear.cli import options
 from wingwear.cli.options import PATH, choice, command, option, repeated
 
-_logs = options.together(
-    options.sources, options.aircraft, options.whole, options.filtering, options.reading
-)
+_logs = options.together(options.sources, options.aircraft, options.whole, options.reading)
 
 
 @command(
@@ -56,6 +54,7 @@ def strength(**given: Any) -> ww.Result:
     option("--hours", "H", "Give the probabilities of failure at this life.", float),
     repeated("--flown", "SOURCE", "Other logs to compare with the design mission.", PATH),
     options.seed,
+    options.filtering,
     _logs,
 )
 def service_life(**given: Any) -> ww.Result:
@@ -83,6 +82,7 @@ def service_life(**given: Any) -> ww.Result:
     ),
     options.output_file("FILE.json", "The model to write.", required=True),
     options.seed,
+    options.filtering,
     _logs,
 )
 def train(**given: Any) -> ww.Result:

@@ -95,9 +95,10 @@ def grow(
 ) -> CrackLife:
     """Grow a crack, cycle by cycle, under a sequence that repeats. This is `wingwear crack`.
 
-    `file` is a table of stresses in MPa, or of loads that the `part` turns into stresses. One pass
-    through it stands for `hours` of flying. `counting` is "rainflow", "range-pair" or "range" (ASTM
-    E1049). The options are those of `read` that say how to read a table's column.
+    `file` is a table of stresses in MPa, or of loads that the `part` turns into stresses. It may
+    also be a log, whose flights are then taken end to end. One pass through it stands for `hours`
+    of flying. `counting` is "rainflow", "range-pair" or "range" (ASTM E1049). The options are those
+    of `read` that say how to read a table's column.
 
     The crack is the part's own. `paris` gives or overrules its law, as the C and n of Paris and
     Erdogan (1963), in metres a cycle for MPa sqrt(m). `initial` and `final` are its lengths in mm.

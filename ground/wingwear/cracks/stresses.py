@@ -11,23 +11,18 @@ from wingwear.aircraft.crack import Crack
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
 from wingwear.errors import InputError, OptionError
+from wingwear.fleet.reading import read
 from wingwear.flights import options as reading
 from wingwear.flights.options import Options
 from wingwear.flights.request import Request
 from wingwear.logs import finding, load_factor
 from wingwear.logs.trace import Trace
+from wingwear.tables import units
 from wingwear.warning import DataWarning, Kind, warnings_about
 
 _KNOWN_COLUMNS = "flight", "level", "load", "stress", "force"  # that `sequence` writes
 _LOADS = "load", "nz", "level"
-_NO_USE = {
-    "rate",
-    "time_column",
-    "time_unit",
-    "whole",
-    *reading.FOR_COUNTING,
-    *reading.FOR_CHOOSING,
-}
+_NO_USE = {"whole", *reading.FOR_COUNTING, *reading.FOR_CHOOSING}
 
 
 @dataclass(frozen=True)
@@ -45,27 +40,39 @@ def read_stresses(
     reading.refuse(options, _NO_USE, "on a sequence, which is only a list of loads")
     request = Request.of(aircraft, options)
     chosen, columns = _read_columns(file, request, "load" if part else "stress")
-    values, name = columns[chosen.name], chosen.name.casefold()
-    if name not in _LOADS:
-        if chosen.unit not in ("", "MPa"):
-            raise InputError(
-                f"{file}: {chosen.name} is in {chosen.unit}, and stresses must be in MPa."
-            )
-    elif part and name != "level":
-        values = part.stress(values)
-    elif must_be_mpa and not request.selection.column:
-        raise InputError(
-            f"{file}: it holds loads, not stresses. Give a part with `aircraft=`, or `column=` if "
-            "they are MPa."
-        )
+    warnings = warnings_about(str(file), chosen.notes)
+    if chosen.has_flight_state:  # it is a log, so it has the flights that any command would find
+        flights = read(file, aircraft, **options).required()
+        signals = [flight.signal() for flight in flights]
+        loads = [part.from_the_ground(each.values) if part else each.values for each in signals]
+        chosen = replace(chosen, name=signals[0].name, unit=signals[0].unit)
+        columns, warnings = {chosen.name: np.concatenate(loads)}, list(flights.warnings)
+    values = _in_mpa(chosen, columns[chosen.name], part, must_be_mpa and not options.get("column"))
     if len(np.unique(values[np.isfinite(values)])) < 2:
         raise InputError(f"{file}: {chosen.name} holds no cycle. Check `column=`.")
-    warnings = warnings_about(str(file), chosen.notes)
     if missing := int(np.sum(~np.isfinite(values))):
         message = f"{text.plural(missing, 'row')} with no number are left out"
         warnings.append(DataWarning(Kind.MISSING_SAMPLES, str(file), message))
     inputs = [finding.as_input(file).absolute(), *aircraft.files]
     return StressSequence(values, columns, warnings, inputs)
+
+
+def _in_mpa(column: Trace, values: Floats, part: Part | None, must_be_mpa: bool) -> Floats:
+    name, unit = column.name.casefold(), column.unit
+    if unit in units.MPA_PER_UNIT:
+        return values * units.MPA_PER_UNIT[unit]
+    if unit and name not in _LOADS:
+        raise InputError(f"{column.source}: {column.name} is in {unit}, which is no stress.")
+    if name not in _LOADS:
+        return values
+    if part and name != "level":
+        return part.stress(values * units.G_PER_UNIT.get(unit, 1))
+    if must_be_mpa:
+        raise InputError(
+            f"{column.source}: it holds loads, not stresses. Give a part with `aircraft=`, or "
+            "`column=` if they are MPa."
+        )
+    return values
 
 
 def described_crack(
@@ -100,7 +107,9 @@ def _read_columns(file: Path, request: Request, preferred: str) -> tuple[Trace, 
         for name in {names[key] for key in _KNOWN_COLUMNS if key in names} - {chosen.name}:
             columns[name] = log.column(name).series()[1]
     log.applied |= {"system_id"} if chosen.system_id == selection.system_id else set()
-    reading.require_applied(str(file), request.must_apply - log.applied)
+    if not chosen.has_flight_state:  # a sequence's times do not matter, but their column does
+        applied = log.applied - {"rate"} | {"time_column"}
+        reading.require_applied(str(file), request.must_apply - applied)
     return chosen, {
         name: columns[name] for name in [*names.values(), chosen.name] if name in columns
     }

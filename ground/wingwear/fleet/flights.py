@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 class Flights(Result, Sequence[Flight]):
     """A sequence of `Flight`, as `read` returns it. Each flight is in it once.
 
-    It can be sliced, and given to any function in the place of its sources.
+    It can be sliced, and given to any function in the place of its sources. So can a list of some
+    of its flights, but a list knows nothing of the `errors`, or of what a store's logbook notes.
 
     >>> flights = ww.read("logs")
     >>> len(flights), flights[-1].source, len(flights[:2])

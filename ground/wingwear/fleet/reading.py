@@ -80,13 +80,14 @@ def open_logbook(
     sources: Sources, aircraft: AnyAircraft, options: Options
 ) -> tuple[Logbook, Aircraft]:
     """Read the sources, unless that has been done. No flight is yet left out for whose it is."""
-    if not isinstance(sources, Flights):
-        request = Request.of(as_aircraft(aircraft), options)
-        return Logbook.of(_contents(sources, request, options)).chosen(options), request.aircraft
+    listed = as_list(sources)
+    wanted = aircraft_of(listed, aircraft)
+    if paths := paths_of(listed):
+        contents = gather(paths, Request.of(wanted, options), options)
+        return Logbook.of(contents).chosen(options), wanted
     _refuse_to_read_again(options)
-    wanted = aircraft_of(sources, aircraft)
-    logbook = sources.logbook
-    if _counting_settings(wanted) != _counting_settings(sources.aircraft):
+    logbook = sources.logbook if isinstance(sources, Flights) else Logbook.of(_joined(listed))
+    if set(map(_counting_settings, _read_with(listed))) - {_counting_settings(wanted)}:
         message = (
             "the flights were read with other settings than its own. Give it to `read` as well"
         )
@@ -158,18 +159,22 @@ def count_flights(
     )
 
 
-def _contents(sources: Sources, request: Request, options: Options) -> Contents:
-    listed = as_list(sources)
-    if paths := paths_of(listed):
-        return gather(paths, request, options)
-    _refuse_to_read_again(options)
+def _joined(listed: list[Source]) -> Contents:
     contents = Contents()
     for each in listed:
         if isinstance(each, Flights):
             contents.extend(replace(each.logbook.contents, flights=each.to_store()[0]))
         elif isinstance(each, Flight):
             contents.flights.append(each)
+            contents.inputs += [each.read_with.file] if each.read_with else []
     return contents
+
+
+def _read_with(listed: list[Source]) -> list[Aircraft]:
+    """List the aircraft that any flights among the sources were read with."""
+    found = [each.aircraft for each in listed if isinstance(each, Flights)]
+    found += [f.read_with.aircraft for f in listed if isinstance(f, Flight) and f.read_with]
+    return list({id(each): each for each in found}.values())
 
 
 def _refuse_to_read_again(options: Options) -> None:
@@ -186,8 +191,9 @@ def _counting_settings(aircraft: Aircraft) -> tuple[int, ...]:
 
 def aircraft_of(sources: Sources, aircraft: AnyAircraft) -> Aircraft:
     """Flights that are read already bring the aircraft that they were read with."""
-    return (
-        sources.aircraft
-        if aircraft is None and isinstance(sources, Flights)
-        else as_aircraft(aircraft)
-    )
+    if aircraft is not None or isinstance(sources, Iterator):  # which can be read only once
+        return as_aircraft(aircraft)
+    found = _read_with(as_list(sources))
+    if any(each.document != found[0].document for each in found):
+        raise OptionError("the flights were read with different aircraft. Give `aircraft=`.")
+    return found[0] if found else Aircraft.load()

@@ -5,6 +5,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Self, Unpack
 
@@ -14,7 +15,7 @@ from wingwear.files import AnyPath
 from wingwear.fleet.flights import Flights
 from wingwear.fleet.logbook import Logbook
 from wingwear.flights.entry import Entry
-from wingwear.flights.flight import Flight
+from wingwear.flights.flight import Flight, ReadWith
 from wingwear.flights.options import Options, require_applied
 from wingwear.flights.request import Request
 from wingwear.flights.sources import as_recorded, in_time_order
@@ -79,7 +80,7 @@ class Store:
     def __fspath__(self) -> str:
         return str(self.path)
 
-    def add(self, flights: Iterable[Flight]) -> int:
+    def add(self, flights: Flight | Iterable[Flight]) -> int:
         """Add flights, and return how many records were new. Either all are added, or none.
 
         What `read` returns is added with its logbook entries, and with every record of each flight.
@@ -92,7 +93,10 @@ class Store:
             records, entries = flights.to_store()
             self.adopt(entries)  # first, so that no flight arrives without its exclusion
             return self.add_records(records)
-        return self.add_records(flights)
+        listed = [flights] if isinstance(flights, Flight) else list(flights)
+        if not all(isinstance(each, Flight) for each in listed):
+            raise TypeError("a store takes flights. Give it what `read` returns.")
+        return self.add_records(listed)
 
     def flights(self, aircraft: AnyAircraft = None, **options: Unpack[Options]) -> Flights:
         """Return its flights, each once. This is `read` of the store, and takes the same options.
@@ -102,7 +106,8 @@ class Store:
         3
         """
         request = Request.of(as_aircraft(aircraft), options)
-        records = in_time_order(self.records())
+        read_with = ReadWith(request.aircraft, self.path.absolute())
+        records = [replace(each, read_with=read_with) for each in in_time_order(self.records())]
         contents = as_recorded(records, self.entries(), str(self.path), request)
         require_applied(str(self.path), request.must_apply - contents.applied)
         contents.inputs += [self.path.absolute(), *request.aircraft.files]

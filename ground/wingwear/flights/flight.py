@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
-from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from pathlib import Path, PurePath
+from typing import TYPE_CHECKING, Any, NamedTuple
 from zlib import crc32
 
 import numpy as np
@@ -24,6 +24,7 @@ from wingwear_spec.levels import LEVELS
 from wingwear_spec.record import Header, RecordError, Tally
 
 if TYPE_CHECKING:
+    from wingwear.aircraft.aircraft import Aircraft
     from wingwear.flights.recording import Recording
 
 LARGEST_RECORD = 1 << 20
@@ -91,6 +92,13 @@ class ChannelRecord:
         return Cycles(self.scale, closed, tuple(tally.residue), *counts, self.min, self.max)
 
 
+class ReadWith(NamedTuple):
+    """What a flight remembers of `read`, for when it is taken out of that result."""
+
+    aircraft: "Aircraft"
+    file: Path
+
+
 @dataclass(frozen=True, repr=False)
 class Flight:
     """One flight, or a total of flights that a monitor has folded together.
@@ -98,7 +106,8 @@ class Flight:
     - `id` names it on the command line, and `source` is the file that it came from.
     - `aircraft` is the name that it was counted under, or empty.
     - `start` is its take-off in UTC, or None. `seconds` is its time in the air.
-    - `channels` has, for each channel's name, its `unit`, its `min` and `max`, and its `cycles`.
+    - `channels` has, for each channel's name, its `unit`, its `cycles`, and its `min` and `max`,
+      which are taken before any filter.
 
     >>> flight = ww.read("logs/0.bin")[0]
     >>> str(flight.start), flight.seconds, flight.channels["nz"].cycles.samples
@@ -112,6 +121,7 @@ class Flight:
     recording: "Callable[[], Recording] | None" = field(
         default=None, compare=False
     )  # opens its log
+    read_with: "ReadWith | None" = field(default=None, compare=False)
     signals_digest: str = ""  # of the signals that a method took from it, if one did
 
     @classmethod

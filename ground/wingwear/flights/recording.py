@@ -1,11 +1,13 @@
 """The signals of a flight, read from the log that it was counted from."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from wingwear import text
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.flights.clock import Timeline
@@ -111,8 +113,22 @@ class Recording:
         return self._filtered(self._in_flight(self._signals.column(name)), {})
 
     def logged(self, name: str) -> Signal:
-        """Return a signal as the log has it. No option and no filter is applied."""
-        return self._signal(self._in_flight(self._signals.column(name)))
+        """Return a signal unfiltered. The user's unit and offset apply if it is the counted one."""
+        samples = self._in_flight(self._signals.column(name))
+        return self._signal(self._described(samples) if self.is_counted(name) else samples)
+
+    def is_counted(self, name: str) -> bool:
+        names = self._signals.count.channel.name, self._request.selection.column or ""
+        return name.casefold() in map(str.casefold, names)
+
+    def refuse_unit_unless_for(self, names: Sequence[str]) -> None:
+        """Refuse a unit or an offset that would change none of the signals that a method takes."""
+        if not any(map(self.is_counted, names)):
+            for option in sorted(self._request.must_apply & {"unit", "offset"}):
+                raise InputError(
+                    f"{self.source}: `{option}=` is for the signal that `column=` names, which "
+                    f"must be one of {text.some_of(list(names), 10)}."
+                )
 
     def load(self, name: str, filtered: bool = True) -> Signal:
         """Return one of several loads, to each of which the user's unit and offset apply."""

@@ -18,7 +18,7 @@ from wingwear.files import scratch_folder
 from wingwear.flights import options
 from wingwear.flights.counting import count_log
 from wingwear.flights.entry import Entry
-from wingwear.flights.flight import LARGEST_RECORD, Flight
+from wingwear.flights.flight import LARGEST_RECORD, Flight, ReadWith
 from wingwear.flights.recording import LogSignals, Recording
 from wingwear.flights.request import Request
 from wingwear.logs import finding, formats
@@ -69,6 +69,8 @@ class Reader:
             contents.warnings += warnings_about(outer.source, notes)
             for at, file in enumerate(files):
                 contents.extend(self._survive(file, _Place(outer, at, self.request), scratch))
+        read_with = ReadWith(self.request.aircraft, outer.path.absolute())
+        contents.flights = [replace(flight, read_with=read_with) for flight in contents.flights]
         return contents
 
     def _survive(self, file: File, place: "_Place", scratch: Path) -> Contents:

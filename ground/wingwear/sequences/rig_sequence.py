@@ -157,6 +157,8 @@ def build(
     >>> list(sequence.columns), sequence.hours
     (['level', 'load', 'stress'], 2)
     """
+    if not isinstance(spectrum, Spectrum):
+        raise TypeError("a sequence is built from a spectrum, such as `flights.spectrum()`.")
     _check(hours, seed, method)
     form = _Form(force_per_unit, blocks, sample_rate, max_rate)
     aircraft, channel = spectrum.aircraft, spectrum.session.channel

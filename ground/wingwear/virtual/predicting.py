@@ -16,6 +16,7 @@ from wingwear.fleet.predicted import Prediction
 from wingwear.fleet.reading import Sources, aircraft_of
 from wingwear.fleet.signals import read_signals
 from wingwear.fleet.store import Store
+from wingwear.flights import options as reading
 from wingwear.flights.flight import Flight
 from wingwear.flights.options import Options
 from wingwear.logs.log import Log
@@ -101,6 +102,7 @@ def predict(
     """
     checks.choice("method", method, METHODS)
     checks.whole("seed", seed, 0)
+    reading.refuse(options, ["lowpass", "gate"], "on parameters, which are never filtered")
     aircraft, gauge = aircraft_of(sources, aircraft), VirtualGauge.load(Path(model))
     part = _part_of(gauge, model, aircraft, method)
     take = partial(windows.take_windows, parameters=gauge.parameters, channel=None)

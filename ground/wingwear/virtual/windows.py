@@ -92,6 +92,7 @@ def take_windows(
     recording: Recording, parameters: Sequence[str], channel: str | None
 ) -> Windows | None:
     """With a `channel`, the windows keep its load to learn from."""
+    recording.refuse_unit_unless_for([*parameters, *filter(None, [channel])])
     signals = [recording.logged(name) for name in parameters]
     load = recording.channel(channel) if channel else None
     return windows_of(recording.source, recording.flight.header.number, signals, load)
