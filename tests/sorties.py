@@ -278,6 +278,7 @@ _TOPICS = {
     "vehicle_land_detected": ("bool landed;", "?"),
     "vehicle_gps_position": ("uint64_t time_utc_usec;float vel_m_s;", "Qf"),
     "vehicle_local_position": ("float z;float vx;float vy;", "3f"),
+    "airspeed": ("float indicated_airspeed_m_s;", "f"),
     "strain": ("float spar;", "f"),
 }
 _SUBSCRIPTIONS = [*((topic, 0) for topic in _TOPICS), ("vehicle_imu", 1)]
@@ -293,6 +294,8 @@ def _ulog_samples(sortie, row):
         utc_us = round(sortie.utc(row).timestamp() * 1e6) if sortie.boot else 0
         yield ("vehicle_land_detected", 0), [not row["flying"]]
         yield ("vehicle_gps_position", 0), [utc_us, row["speed"]]
+        if sortie.is_plane:
+            yield ("airspeed", 0), [row["speed"]]
         yield (
             ("vehicle_local_position", 0),
             [-row["height"], 0.6 * row["speed"], 0.8 * row["speed"]],

@@ -1,5 +1,6 @@
 """What many tests need: records, an autopilot's frames, and a monitor in this process."""
 
+import copy
 import json
 import os
 import struct
@@ -50,6 +51,13 @@ def aircraft(**tables):
 def gusts(seed, samples=500, rms=0.6):
     """Load factors in whole milli-g."""
     return np.round(1 + rms * np.random.default_rng(seed).normal(size=samples), 3)
+
+
+def as_version_1(flight):
+    """The record that the first release would have made, if there was no filter."""
+    header = copy.copy(flight.header)
+    header.version = 1
+    return Flight.encode(header, [each.tally for each in flight.channels.values()], flight.source)
 
 
 def flight_of(loads, rate_hz=50, source="test", tables=None, **header):

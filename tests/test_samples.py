@@ -7,7 +7,9 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+import rainflow
 
+import wingwear as ww
 from tests import support
 from wingwear import schema
 from wingwear.aircraft.aircraft import Aircraft
@@ -78,12 +80,27 @@ def test_a_newer_version_is_refused_by_name_and_left_untouched(wingwear, tmp_pat
     data = path.read_bytes()
     if path.suffix == ".db":
         with closing(sqlite3.connect(path)) as database:
-            database.execute("PRAGMA user_version = 2")
+            database.execute("PRAGMA user_version = 3")
     elif path.suffix == ".wwr":
-        body = data[:4] + b"\2" + data[5:-4]
+        body = data[:4] + b"\3" + data[5:-4]
         path.write_bytes(body + zlib.crc32(body).to_bytes(4, "little"))
     else:
-        path.write_bytes(data.replace(b"version = 1", b"version = 2").replace(b'n": 1', b'n": 2'))
+        path.write_bytes(data.replace(b"version = 1", b"version = 3").replace(b'n": 1', b'n": 2'))
     before = path.read_bytes()
     message = wingwear.error(*command.split())
     assert (path.name in message, "upgrade" in message, path.read_bytes()) == (True, True, before)
+
+
+@pytest.mark.parametrize("source", ["record.wwr", "total.wwt", "store.db"])
+def test_a_flight_of_version_2(wingwear, monkeypatch, source):
+    """The same history, 20 times over. The store is of a log, and has its signal."""
+    monkeypatch.chdir(shutil.copytree(support.SAMPLES / "v2", "v2"))
+    loads = 1 + np.tile([-2, 1, -3, 5, -1, 3, -4, 4], 20) / 2
+    damage = sum(
+        count * (size / 2 * 50 / 100) ** 5 / 1e5 for size, count in rainflow.count_cycles(loads)
+    )
+    found = wingwear.json("life", source, "--aircraft", "aircraft.toml")
+    assert found["parts"]["joiner"]["damage"] == pytest.approx(damage, rel=0.02)
+    assert found["loads"]["nz"]["touchdown_limit"] == 6
+    if source == "store.db":
+        assert ww.read(source)[0].signal().values.tolist() == loads.tolist()

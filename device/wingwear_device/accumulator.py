@@ -14,11 +14,10 @@ if TYPE_CHECKING:
 _DEPTH = const(0)
 _CLIPPED = const(1)
 _BAND = const(2)  # the latest sample's
-_UNDO = const(3)  # 2 takes cycles out instead of putting them in
 # From here, the lowest value of each band: a stop, above the scale, LL 1 to 32, below the scale.
-_STOP = const(4)
-_ABOVE = const(5)
-_BELOW = const(38)
+_STOP = const(3)
+_ABOVE = const(4)
+_BELOW = const(37)
 
 
 def words(count: int, kind: str = "I") -> "array[int]":
@@ -74,7 +73,7 @@ def _accumulate(values: ptr32, count: int, state: ptr32, residue: ptr8, closed: 
                 if level < first or residue[depth - 3] > second:
                     break
                 cell = (((first - 1) * (first - 2)) >> 1) + second - 1
-            closed[cell] += 1 - state[_UNDO]
+            closed[cell] += 1
             depth -= 2
         residue[depth] = level
         depth += 1
@@ -93,10 +92,10 @@ def _next_cycle(closed: ptr32, cell: int, cells: int) -> int:
 class Accumulator:
     """The closed cycles and the residue of one channel. `feed` allocates nothing."""
 
-    def __init__(self, closed: "array[int] | None" = None) -> None:
+    def __init__(self) -> None:
         self._state = words(_BELOW + 1)
         self._residue = bytearray(levels.LONGEST_RESIDUE + 1)
-        self._closed = closed or words(levels.CYCLE_CELLS)
+        self._closed = words(levels.CYCLE_CELLS)
 
     def feed(self, values: ptr32, count: int) -> None:
         """Count the first `count` of some biased counts."""
@@ -118,16 +117,10 @@ class Accumulator:
         for cell, count in varint.unpack_cells(tally.closed_cycles):
             self._closed[cell] = count
 
-    def fork(self, undo: bool) -> "Accumulator":
-        """One that goes on from here with a residue of its own, and these same closed cycles.
-
-        What a fork counts, an undoing fork that is fed the same values takes out again.
-        """
-        fork = Accumulator(self._closed)
-        fork._state[:] = self._state
-        fork._residue[:] = self._residue
-        fork._state[_UNDO] = 2 * undo
-        return fork
+    def copy_from(self, other: "Accumulator") -> None:
+        self._state[:] = other._state
+        self._residue[:] = other._residue
+        self._closed[:] = other._closed
 
     def add_cycles_to(self, tally: Tally) -> None:
         tally.clipped = self._state[_CLIPPED]

@@ -1,11 +1,12 @@
 """Makes room by folding the oldest flights into a lifetime total, so that no cycle is dropped.
 
-A total is the plain sum of consecutive flights with the same settings. That lets the ground take
-away the flights that it has seen, exactly, and count the rest.
+A total is the plain sum of consecutive flights with the same settings and version. That lets the
+ground take away the flights that it has seen, exactly, and count the rest.
 """
 
 from wingwear_device import files
 from wingwear_spec import levels, record, varint
+from wingwear_spec.fine_total import add_to_total
 from wingwear_spec.record import Header, Tally
 from wingwear_spec.viper import const
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
     from wingwear_device.storage import Storage
 
-_TALLY_BYTES = const(2048)  # a generous size for one channel's block
+_TALLY_BYTES = const(4096)  # a generous size for one channel's block
 _FILES_TO_COME = const(4)  # two checkpoints, a record and a total
 _SPARE_BLOCKS = const(4)  # for the file system's own use
 _KEPT_EXCEEDANCES = const(8)
@@ -42,19 +43,21 @@ def fold_one(storage: "Storage", keep_flights: int, channels: int) -> bool:
             total.flights += 1
             total.duration_ms += flight.duration_ms
             total.lost_frames += flight.lost_frames
-            total.touchdown = max(total.touchdown, flight.touchdown)
+            total.add_touchdown(flight.touchdown_lowest, flight.touchdown, flight.contacts)
+            total.overruled_ms += flight.overruled_ms
             total.end_utc_ms = flight.end_utc_ms or total.end_utc_ms
             total.utc_ms = total.utc_ms or flight.utc_ms
         total.flags = (total.flags | flight.flags | record.TOTAL) & ~record.LANDED
         total.zeros = []
         flown_ms = total.duration_ms - flight.duration_ms
         source = total_stream if earlier else None
-        tallies = (_sum(source, stream, flown_ms) for _ in range(total.channels))
+        tallies = (_sum(source, stream, flown_ms, total.version) for _ in range(total.channels))
         try:
             files.write(storage.folder, total.file_name(), record.encode(total, tallies))
         except Exception:
             storage.remove(total.file_name())
             raise
+    storage.folds += 1
     storage.settle_fold(flight.number)
     return True
 
@@ -72,7 +75,8 @@ def _oldest(storage: "Storage", keep: int) -> Header | None:
         if flights <= keep:
             return None
         header = storage.header(record.file_name(oldest))
-        if header and header.number == oldest:
+        is_free = not storage.is_newer(record.file_name(oldest, True))
+        if header and header.number == oldest and is_free:
             return header
         damaged = oldest
 
@@ -82,19 +86,22 @@ def _alike(storage: "Storage", one_name: str, other_name: str) -> bool:
         a, b = record.read_header(one), record.read_header(other)
         if (a.origin, a.aircraft, a.channels) != (b.origin, b.aircraft, b.channels):
             return False
-        return not (a.flags ^ b.flags) & record.REPLAYED and all(
-            record.read_tally(one).channel == record.read_tally(other).channel
+        if a.version != b.version or (a.flags ^ b.flags) & record.REPLAYED:
+            return False
+        return all(
+            record.read_tally(one, a.version).channel == record.read_tally(other, a.version).channel
             for _ in range(a.channels)
         )
 
 
-def _sum(earlier: "BinaryIO | None", stream: "BinaryIO", flown_ms: int) -> Tally:
+def _sum(earlier: "BinaryIO | None", stream: "BinaryIO", flown_ms: int, version: int) -> Tally:
     """The next tally of a flight, added to the next of an earlier total."""
-    tally = record.read_tally(stream)
-    total = record.read_tally(earlier) if earlier else Tally(tally.channel)
-    if tally.samples:
-        total.lowest = min(total.lowest, tally.lowest) if total.samples else tally.lowest
-        total.highest = max(total.highest, tally.highest) if total.samples else tally.highest
+    tally = record.read_tally(stream, version)
+    total = record.read_tally(earlier, version) if earlier else Tally(tally.channel)
+    if tally.samples and (tally.lowest < total.lowest or not total.samples):
+        total.lowest, total.lowest_ms = tally.lowest, flown_ms + tally.lowest_ms
+    if tally.samples and (tally.highest > total.highest or not total.samples):
+        total.highest, total.highest_ms = tally.highest, flown_ms + tally.highest_ms
     total.faults |= tally.faults
     for name in Tally.SUMS.split():
         setattr(total, name, getattr(total, name) + getattr(tally, name))
@@ -104,6 +111,7 @@ def _sum(earlier: "BinaryIO | None", stream: "BinaryIO", flown_ms: int) -> Tally
     counts = ((cell, cells.count(cell)) for cell in sorted(set(cells)))  # a step may recur
     total.half_cycles = _add(total.half_cycles, counts)
     _keep_largest(total, tally, flown_ms)
+    add_to_total(total, tally)
     return total
 
 

@@ -1,13 +1,22 @@
-"""One channel from sample to tally: its backlog, its conditioning and its accumulator."""
+"""One channel from sample to tally: its backlog, its conditioning and its two counts."""
 
 from wingwear_device.accumulator import Accumulator, words
 from wingwear_device.backlog import START, Backlog
+from wingwear_device.fine_counter import BLOCK, FineCounter
 from wingwear_spec import conditioning
 from wingwear_spec.record import Channel, Tally
-from wingwear_spec.viper import const, ptr32
+from wingwear_spec.viper import ptr32
 
-_BLOCK = const(168)  # samples: all that the default backlog releases at once
-_conditioned = words(_BLOCK)
+_conditioned = words(BLOCK)
+_times = words(BLOCK)
+
+
+class _Counts:
+    """The cycles of one channel, both on its load levels and with no scale."""
+
+    def __init__(self) -> None:
+        self.on_levels = Accumulator()
+        self.unscaled = FineCounter()
 
 
 class Meter:
@@ -20,11 +29,13 @@ class Meter:
         self.faults = 0
         self._hold_us = 1000 * hold_ms
         self._state = words(conditioning.STATE_WORDS)
-        self._accumulator = Accumulator()
+        self._counts = _Counts()
+        self._with_held = _Counts() if hold_ms else None  # a copy, into which `read` counts
 
     def begin(self, tally: Tally, elapsed_ms: int) -> None:
         conditioning.restore(self._state, tally, elapsed_ms)
-        self._accumulator.restore(tally)
+        self._counts.on_levels.restore(tally)
+        self._counts.unscaled.restore(tally)
         self.faults = tally.faults
         self.overrun = False
 
@@ -38,22 +49,23 @@ class Meter:
             if full and stop == START:
                 self.overrun = True
                 stop += 16
-            self._count(self._state, self._accumulator, stop)
+            self._count(self._state, self._counts, stop)
         backlog.drop_before(stop)
 
-    def end(self, landed: bool) -> int:
-        """Stop counting. At a landing, leave the held samples out and give their peak."""
+    def end(self, landed: bool) -> tuple[int, int]:
+        """Stop counting. At a landing, leave the held samples out, and return their extremes."""
         self.make_room()
         self.counting = False
         backlog = self.backlog
-        peak = 0
+        lowest = highest = 0
         if landed:
             for at in range(START, backlog.end(), 2):
-                peak = max(peak, backlog.words[at])
+                if value := backlog.words[at]:
+                    lowest, highest = min(lowest or value, value), max(highest, value)
         else:
-            self._count(self._state, self._accumulator, backlog.end())
+            self._count(self._state, self._counts, backlog.end())
         self.make_room()
-        return peak and peak - conditioning.BIAS
+        return lowest and lowest - conditioning.BIAS, highest and highest - conditioning.BIAS
 
     def progress(self) -> tuple[int, int]:
         """The samples and the milliseconds so far, held samples included."""
@@ -63,24 +75,27 @@ class Meter:
         return conditioning.samples(state), conditioning.elapsed_ms(state)
 
     def read(self) -> Tally:
-        """The tally so far. Held samples are counted for it, and then taken out again."""
+        """Return the tally so far, with the held samples in it."""
         self.make_room()
-        state, same_state = self._state[:], self._state[:]
-        ahead, back = self._accumulator.fork(False), self._accumulator.fork(True)
-        self._count(state, ahead, self.backlog.end())
-        try:
-            tally = conditioning.tally(state, self.channel)
-            ahead.add_cycles_to(tally)
-        finally:
-            self._count(same_state, back, self.backlog.end())
+        state, counts = self._state[:], self._with_held or self._counts
+        if self._with_held:
+            counts.on_levels.copy_from(self._counts.on_levels)
+            counts.unscaled.copy_from(self._counts.unscaled)
+            self._count(state, counts, self.backlog.end())
+        tally = conditioning.tally(state, self.channel)
+        counts.on_levels.add_cycles_to(tally)
+        counts.unscaled.add_cycles_to(tally)
         tally.faults = self.faults
         return tally
 
-    def _count(self, state: ptr32, accumulator: Accumulator | None, stop: int) -> None:
+    def _count(self, state: ptr32, counts: _Counts | None, stop: int) -> None:
         start = START
         while start < stop:
-            end = min(start + 2 * _BLOCK, stop)
-            kept = conditioning.condition(state, self.backlog.words, start, end, _conditioned)
-            if accumulator:
-                accumulator.feed(_conditioned, kept)
+            end = min(start + 2 * BLOCK, stop)
+            kept = conditioning.condition(
+                state, self.backlog.words, start, end, _conditioned, _times
+            )
+            if counts:
+                counts.on_levels.feed(_conditioned, kept)
+                counts.unscaled.feed(_conditioned, _times, kept)
             start = end

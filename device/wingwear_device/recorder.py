@@ -35,6 +35,7 @@ class Recorder:
         self.header: Header | None = None  # of the flight that is not yet safely stored
         self.zeros: list[int | None] = [None] * len(settings.sensors)  # the sensors keep these
         self.aircraft = settings.aircraft
+        self._imu, self._hold_ms = settings.imu, settings.touchdown_ms
         self._checkpoint_ms = settings.checkpoint_ms
         self._meters = meters
         self._autopilot = autopilot
@@ -126,6 +127,7 @@ class Recorder:
         header.aircraft = self.aircraft
         header.system_id = self._autopilot.system_id
         header.flags = record.REPLAYED if self._autopilot.is_replayed() else 0
+        header.imu, header.hold_ms = self._imu, self._hold_ms
         header.channels = len(self._meters)
         header.zeros = [0] * len(self.zeros)
         header.clock_ms = -1
@@ -141,12 +143,12 @@ class Recorder:
 
     def _land(self, header: Header, landed: bool) -> None:
         self.flying = False
-        peak = self._meters[0].end(landed)
+        lowest, highest = self._meters[0].end(landed)
         for meter in self._meters[1:]:
             meter.end(False)
         if landed:
             header.flags |= record.LANDED
-            header.touchdown = max(header.touchdown, peak)
+            header.add_touchdown(lowest, highest, 1)
         self._store(header)
 
     def _store(self, header: Header) -> None:

@@ -32,7 +32,11 @@ def _adopt_origin(storage: "Storage", header: record.Header | None) -> None:
 
 def _find_interrupted(storage: "Storage") -> None:
     latest = None
-    for slot, name in enumerate(record.CHECKPOINTS):
+    for first in range(0, len(record.CHECKPOINTS), 2):
+        storage.checkpoints = record.CHECKPOINTS[first : first + 2]
+        if not any(storage.is_newer(name) for name in storage.checkpoints):
+            break
+    for slot, name in enumerate(storage.checkpoints):
         header = storage.header(name)
         if header and (
             not latest or (header.number, header.duration_ms) > (latest.number, latest.duration_ms)
@@ -41,7 +45,7 @@ def _find_interrupted(storage: "Storage") -> None:
             storage.interrupted = name
             storage.slot = slot ^ 1
     folded = latest and latest.number + 1 < storage.next_number
-    if not latest or folded or storage.header(latest.file_name()):
+    if not latest or folded or _is_stored(storage, latest.file_name()):
         storage.interrupted = ""
         storage.drop_checkpoints()
         return
@@ -50,6 +54,10 @@ def _find_interrupted(storage: "Storage") -> None:
     _adopt_origin(storage, latest)
     if latest.origin != storage.origin or not latest.flags & record.CUT_SHORT:
         keep_interrupted(storage)
+
+
+def _is_stored(storage: "Storage", name: str) -> bool:
+    return bool(storage.header(name)) or storage.is_newer(name)
 
 
 def keep_interrupted(storage: "Storage") -> None:
@@ -64,7 +72,8 @@ def keep_interrupted(storage: "Storage") -> None:
 def resume(storage: "Storage", fresh: record.Header, meters: "list[Meter]") -> record.Header | None:
     """Go on with the interrupted flight, unless its settings differ from a `fresh` flight's.
 
-    One that is not resumed is kept before the next is written.
+    One that is not resumed is kept before the next is written. One that is resumed keeps its
+    version, since the start of a version 1 flight has no fine cycles.
     """
     try:
         with storage.open(storage.interrupted) as stream:
@@ -76,7 +85,7 @@ def resume(storage: "Storage", fresh: record.Header, meters: "list[Meter]") -> r
             ):
                 return None
             for meter in meters:
-                tally = record.read_tally(stream)
+                tally = record.read_tally(stream, header.version)
                 if tally.channel != meter.channel:
                     return None
                 tally.gaps += 1

@@ -2,7 +2,8 @@
 
 No step relies on a rename. A file counts only if its checksum holds, and nothing is overwritten
 or removed until what replaces it has been closed. So checkpoints alternate between two files,
-and a flight's checkpoints outlive the writing of its record.
+and a flight's checkpoints outlive the writing of its record. A record of a newer version than
+this one is served like any other, and is never removed or overwritten.
 """
 
 import os
@@ -25,7 +26,9 @@ class Storage:
         self.recovered = False
         self.interrupted = ""  # the checkpoint of a flight that a restart left unfinished
         self.untidy = True  # a record has been added since room was last made
+        self.folds = 0  # since the start
         self.next_number = 0  # until the folder has been listed
+        self.checkpoints = record.CHECKPOINTS[:2]
         self.slot = 0  # of the next checkpoint
         self.checkpointed = False
         # Flights are numbered within an origin. It is drawn afresh if the records are wiped, and
@@ -57,8 +60,15 @@ class Storage:
         return files.size(self.folder + "/" + name)
 
     def remove(self, name: str) -> None:
-        if files.exists(self.folder + "/" + name):
+        if files.exists(self.folder + "/" + name) and not self.is_newer(name):
             os.remove(self.folder + "/" + name)
+
+    def is_newer(self, name: str) -> bool:
+        """Tell whether a file is there that only a later release can read."""
+        if not files.exists(self.folder + "/" + name):
+            return False
+        with self.open(name) as stream:
+            return record.is_newer(stream.read(5))
 
     def header(self, name: str) -> Header | None:
         """The header of a file, if the file is there and whole."""
@@ -74,7 +84,7 @@ class Storage:
                 return None
 
     def checkpoint(self, pieces: "Iterable[bytes]") -> None:
-        files.write(self.folder, record.CHECKPOINTS[self.slot], pieces)
+        files.write(self.folder, self.checkpoints[self.slot], pieces)
         self.slot ^= 1
         self.checkpointed = True
 
@@ -88,5 +98,5 @@ class Storage:
 
     def drop_checkpoints(self) -> None:
         for slot in self.slot, self.slot ^ 1:  # the older first
-            self.remove(record.CHECKPOINTS[slot])
+            self.remove(self.checkpoints[slot])
         self.checkpointed = False

@@ -1,15 +1,17 @@
-"""Turns each part's N-array into the table that the monitor reads."""
+"""Turns each part's S-N curve into the table that the monitor reads."""
 
 import datetime
+import math
 import struct
+
+import numpy as np
 
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.aircraft.part import Part
-from wingwear.flights.flight import CYCLE_CELLS, ChannelRecord
-from wingwear.life import damage
+from wingwear.arrays import Floats
 from wingwear.warning import DataWarning, Kind
 from wingwear_spec import life_table
-from wingwear_spec.record import Tally
+from wingwear_spec.record import Channel
 
 
 def build_table(aircraft: Aircraft) -> tuple[bytes, list[DataWarning]]:
@@ -31,23 +33,42 @@ def build_table(aircraft: Aircraft) -> tuple[bytes, list[DataWarning]]:
             )
             continue
         labels.add(label)
-        channel = channels[part.channel]
-        fitted = part.fitted[0].date if part.fitted else datetime.date.min
-        since = max((fitted - datetime.date(1970, 1, 1)).days * 86_400, 0)
-        earlier = (
-            (0, part.earlier_hours)
-            if part.earlier_damage is None
-            else (part.earlier_damage * part.scatter_factor, 0)
-        )
-        scale = channel.minimum, channel.maximum
-        table += struct.pack(
-            life_table.HEAD, label, channel.name.encode(), *scale, min(since, 2**32 - 1), *earlier
-        )
-        shares = part.scatter_factor * damage.per_half_cycle(
-            part.n_array(ChannelRecord(Tally(channel)).scale)
-        )
-        table += shares[CYCLE_CELLS].astype("<f4").tobytes()
+        table += _part_table(label, part, channels[part.channel])
     return table, warnings
+
+
+def _part_table(label: bytes, part: Part, channel: Channel) -> bytes:
+    per_unit = 10.0**channel.decimals
+    fitted = part.fitted[0].date if part.fitted else datetime.date.min
+    since = min(max((fitted - datetime.date(1970, 1, 1)).days * 86_400, 0), 2**32 - 1)
+    used = (part.earlier_damage or 0) * part.scatter_factor
+    hours = part.earlier_hours if part.earlier_damage is None else 0
+    ground_load = math.nan if part.ground_load is None else part.ground_load * per_unit
+    means = _means(part, channel)
+    head = struct.pack(
+        life_table.HEAD,
+        *(label, channel.name.encode(), channel.decimals, since, used, hours),
+        *(ground_load, means[0], means[1] - means[0]),
+    )
+    amplitudes = 2 ** (np.arange(life_table.ROWS)[:, None] / life_table.ROWS_AN_OCTAVE) / 2
+    stresses = np.broadcast_arrays(
+        abs(part.stress_per_unit) * amplitudes / per_unit, part.stress(means / per_unit)
+    )
+    with np.errstate(divide="ignore"):
+        logarithms = np.log(part.scatter_factor * part.half_cycle_damage(*stresses))
+    grid = np.maximum(np.round(life_table.PER_NEPER * logarithms), life_table.NO_DAMAGE)
+    return head + bytes(grid.astype("<i2").data)
+
+
+def _means(part: Part, channel: Channel) -> Floats:
+    """Span the means at which the part is not yet broken, or else twice the scale, in counts."""
+    if math.isfinite(part.ultimate):
+        loads = (np.array([-1, 1]) * part.ultimate - part.stress_at_zero) / part.stress_per_unit
+        low, high = np.sort(loads) * 10.0**channel.decimals
+    else:
+        margin = (channel.maximum - channel.minimum) / 2
+        low, high = channel.minimum - margin, channel.maximum + margin
+    return np.linspace(low, high, life_table.MEANS)
 
 
 def _obstacle(part: Part, home: str) -> str:
@@ -55,8 +76,4 @@ def _obstacle(part: Part, home: str) -> str:
         return "it is retired"
     if len(part.fitted) > 1 or any(f.removed or (f.aircraft or home) != home for f in part.fitted):
         return "it has been moved, and only the store has all of its flights"
-    return (
-        "its ground-air-ground cycles are counted only on the ground"
-        if part.ground_load is not None
-        else ""
-    )
+    return "" if part.lowpass_hz is None else "it has a filter of its own"

@@ -59,16 +59,33 @@ def duration(seconds: float) -> str:
     return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
 
 
-def figure(value: float) -> str:
-    """Write three significant digits, which is as many as any fatigue life deserves."""
+def figure(value: float, digits: int = 3) -> str:
+    """Write so many significant digits. Three are as many as any fatigue life deserves."""
     if not math.isfinite(value):
         return "unknown"
-    rounded = float(f"{value:.3g}")
-    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e9 else f"{value:.3g}"
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.0f}" if 100 <= abs(rounded) < 1e9 else f"{rounded:.3g}"
 
 
-def percent(share: float) -> str:
-    return f"{figure(100 * share)} %"
+def percent(share: float, digits: int = 3) -> str:
+    return f"{figure(100 * share, digits)} %"
+
+
+def rounded_down(value: float, digits: int) -> float:
+    """Round hours that are left, which must never be overstated."""
+    if not 0 < value < math.inf:
+        return value
+    grain = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
+    return math.floor(value / grain + 1e-9) * grain
+
+
+def whole_percent(share: float) -> str:
+    return "over 99 %" if 0.99 < share < 1 else f"{100 * share:.0f} %"
+
+
+def digits_within(low: float, high: float) -> int:
+    """Return how many significant digits a figure with this interval deserves."""
+    return 3 if high <= 1.02 * low else 2 if high <= 3 * low else 1
 
 
 def amount(count: float) -> str:

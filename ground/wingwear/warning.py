@@ -35,6 +35,7 @@ class Kind(Enum):
     # How a file was read.
     LOAD_COLUMN = Weight.NOTE, "Which column was taken for the load factor, and in which unit."
     TIME_UNIT = Weight.NOTE, "Which unit a table's times were taken to be in."
+    COMMON_SCALE = Weight.NOTE, "Arrays were moved to another scale, so that they could be merged."
     FITTED_SCALE = Weight.NOTE, "A signal was given a scale that fits it."
     NOT_A_LOG = Weight.NOTE, "A file in a folder or an archive was passed over."
     DOUBTFUL_UNIT = Weight.CAUTION, "A signal's unit or offset may not be what it was taken for."
@@ -53,16 +54,22 @@ class Kind(Enum):
         "Flights were counted with other settings than those now given.",
     )
 
+    OVER_FILTERED = (
+        Weight.SERIOUS,
+        "Some records were filtered more than the rest, or than is wanted.",
+    )
+
     # What a flight's record says of itself.
     CUT_SHORT = Weight.CAUTION, "The monitor lost power or restarted in the air."
     FOLDED = Weight.NOTE, "The monitor summed several flights to save space."
     NO_LANDING = Weight.CAUTION, "The touchdown may be among the loads that were counted."
     LOST_FRAMES = Weight.CAUTION, "Messages from the autopilot did not reach the monitor."
     SENSOR_FAULT = Weight.SERIOUS, "A sensor was stuck, silent, saturated or not zeroed."
-    CLIPPED = Weight.SERIOUS, "Loads ran off the scale."
+    CLIPPED = Weight.SERIOUS, "Loads ran off the scale of a half-cycle array."
     LIMIT_PASSED = Weight.SERIOUS, "A load passed a limit."
     LOW_RATE = Weight.SERIOUS, "The samples are too far apart to catch the peaks."
     VIBRATION = Weight.CAUTION, "Most cycles are vibration, and not flight load."
+    ALIASED = Weight.CAUTION, "Vibration was sampled too slowly to be told from flight load."
     GAP = Weight.CAUTION, "No samples cover some of a flight."
     MISSING_SAMPLES = Weight.CAUTION, "Samples had no number."
 
@@ -78,6 +85,9 @@ class Kind(Enum):
     # Lives.
     NOT_FITTED = Weight.NOTE, "A part was not on the aircraft for some flights."
     FEW_FLIGHTS = Weight.CAUTION, "There are too few flights to know the usual loads."
+    UNMEASURED = Weight.CAUTION, "Some flying was not measured, and uses life at a cautious rate."
+    NO_GROUND_LOAD = Weight.SERIOUS, "A part's life leaves out the ground-air-ground cycle."
+    NO_MEAN_STRESS = Weight.SERIOUS, "A part's life leaves out the effect of mean stress."
     NO_SCATTER_FACTOR = Weight.SERIOUS, "A life is the median one, with no margin."
     BEYOND_TEST_DATA = Weight.CAUTION, "Damage comes from cycles beyond the S-N data."
     NO_DAMAGE = Weight.CAUTION, "No cycle does damage, so no life can be given."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pymavlink.dialects.v20 import ardupilotmega as mavlink
 
-from wingwear.flights.recorder import to_counts
+from wingwear.flights.meter import to_counts
 from wingwear.logs.trace import Chunk, EvidenceKind, Trace
 from wingwear.tables.units import STANDARD_GRAVITY
 from wingwear_hil.strain_bus import StrainBus
@@ -68,7 +68,7 @@ class Autopilot:
             if kind == EvidenceKind.BOOT_UTC:
                 utc_us = 1000 * (numbers[0] + self.clock_ms)
                 yield self._frame(self._encoder.system_time_encode(utc_us, self.clock_ms))
-            elif kind is not None and not self._whole:
+            elif kind is not None and kind < EvidenceKind.BOOT_UTC and not self._whole:
                 self._latest[kind] = numbers[0], numbers[1]
                 yield self._evidence(kind, *numbers)
 

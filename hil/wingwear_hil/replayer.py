@@ -17,7 +17,7 @@ from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError, OptionError, missing_extra
 from wingwear.files import AnyPath, scratch_folder
 from wingwear.fleet.store import Store
-from wingwear.flights.flight import Flight
+from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.recorder import record_flights
 from wingwear.flights.request import Request
 from wingwear.logs import tlog
@@ -31,10 +31,12 @@ from wingwear.monitor.ftp_client import FtpClient
 from wingwear.warning import DataWarning, Kind
 from wingwear_hil import bench, faults, playing
 from wingwear_hil.autopilot import Autopilot
+from wingwear_spec import fine
 
 _REDETECTION_SECONDS = 3  # that a restart may cost beside the checkpoint, at a slow sample rate
 
 
+_RESIDUE_ON_BOARD = 90  # points; near this, a monitor may have closed cycles early
 RUNTIMES = "micropython", "cpython"
 _log = logging.getLogger("wingwear")
 
@@ -210,7 +212,16 @@ class Replayer:
                 f"the monitor lost {lost:.1f} s, more than a checkpoint" if lost > allowed else ""
             )
         equal = len(ours) == len(theirs) and all(
-            np.array_equal(one.cycles.hca, other.cycles.hca)
+            np.array_equal(one.cycles.hca, other.cycles.hca) and _fine_cycles_agree(one, other)
             for one, other in zip(ours, theirs, strict=True)
         )
         return "" if equal else "the monitor's arrays differ from count's"
+
+
+def _fine_cycles_agree(one: ChannelRecord, other: ChannelRecord) -> bool:
+    """Each side groups its smaller cycles in its own way, but both keep the largest exactly."""
+    largest = [
+        sorted(abs(a - b) for a, b in fine.exact_cycles(each.tally)) for each in (one, other)
+    ]
+    is_exact = max(len(fine.open_loads(each.tally)) for each in (one, other)) < _RESIDUE_ON_BOARD
+    return not (one.is_fine and is_exact) or largest[0] == largest[1]

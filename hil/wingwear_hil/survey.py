@@ -15,17 +15,19 @@ from wingwear_spec import detector
 
 AIRCRAFT = """\
 # A simulated aircraft, with an illustrative material.
+version = 2
 name = "simulated-survey"
 
 [channels.nz]
-min = -3
-max = 5
+lower_limit = -1.5
 upper_limit = 3.8
+touchdown_limit = 5
 
 [parts.wing-joiner]
 channel = "nz"
 stress_per_unit = 70
-earlier_hours = 400
+ground_load = 0
+earlier_hours = 100
 scatter_factor = 4
 sn = { model = "basquin", amplitude = 100, cycles = 1e5, slope = 5 }
 mean_stress = { model = "goodman", ultimate = 440 }

@@ -9,11 +9,13 @@ from wingwear_spec.viper import const, micropython, ptr32
 
 BIAS = const(0x200000)  # added to a count so that kernels see no negative number
 MISSING = const(0)  # in place of a biased count: the sensor gave no number
-STATE_WORDS = const(44)
+STATE_WORDS = const(51)
 
 _JUMP = const(0x3FFFFFFF)  # clock.JUMP; viper folds only its own module's constants
 _TIME_CONSTANT_US = const(102_431_000)  # of each of two stages that together pass 0.707 at 1 mHz
 _SAME_EXCEEDANCE_MS = const(1000)
+_STUCK_AFTER_MS = const(10_000)  # a live sensor never gives one value for so long,
+_STUCK_AFTER_SAMPLES = const(100)  # and so many times
 
 # The words of the state.
 _TAU = const(0)
@@ -36,14 +38,24 @@ _HELD = const(16)
 _FALLING = const(17)
 _EXCEEDED_AT = const(18)
 _EXCEEDANCE = const(19)  # the slot that the exceedance in progress competes for
-_SLOTS = const(20)  # eight of (excess, time, value)
+_LOWEST_AT = const(20)
+_HIGHEST_AT = const(21)
+_REPEATED = const(22)  # the latest value,
+_REPEATS = const(23)  # how often it has come since,
+_MOVED_AT = const(24)  # and when it first came
+_STUCK_MS = const(25)
+_STUCK_BEFORE = const(26)  # up to when it first came
+_SLOTS = const(27)  # eight of (excess, time, value)
 
 
 @micropython.viper
-def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) -> int:
+def condition(
+    state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32, times: ptr32
+) -> int:
     """Condition the (biased count, step) pairs[start:stop].
 
-    Writes one value to `output` for each sample that is not missing, and returns how many.
+    For each sample that is not missing, it writes a value to `output`, and its time in ms since
+    the first to `times`. Returns how many there are.
     """
     tau = state[_TAU]
     gate = state[_GATE]
@@ -54,23 +66,6 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
     calm_high = 0
     kept = 0
     while start < stop:
-        # A short cut for calm samples that come on time: in viper every branch is dear.
-        if not (tau | gate | carried):
-            while stop - start:
-                value = pairs[start]
-                step = pairs[start + 1]
-                if ((value - calm_low) | (calm_high - value) | (usual - step)) >> 31:
-                    break
-                if (elapsed_us + step) >> 22:
-                    break
-                elapsed_us += step
-                usual = ((step + 12_500 - usual) >> 3) + usual
-                output[kept] = value
-                kept += 1
-                start += 2
-            if start == stop:
-                break
-
         value = pairs[start]
         step = pairs[start + 1] + carried
         start += 2
@@ -89,6 +84,7 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
             state[_HELD] = value
         else:
             state[_GAPS] += 1
+            state[_REPEATED] = 0
             if step < _JUMP:
                 state[_GAP_MS] += step // 1000
                 state[_ELAPSED_MS] += step // 1000
@@ -97,12 +93,25 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
         if elapsed_us >> 22:
             state[_ELAPSED_MS] += elapsed_us // 1000
             elapsed_us %= 1000
+        now = state[_ELAPSED_MS] + elapsed_us // 1000
+
+        if value != state[_REPEATED]:
+            state[_REPEATED] = value
+            state[_REPEATS] = 0
+            state[_MOVED_AT] = now
+            state[_STUCK_BEFORE] = state[_STUCK_MS]
+        elif state[_REPEATS] < _STUCK_AFTER_SAMPLES:
+            state[_REPEATS] += 1
+        elif now - state[_MOVED_AT] >= _STUCK_AFTER_MS:
+            state[_STUCK_MS] = state[_STUCK_BEFORE] + now - state[_MOVED_AT]
 
         if ((value - calm_low) | (calm_high - value)) < 0:
             if value < state[_LOWEST]:
                 state[_LOWEST] = value
+                state[_LOWEST_AT] = now
             if value > state[_HIGHEST]:
                 state[_HIGHEST] = value
+                state[_HIGHEST_AT] = now
             calm_low = state[_LOWEST]
             calm_high = state[_HIGHEST]
             excess = 0
@@ -114,7 +123,6 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
                 if value > calm_high:
                     excess = value - calm_high
             if excess > 0:
-                now = state[_ELAPSED_MS] + elapsed_us // 1000
                 slot = state[_EXCEEDANCE]
                 if slot == 0 or now - state[_EXCEEDED_AT] > _SAME_EXCEEDANCE_MS:
                     slot = _SLOTS
@@ -129,11 +137,16 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
                     state[slot + 2] = value
 
         if tau:
-            # Each stage moves by step / (tau + step / 2) of its error. Stages keep 7 fraction
-            # bits and the share has 14; the product is split so that it fits in 31 bits.
+            # Each stage moves by step / (tau + lag * step) of its error. At a high rate `lag` is a
+            # half. The cubic in step / tau raises it so that the gain at the cut-off stays 0.707.
             share = 0x4000
-            if step < 2 * tau - 32:  # the margin keeps the rounded share from passing one
-                share = ((step >> 3) << 14) // ((tau >> 3) + (step >> 4))
+            if step < (39 * tau) >> 3:  # or else the cut-off is above half the sample rate
+                ratio = (step << 10) // tau
+                lag = 1489 - ((96 * ratio) >> 10)
+                lag = 10_198 - ((lag * ratio) >> 10)
+                lag = 512 + ((lag * ratio) >> 16)  # with 10 fraction bits
+                share = ((step >> 3) << 14) // ((tau + ((lag * step) >> 10)) >> 3)
+            # Stages keep 7 fraction bits and the share has 14. The product is split to fit in 31.
             value <<= 7
             for stage in range(_FIRST_STAGE, _SECOND_STAGE + 1):
                 error = value - state[stage]
@@ -151,6 +164,7 @@ def condition(state: ptr32, pairs: ptr32, start: int, stop: int, output: ptr32) 
             state[_HELD] = value
 
         output[kept] = value
+        times[kept] = now
         kept += 1
 
     state[_SAMPLES] += kept
@@ -177,6 +191,9 @@ def restore(state: ptr32, tally: Tally, elapsed_ms: int) -> None:
     state[_GAP_MS] = state[_ELAPSED_MS] - tally.covered_ms
     state[_LOWEST] = tally.lowest + BIAS if tally.samples else _JUMP
     state[_HIGHEST] = tally.highest + BIAS if tally.samples else 0
+    state[_LOWEST_AT] = tally.lowest_ms
+    state[_HIGHEST_AT] = tally.highest_ms
+    state[_STUCK_MS] = tally.stuck_ms
     state[_CARRIED_STEP] = _JUMP  # no step leads up to the first sample
     slot = _SLOTS
     for at in range(0, len(tally.exceedances), 2):
@@ -206,6 +223,9 @@ def tally(state: ptr32, channel: Channel) -> Tally:
     if result.samples:
         result.lowest = int(state[_LOWEST]) - BIAS
         result.highest = int(state[_HIGHEST]) - BIAS
+    result.lowest_ms = int(state[_LOWEST_AT])
+    result.highest_ms = int(state[_HIGHEST_AT])
+    result.stuck_ms = int(state[_STUCK_MS])
     slots = [slot for slot in range(_SLOTS, STATE_WORDS, 3) if state[slot]]
     for time_ms, value in sorted((state[slot + 1], state[slot + 2]) for slot in slots):
         result.exceedances += (int(time_ms), int(value) - BIAS)

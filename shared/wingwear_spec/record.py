@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from typing import Any, BinaryIO
 
 MAGIC = b"WWFR"
-VERSION = const(1)
-CHECKPOINTS = ("flying-a.wwc", "flying-b.wwc")  # records of the flight in progress
+VERSION = const(2)
+# Records of the flight in progress. A monitor uses the first pair that no newer one has left.
+CHECKPOINTS = tuple("flying-%s.wwc" % letter for letter in "abcdef")
 
 # Header.flags
 FROM_LOG = const(1)
@@ -27,6 +28,7 @@ RESUMED = const(16)  # the monitor restarted in the air
 REPLAYED = const(32)  # the autopilot was played by a computer
 TOTAL = const(64)  # several flights, folded to save space
 OVERRUN = const(128)  # samples came too fast to hold the whole touchdown back
+CRASHED = const(256)  # the flight ended in a crash
 
 # Tally.faults
 STUCK = const(1)
@@ -43,6 +45,7 @@ class Channel:
     """How a signal is counted. Loads are in counts: `unit` divided by 10**`decimals`."""
 
     FIELDS = "name unit decimals minimum maximum lowpass_millihertz gate lower_limit upper_limit"
+    FIELDS_OF_VERSION_2 = ""
 
     def __init__(self) -> None:
         self.name = self.unit = ""
@@ -50,7 +53,7 @@ class Channel:
         self.lower_limit = self.upper_limit = 0
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Channel) and _block(self) == _block(other)
+        return isinstance(other, Channel) and _block(1, self) == _block(1, other)
 
     def excess(self, count: int) -> int:
         """How far a load lies past the limits; zero or less if it lies within them."""
@@ -64,7 +67,10 @@ class Tally:
         "faults samples missing gaps clipped covered_ms lowest highest "
         "exceedances residue closed_cycles half_cycles"
     )
-    SUMS = "samples missing gaps clipped covered_ms"  # in a total, each is its flights' sum
+    FIELDS_OF_VERSION_2 = (
+        "stuck_ms lowest_ms highest_ms fine_residue largest_cycles mean_shift fine_cells groups"
+    )
+    SUMS = "samples missing gaps clipped covered_ms stuck_ms"  # in a total, its flights' sums
 
     def __init__(self, channel: Channel) -> None:
         self.channel = channel
@@ -74,6 +80,10 @@ class Tally:
         self.residue = b""  # load levels
         self.closed_cycles = b""  # packed by levels.cycle_cell
         self.half_cycles = b""  # of a total's residues, packed by levels.half_cycle_cell
+        self.stuck_ms = self.lowest_ms = self.highest_ms = 0
+        # The cycles that need no scale, which `fine` describes.
+        self.fine_residue = self.largest_cycles = self.fine_cells = self.groups = b""
+        self.mean_shift = 0
 
 
 class Header:
@@ -83,6 +93,7 @@ class Header:
         "flags origin number flights aircraft system_id utc_ms end_utc_ms clock_ms duration_ms "
         "lost_frames touchdown zeros channels"
     )
+    FIELDS_OF_VERSION_2 = "imu hold_ms touchdown_lowest contacts overruled_ms"
 
     def __init__(self) -> None:
         self.origin = self.aircraft = ""
@@ -90,6 +101,8 @@ class Header:
         self.clock_ms = self.duration_ms = self.lost_frames = self.touchdown = self.channels = 0
         self.flights = 1
         self.zeros: list[int] = []
+        self.imu = self.hold_ms = self.touchdown_lowest = self.contacts = self.overruled_ms = 0
+        self.version = VERSION  # of the record, whose preamble holds it
 
     def date(self, boot_utc_ms: int) -> None:
         """Fill in the UTC start and end, if it is known when the vehicle's clock read zero."""
@@ -98,15 +111,28 @@ class Header:
         if self.utc_ms:
             self.end_utc_ms = self.utc_ms + self.duration_ms
 
+    def add_touchdown(self, lowest: int, highest: int, contacts: int) -> None:
+        """The loads are in milli-g, and both are 0 if they are not known."""
+        if highest:
+            self.touchdown_lowest = min(self.touchdown_lowest, lowest) if self.touchdown else lowest
+            self.touchdown = max(self.touchdown, highest)
+        self.contacts += contacts
+
     def file_name(self) -> str:
         """By the number of its last flight."""
         return file_name(self.number + self.flights - 1, bool(self.flags & TOTAL))
 
 
-def fields(part: "Header | Channel | Tally") -> "Iterator[tuple[str, Any]]":
+def fields(part: "Header | Channel | Tally", version: int) -> "Iterator[tuple[str, Any]]":
     """Yield each field's name and value, in the record's order. A value's type is its encoding."""
-    for name in part.FIELDS.split():
+    names = part.FIELDS + " " + (part.FIELDS_OF_VERSION_2 if version > 1 else "")
+    for name in names.split():
         yield name, getattr(part, name)
+
+
+def is_newer(start: bytes) -> bool:
+    """Tell from its first five bytes whether a file is a record of a version not known here."""
+    return len(start) > 4 and start[:4] == MAGIC and start[4] > VERSION
 
 
 def file_name(number: int, is_total: bool = False) -> str:
@@ -123,11 +149,11 @@ def number_in(name: str) -> int:
 
 def encode(header: Header, tallies: "Iterable[Tally]") -> "Iterator[bytes]":
     """The bytes of a record with `header.channels` tallies, piece by piece."""
-    piece = MAGIC + bytes([VERSION]) + _block(header)
+    piece = MAGIC + bytes([header.version]) + _block(header.version, header)
     checksum = crc32(piece)
     yield piece
     for tally in tallies:
-        piece = _block(tally.channel, tally)
+        piece = _block(header.version, tally.channel, tally)
         checksum = crc32(piece, checksum)
         yield piece
         del tally, piece  # or two of each would be in the heap while the next is made
@@ -147,29 +173,30 @@ def read_header(stream: "BinaryIO") -> Header:
     preamble = stream.read(5)
     if len(preamble) < 5 or preamble[:4] != MAGIC:
         raise RecordError("it is not a wingwear record")
-    if preamble[4] != VERSION:
+    if not 1 <= preamble[4] <= VERSION:
         raise RecordError("it has record format %d" % preamble[4])
     header = Header()
-    _read_block(stream, header)
+    header.version = preamble[4]
+    _read_block(stream, header.version, header)
     return header
 
 
-def read_tally(stream: "BinaryIO") -> Tally:
+def read_tally(stream: "BinaryIO", version: int) -> Tally:
     tally = Tally(Channel())
-    _read_block(stream, tally.channel, tally)
+    _read_block(stream, version, tally.channel, tally)
     return tally
 
 
-def _block(*parts: "Header | Channel | Tally") -> bytes:
+def _block(version: int, *parts: "Header | Channel | Tally") -> bytes:
     output = bytearray()
     for part in parts:
-        for _, value in fields(part):
+        for _, value in fields(part, version):
             if isinstance(value, int):
-                _put_signed(output, value)
+                varint.put_signed(output, value)
             elif isinstance(value, list):
                 varint.put(output, len(value))
                 for number in value:
-                    _put_signed(output, number)
+                    varint.put_signed(output, number)
             else:
                 data = value.encode() if isinstance(value, str) else value
                 varint.put(output, len(data))
@@ -177,20 +204,20 @@ def _block(*parts: "Header | Channel | Tally") -> bytes:
     return len(output).to_bytes(2, "little") + output
 
 
-def _read_block(stream: "BinaryIO", *parts: "Header | Channel | Tally") -> None:
+def _read_block(stream: "BinaryIO", version: int, *parts: "Header | Channel | Tally") -> None:
     """Fill in each field of fresh `parts`, whose starting value gives its type."""
     data = stream.read(int.from_bytes(stream.read(2), "little"))
     at = 0
     try:
         for part in parts:
-            for name, value in fields(part):
+            for name, value in fields(part, version):
                 number, at = varint.take(data, at)
                 if isinstance(value, int):
-                    value = _signed(number)
+                    value = varint.signed(number)
                 elif isinstance(value, list):
                     for _ in range(number):
                         item, at = varint.take(data, at)
-                        value.append(_signed(item))
+                        value.append(varint.signed(item))
                 else:
                     raw = data[at : at + number]
                     value = raw.decode() if isinstance(value, str) else raw
@@ -200,11 +227,3 @@ def _read_block(stream: "BinaryIO", *parts: "Header | Channel | Tally") -> None:
         at = -1
     if at != len(data):
         raise RecordError("a block is malformed")
-
-
-def _put_signed(output: bytearray, number: int) -> None:
-    varint.put(output, 2 * number if number >= 0 else -2 * number - 1)
-
-
-def _signed(number: int) -> int:
-    return -(number >> 1) - 1 if number & 1 else number >> 1

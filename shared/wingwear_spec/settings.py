@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
     Section = dict[str, Any]
 
-VERSION = 1
+VERSION = 2
 LARGEST_SCALE_COUNT = 1_000_000
 CHIPS = "hx711", "ads1220"
 SOURCES = ("text", "named-value", "debug-array") + CHIPS
@@ -29,6 +29,7 @@ class SettingsError(ValueError):
 class Settings:
     """Checked settings. Holds no code, so that the monitor can unload this module."""
 
+    version: int
     aircraft: str
     takeoff_speed: int
     touchdown_ms: int
@@ -110,10 +111,11 @@ class _Reader:
 
 def parse(document: "Any") -> Settings:
     top = _Reader(document, "")
-    version = top.whole("version", VERSION, 1, 1000)
+    version = top.whole("version", 1, 1, 1000)
     if version > VERSION:
         raise SettingsError("it has aircraft format %d; upgrade wingwear to read it" % version)
     settings = Settings()
+    settings.version = version
     settings.aircraft = top.text("name", "", 64)
 
     flight = top.child("flight")
@@ -138,6 +140,7 @@ def parse(document: "Any") -> Settings:
     top.finish()
     nz = channels.child("nz")
     settings.imu = nz.whole("imu", 1, 1, 3)
+    nz.number("touchdown_limit", 0, 1, 1000)  # which only the ground applies
     settings.channels = [_channel(nz, "nz", "g", 3, -3, 5)]
     settings.sensors = [_sensor(sensors.child(name), name) for name in sorted(sensors.table)]
     settings.weights = []

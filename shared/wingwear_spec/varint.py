@@ -6,6 +6,7 @@ They keep a checkpoint small enough to spare the flash, and no count can overflo
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
+    from typing import Any
 
 
 def put(output: bytearray, number: int) -> None:
@@ -25,6 +26,33 @@ def take(data: bytes, at: int) -> tuple[int, int]:
         if shift > 56:
             raise IndexError
     return number | data[at] << shift, at + 1
+
+
+def put_signed(output: bytearray, number: int) -> None:
+    put(output, 2 * number if number >= 0 else -2 * number - 1)
+
+
+def signed(number: "Any") -> "Any":
+    """Undo the mapping of `put_signed`. It takes a numpy array as well."""
+    return (number >> 1) ^ -(number & 1)
+
+
+def pack_signed(numbers: "Iterable[int]") -> bytes:
+    output = bytearray()
+    for number in numbers:
+        put_signed(output, number)
+    return bytes(output)
+
+
+def unpack(data: bytes) -> "Iterator[int]":
+    at = 0
+    while at < len(data):
+        number, at = take(data, at)
+        yield number
+
+
+def unpack_signed(data: bytes) -> list[int]:
+    return [signed(number) for number in unpack(data)]
 
 
 def pack_cells(cells: "Iterable[tuple[int, int]]") -> bytes:

@@ -70,6 +70,11 @@ def against_pymavlink(name, folder):
     [ours] = race(lambda: count(path), rounds=3)
     what = f"File to array against pymavlink, 200 MB {path.suffix}"
     report(what, theirs / ours, 15, detail=f"{200 / ours:.0f} MB/s")
+    store = folder / "timed.db"
+    [ours] = race(
+        lambda: (store.unlink(missing_ok=True), ww.count_flights(path, store=store)), rounds=3
+    )
+    report(f"`count --store` against pymavlink, 200 MB {path.suffix}", theirs / ours, 25)
     path.unlink()
 
 

@@ -7,7 +7,9 @@ from tests import support
 from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, playing
 
-TABLES = "[monitor]\nkeep_flights = 2\n" + support.PART + "earlier_hours = 0.01\n"
+TABLES = (
+    "[monitor]\nkeep_flights = 2\n" + support.PART + "earlier_hours = 0.01\nground_load = -0.5\n"
+)
 
 
 def sent(connection):
@@ -33,11 +35,11 @@ def test_the_monitor_sends_the_grounds_life_used(wingwear, tmp_path, runtime):
         percent = sent(connection)
     ground = wingwear.json("life", tmp_path / "records", "--aircraft", tmp_path / "a.toml")
     assert ground["parts"]["joiner"]["flights"] == 6
-    assert percent == pytest.approx(100 * ground["parts"]["joiner"]["life_used"], rel=1e-4)
+    assert percent == pytest.approx(100 * ground["parts"]["joiner"]["life_used"], rel=0.02)
 
 
 def test_a_part_that_the_monitor_cannot_follow_is_named_at_the_build(wingwear, tmp_path):
-    (tmp_path / "a.toml").write_text(TABLES + "ground_load = 0")
+    (tmp_path / "a.toml").write_text(TABLES + "lowpass_hz = 3")
     built = wingwear.json(
         "firmware",
         "build",

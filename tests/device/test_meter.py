@@ -1,10 +1,13 @@
 """The device's kernels on both runtimes, against the ground's and the standard's count."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pytest
+import rainflow
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,8 +15,10 @@ from tests import plain, support
 from tests.on_micropython import listen
 from tests.on_micropython.count import count
 from wingwear.flights.flight import Flight
-from wingwear.flights.recorder import record_flights, to_counts
+from wingwear.flights.meter import to_counts
+from wingwear.flights.recorder import record_flights
 from wingwear.logs import trace
+from wingwear_spec import fine, varint
 from wingwear_spec.conditioning import BIAS
 
 UNIT_STEPS = {"min": -14, "max": 14}
@@ -31,7 +36,9 @@ def on_the_ground(case, cuts=()):
 
 def assert_same(record, ground):
     device = Flight.decode(bytes(record), "device")
-    assert vars(device.channels["nz"].tally) == vars(ground.channels["nz"].tally)
+    ours, theirs = (flight.channels["nz"].tally for flight in (device, ground))
+    each_its_own_way = dict.fromkeys(["fine_cells", "mean_shift", "groups"])
+    assert vars(ours) | each_its_own_way == vars(theirs) | each_its_own_way
     assert device.seconds == ground.seconds
 
 
@@ -108,3 +115,42 @@ def test_nothing_is_allocated_from_frame_to_count(micropython, imu, message):
     tables = {"channels": {"nz": {"lowpass_hz": 15, "gate": 0.05}}}
     given = {"stream": stream.hex(), "message": message, "tables": tables, "lock": True}
     assert micropython("listen", given) == {"locked": True, "samples": 3000}
+
+
+def cells_by_the_rules(cycles):
+    """The narrowest classes of mean at which the cycles fit, and the half cycles in each cell."""
+    for shift in range(23):
+        cells = Counter(fine.cell_of(one, other, 2, shift)[0] for one, other in cycles)
+        if len(cells) <= fine.CELLS:
+            return shift, {key: 2 * number for key, number in cells.items()}
+
+
+@pytest.mark.parametrize("rms", [3, 40, 3000, 400_000])
+def test_the_fine_cycles_are_the_standards_in_their_classes(runtime, rms):
+    counts = np.random.default_rng(1).normal(1000, rms, 5000).round().astype(int).tolist()
+    case = case_of(counts, {}, reads=[700, 4000])
+    [record] = (
+        [count(case)] if runtime == "cpython" else support.run_on_micropython("count", [case])
+    )
+    tally = Flight.decode(bytes(record), "device").channels["nz"].tally
+    halves = Counter()
+    for _, _, cycles, start, end in rainflow.extract_cycles(counts):
+        halves[tuple(sorted([counts[start], counts[end]]))] += round(2 * cycles)
+    exact = [*fine.exact_cycles(tally)] * 2 + [*pairwise(fine.open_loads(tally))]
+    halves.subtract(tuple(sorted(each)) for each in exact)
+    assert min(halves.values()) == 0
+    rest = [pair for pair, number in halves.items() for _ in range(number // 2)]
+    assert max(b - a for a, b in rest) <= min(abs(a - b) for a, b in fine.exact_cycles(tally))
+    cells = {key: half_cycles for key, half_cycles, *_ in fine.cells_in(tally.fine_cells)}
+    assert (tally.mean_shift, cells) == cells_by_the_rules(rest)
+    for one, other in rest[:200]:
+        size, width, mean, mean_width = fine.limits(fine.cell_of(one, other, 2, 7)[0], 7)
+        assert size <= other - one < size + width
+        assert mean <= (one + other) / 2 < mean + mean_width
+
+
+def test_the_largest_cycles_and_the_residue_have_their_times():
+    counts = [0, 5000, 1000, 3000, -2000, 0]
+    tally = Flight.decode(bytes(count(case_of(counts, {}))), "device").channels["nz"].tally
+    assert varint.unpack_signed(tally.largest_cycles) == [40, 1000, 60, 3000]
+    assert varint.unpack_signed(tally.fine_residue) == [0, 0, 20, 5000, 80, -2000, 100, 0]

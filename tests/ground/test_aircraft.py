@@ -29,7 +29,7 @@ def test_a_file_as_any_editor_saves_it(tmp_path, encoding, newline):
         ("[channels.nz]\nmax = 5.0005", "a multiple of 0.001"),
         ("[monitor]\nrate_hz = 2.5", "a whole number"),
         ("channels = 3", "channels must be a table"),
-        ("version = 2\nnovelty = 1", "aircraft format 2; upgrade"),
+        ("version = 3\nnovelty = 1", "aircraft format 3; upgrade"),
         ("name = survey", "not valid TOML"),
     ],
 )  # fmt: skip

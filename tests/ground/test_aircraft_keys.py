@@ -61,7 +61,7 @@ def test_a_flight_takes_the_aircrafts_name_and_a_later_format_is_refused(wingwea
     save_flight("a.csv", LOADS)
     describe(version=1, name="heron")
     assert only_flight(ask(wingwear, "count a.csv --aircraft a.toml"))["aircraft"] == "heron"
-    describe(version=2, name="heron")
+    describe(version=3, name="heron")
     assert "upgrade" in refusal(wingwear, "count a.csv --aircraft a.toml")
 
 

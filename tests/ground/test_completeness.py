@@ -32,7 +32,7 @@ ELSEWHERE = {
         "firmware install", "--port",
     ),
     "hil/test_faults.py::test_a_restart_loses_at_most_a_checkpoint": ("replay", "--fault"),
-    "hil/test_faults.py::test_a_heap_of_64k_serves_and_one_of_32k_is_explained": (
+    "hil/test_faults.py::test_a_heap_of_100k_serves_and_one_of_32k_is_explained": (
         "replay", "--heap",
     ),
     "test_snapshots.py::test_the_json_is_as_it_was": ("count", "--json"),
@@ -58,7 +58,12 @@ SHARED = [
 def covered():
     """Pairs of a table and a key, or of a command and a flag."""
     pairs = {(where, name) for where, names in ELSEWHERE.values() for name in names.split()}
-    for path in [*HERE.glob("test_*keys.py"), *HERE.glob("test_*flags.py")]:
+    for path in [
+        *HERE.glob("test_*keys.py"),
+        *HERE.glob("test_*flags.py"),
+        HERE / "test_verdict.py",
+        HERE / "test_kept_signals.py",
+    ]:
         for name, test in vars(importlib.import_module(f"tests.ground.{path.stem}")).items():
             pairs |= getattr(test, "covers", set()) if name.startswith("test_") else set()
     return pairs

@@ -9,10 +9,7 @@ from tests import plain, support
 from tests.support import PART, UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
 from wingwear.aircraft.part import Part
-from wingwear.life import damage
-from wingwear.life.part_life import Life
 from wingwear.materials import fit, sn
-from wingwear.spectra.session import Session
 
 BASQUIN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}
 AMPLITUDES, MEANS = np.array([20.0, 80, 150, 60]), np.array([100.0, 0, 200, 30])
@@ -131,11 +128,12 @@ def life_of(wingwear, tmp_path):
 def test_miners_sum_agrees_with_fatpack(life_of):
     loads = gusts(1, 3000)
     joiner = life_of([flight_of(loads)])["parts"]["joiner"]
-    expected = miner_by_fatpack(
+    on_levels = miner_by_fatpack(
         [5 - (level - 3) * 8 / 28 for level in plain.levels(np.round(1000 * loads), -3000, 5000)]
     )
-    hours = 2999 / 50 / 3600
-    assert joiner["damage"] == pytest.approx(expected)
+    hours, expected = 2999 / 50 / 3600, joiner["damage"]
+    assert expected == pytest.approx(miner_by_fatpack(loads), rel=0.003)
+    assert joiner["damage_32_levels"] == pytest.approx(on_levels)
     assert joiner["life_hours"] == pytest.approx(
         dict.fromkeys(["agg", "wenv", "env"], hours / expected)
     )
@@ -143,31 +141,12 @@ def test_miners_sum_agrees_with_fatpack(life_of):
     assert joiner["hours_left"]["agg"] == pytest.approx(hours / expected / 4 - hours)
 
 
-@pytest.mark.parametrize("rms", [0.02, 0.1, 0.3, 0.9])
-@pytest.mark.parametrize("seed", range(3))
-def test_the_damage_of_the_unclassed_signal_is_within_the_bounds(seed, rms):
-    loads = gusts(seed, 2000, rms)
-    life = Life.of(
-        part(mean_stress={"model": "goodman", "ultimate": 440}),
-        Session.of([flight_of(loads)], "nz"),
-    )
-    assert life.bounds[0] <= miner_by_fatpack(loads) <= life.bounds[1]
-
-
-def test_the_bootstrap_covers_the_true_rate_about_as_often_as_it_says():
-    random = np.random.default_rng(2)
-    hours = np.ones(60)
-    intervals = [damage.rate_interval(random.gamma(4, 0.25, 60), hours) for _ in range(150)]
-    assert 0.82 < np.mean([low < 1 < high for low, high in intervals]) < 0.96
-    assert damage.rate_interval(hours[:4], hours[:4]) is None
-
-
 def test_with_no_material_there_is_severity_and_no_life(wingwear, tmp_path):
-    calm, rough = (flight_of([1, peak] * 50 + [1], rate_hz=2) for peak in (1 + 8 / 7, 1 + 16 / 7))
+    calm, rough = (flight_of([1, peak] * 50 + [1], rate_hz=2) for peak in (2, 3))
     result = wingwear.json("life", stored(tmp_path / "a.db", calm, rough))
     assert result["parts"] == {}
     assert list(result["severity"]["relative"].values()) == pytest.approx([2 / 33, 64 / 33])
-    assert result["severity"]["equivalent_range"] == pytest.approx(8 / 7 * 16.5**0.2)
+    assert result["severity"]["equivalent_range"] == pytest.approx(16.5**0.2)
 
 
 def cycle_on(day, aircraft):
@@ -207,7 +186,7 @@ def test_the_ground_air_ground_cycle(life_of):
 
 def test_excluding_restoring_and_inspecting(wingwear, life_of, tmp_path):
     tables = PART + "[channels.nz]\nupper_limit = 3.8"
-    flights, store = [cycle_on(0, ""), flight_of([1, 1.1])], tmp_path / "a.db"
+    flights, store = [cycle_on(0, ""), flight_of([1, 1])], tmp_path / "a.db"
     [inspection] = life_of(flights, tables)["inspections"]
     assert "5 g, past its limit of 3.8" in inspection["reason"]
     wingwear("exclude", inspection["id"], "--store", store, "--reason", "loose mount")

@@ -71,11 +71,11 @@ def test_a_run_that_is_stopped_leaves_the_store_whole(wingwear, tmp_path, stop):
         ) as run,
         Store(store) as opened,
     ):
-        while run.poll() is None and not opened.query("SELECT 1 FROM records"):
+        while run.poll() is None and not opened.records():
             time.sleep(0.005)
         run.send_signal(stop)
         assert "Traceback" not in run.communicate(timeout=30)[1]  # which waits for the workers too
-        assert opened.query("PRAGMA integrity_check") == [("ok",)]
+        assert opened._database.query("PRAGMA integrity_check") == [("ok",)]
     wingwear("count", tmp_path / "logs", "--store", store)
     assert len(wingwear.json("flights", store)["flights"]) == 400
 

@@ -26,7 +26,7 @@ COMMANDS = {
     "count {}": lambda out: [flight["id"] for flight in out["flights"]],
     "flights {}": lambda out: [flight["id"] for flight in out["flights"]],
     "spectrum {}": lambda out: out["hca"],
-    "life {} --aircraft survey-1.toml": lambda out: out["parts"]["spar"]["damage"],
+    "life {} --aircraft survey-1.toml": lambda out: out["parts"]["spar"]["life_hours"],
     "sequence {} -o out.csv": lambda out: out["recount"],
     "vibration {} --breakpoints 2": lambda out: [a["test_hours"] for a in out["axes"].values()],
     "service-life {} --mission mission.toml --aircraft tested.toml": lambda out: out["analytical"],

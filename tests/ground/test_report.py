@@ -56,7 +56,7 @@ def test_straight_from_a_folder_of_logs(wingwear, logs, tmp_path):
     for words in (
         "No life is given",
         "1 file could not be read",
-        "5.054 g, past its limit",
+        "5.054 g, past 5, the end of its scale",
         "Below 5 Hz",
     ):
         assert words in text

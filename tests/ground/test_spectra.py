@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests import plain, support
 from tests.support import UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
+from wingwear.flights.flight import Flight
 from wingwear.rainflow.views import (
     RANGES,
     active_zone,
@@ -24,8 +25,9 @@ from wingwear.spectra.session import Session
 
 def flown(levels, hours):
     flight = flight_of([5 - (level - 3) * 8 / 28 for level in levels])
-    flight.channels["nz"].tally.covered_ms = round(hours * 3.6e6)
-    return flight
+    tally = flight.channels["nz"].tally
+    tally.covered_ms = round(hours * 3.6e6)
+    return Flight.encode(flight.header, [tally], flight.source)
 
 
 def cells(hca):

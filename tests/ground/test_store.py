@@ -44,13 +44,6 @@ def test_an_add_that_is_interrupted_adds_nothing(tmp_path):
         assert store.records() == []
 
 
-def test_mixed_scales_are_refused(wingwear, tmp_path):
-    other = flight_of(gusts(2), tables={"channels": {"nz": {"max": 6}}})
-    message = wingwear.error("spectrum", stored(tmp_path / "a.db", flight_of(gusts(1)), other))
-    assert "-3 to 5" in message
-    assert "-3 to 6" in message
-
-
 @pytest.mark.parametrize("kind", ["text", "another database", "newer"])
 def test_a_file_that_is_not_our_store_is_left_untouched(wingwear, tmp_path, kind):
     path = tmp_path / "a.db"
@@ -58,12 +51,12 @@ def test_a_file_that_is_not_our_store_is_left_untouched(wingwear, tmp_path, kind
         path.write_text("my notes, " * 100)
     else:
         database = sqlite3.connect(stored(path) if kind == "newer" else path)
-        database.executescript("CREATE TABLE mine (x); PRAGMA user_version = 2")
+        database.executescript("CREATE TABLE mine (x); PRAGMA user_version = 3")
         database.close()
     (tmp_path / "a.wwr").write_bytes(flight_of(gusts(1)).data)
     before = path.read_bytes()
     message = wingwear.error("count", tmp_path / "a.wwr", "--store", path)
-    assert ("store format 2" if kind == "newer" else "not a wingwear store") in message
+    assert ("store format 3" if kind == "newer" else "not a wingwear store") in message
     assert path.read_bytes() == before
 
 
@@ -210,4 +203,4 @@ def test_a_recount_of_an_undated_flight_does_not_displace_it(wingwear, tmp_path)
     store = stored(tmp_path / "a.db", dated[0], first, dated[1], again)
     found = wingwear.json("flights", store, "--lowpass", 5)
     assert {flight["id"] for flight in found["flights"]} == {f.id for f in (*dated, first)}
-    assert any("records keep their own" in warning for warning in found["warnings"])
+    assert any("keep their own filter" in warning for warning in found["warnings"])

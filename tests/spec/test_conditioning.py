@@ -19,7 +19,7 @@ def condition(counts, steps=20_000, **nz):
     values = [0 if count is None else int(count) + BIAS for count in counts]
     pairs = [word for pair in zip(values, steps, strict=True) for word in pair]
     output = [0] * len(counts)
-    kept = conditioning.condition(state, pairs, 0, len(pairs), output)
+    kept = conditioning.condition(state, pairs, 0, len(pairs), output, [0] * len(counts))
     assert all(0 <= word <= JUMP for word in state)
     return np.array(output[:kept]) - BIAS, conditioning.tally(state, channel)
 
@@ -27,8 +27,9 @@ def condition(counts, steps=20_000, **nz):
 @pytest.mark.parametrize(("rate", "cutoff"), [(50, 5), (200, 5), (1000, 0.5), (400, 40)])
 def test_low_pass_is_within_a_percent_of_two_floating_point_stages(rate, cutoff):
     signal = np.r_[0, 1000 * support.gusts(1, 3000, rms=2)].round()
-    tau = np.sqrt(np.sqrt(2) - 1) / (2 * np.pi * cutoff)
-    share = 1 / (tau * rate + 0.5)
+    # A stage's power gain is share**2 / (share**2 + 2 (1 - share) (1 - cos w)), and must be 0.707.
+    k = 2 * (1 - np.cos(2 * np.pi * cutoff / rate)) / (np.sqrt(2) - 1)
+    share = (np.sqrt(k * k + 4 * k) - k) / 2
     expected = lfilter([share**2], np.convolve([1, share - 1], [1, share - 1]), signal)
     filtered, _ = condition(signal, 1_000_000 // rate, lowpass_hz=cutoff)
     assert filtered == pytest.approx(expected, abs=1 + 0.01 * np.abs(expected).max())
@@ -39,6 +40,20 @@ def test_low_pass_gain(hertz, gain):
     signal = 4000 * np.sin(2 * np.pi * hertz * np.arange(6000) / 1000)
     filtered, _ = condition(signal, 1000, lowpass_hz=5)
     assert filtered[2000:].max() / 4000 == pytest.approx(gain, abs=0.004)
+
+
+@pytest.mark.parametrize("rate", [10, 25, 50, 100, 400])
+@pytest.mark.parametrize("share_of_the_rate", [0.051, 0.101, 0.188, 0.303, 0.47])
+def test_the_gain_at_the_cut_off_is_as_documented_at_any_rate(rate, share_of_the_rate):
+    signal = 4000 * np.sin(2 * np.pi * share_of_the_rate * np.arange(2000))
+    filtered, _ = condition(signal, 1_000_000 // rate, lowpass_hz=share_of_the_rate * rate)
+    assert filtered[1000:].std() / signal[1000:].std() == pytest.approx(0.707, abs=0.008)
+
+
+@pytest.mark.parametrize(("samples", "stuck_ms"), [(450, 0), (501, 10_000), (3001, 60_000)])
+def test_a_value_that_stays_for_ten_seconds_is_stuck_from_its_start(samples, stuck_ms):
+    _, tally = condition([900, 1100] * 50 + [1042] * samples + [900, 1100] * 50)
+    assert (tally.stuck_ms, tally.lowest_ms, tally.highest_ms) == (stuck_ms, 0, 20)
 
 
 @given(

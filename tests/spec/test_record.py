@@ -57,8 +57,8 @@ def test_any_changed_byte_or_cut_is_refused():
 
 def test_a_newer_format_is_refused_by_name():
     data = support.flight_of([1, 2]).data
-    with pytest.raises(InputError, match="record format 2; upgrade"):
-        Flight.decode(sealed(b"WWFR\2" + data[5:-4]), "a.wwr")
+    with pytest.raises(InputError, match="record format 3; upgrade"):
+        Flight.decode(sealed(b"WWFR\3" + data[5:-4]), "a.wwr")
 
 
 def test_garbage_under_a_good_checksum_ends_in_a_flight_or_a_clear_error():

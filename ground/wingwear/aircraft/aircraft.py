@@ -101,7 +101,8 @@ class Aircraft:
         if not isinstance(tables, dict):
             raise InputError(f"{self.source}: parts must be tables, each headed [parts.NAME].")
         return {
-            name: read_part(each, name, self.source, self._folder) for name, each in tables.items()
+            name: read_part(each, name, self.source, self._folder, self.settings.version)
+            for name, each in tables.items()
         }
 
     @property

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, PrivateAttr, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from wingwear import schema
 from wingwear.aircraft.crack import Crack
@@ -22,7 +22,15 @@ from wingwear.rainflow import unbinned
 from wingwear.rainflow.scale import Scale
 from wingwear.schema import NotNegative, Number, Section
 
-_SOONEST_FAILURE = 0.5  # cycles: a half cycle can do no more than break the part
+_SOONEST_FAILURE = 0.5  # cycles
+_MOST_MEAN_STRESS_FACTOR = 20
+_HOW_TO_STATE = {
+    "ground_load": (
+        "It is the load factor that would stress the part as it is stressed on the ground, such as "
+        '-0.5 for a wing that hangs. "none" leaves the ground-air-ground cycle out.'
+    ),
+    "mean_stress": 'Write { model = "goodman", ultimate = MPA }, or { model = "none" }.',
+}
 
 
 class Fitting(Section):
@@ -51,6 +59,7 @@ class Part(Section):
     sn: Curve
     mean_stress: Correction = NoCorrection()
     ground_load: Number | None = None
+    lowpass_hz: Annotated[Number, Field(ge=0, le=500)] | None = None
     earlier_hours: NotNegative = 0
     earlier_damage: NotNegative | None = None
     fitted: tuple[Fitting, ...] = ()
@@ -59,19 +68,27 @@ class Part(Section):
     tests: Tests | None = None
     _strength: Strength | None = PrivateAttr(None)
 
+    @field_validator("ground_load", mode="before")
+    @classmethod
+    def _none_is_a_choice(cls, load: object) -> object:
+        if isinstance(load, str) and load != "none":
+            raise ValueError('it must be a number, or "none"')
+        return None if load == "none" else load
+
     @model_validator(mode="after")
     def _is_possible(self) -> Self:
         if not self.stress_per_unit:
             raise ValueError("stress_per_unit must not be 0")
-        has_means = isinstance(self.sn, Tabulated) and (
-            len(self.sn.curves) > 1 or self.sn.curves[0].mean
-        )
-        if has_means and self.mean_stress.model != "none":
+        if 0 < (self.lowpass_hz or 0) < 0.5:
+            raise ValueError("lowpass_hz must be 0, for no filter, or at least 0.5")
+        if self._curve_has_means and self.mean_stress.model != "none":
             raise ValueError(
                 "its curves hold the effect of mean stress already; remove mean_stress"
             )
-        strength = getattr(self.mean_stress, "ultimate", np.inf)
-        if getattr(self.sn, "amplitude", 0) > strength and getattr(self.sn, "cycles", 0) >= 100:
+        if (
+            getattr(self.sn, "amplitude", 0) > self.ultimate
+            and getattr(self.sn, "cycles", 0) >= 100
+        ):
             raise ValueError("its S-N amplitude is above its ultimate strength. Both are in MPa")
         dates = [fitting.date for fitting in self.fitted] + ([self.retired] if self.retired else [])
         if not all(earlier < later for earlier, later in pairwise(dates)):
@@ -84,6 +101,26 @@ class Part(Section):
         return self._strength
 
     @property
+    def ultimate(self) -> float:
+        """Its ultimate strength, if its mean stress correction gives one; otherwise infinity."""
+        return float(getattr(self.mean_stress, "ultimate", np.inf))
+
+    @property
+    def heeds_mean_stress(self) -> bool:
+        return self.mean_stress.model != "none" or self._curve_has_means
+
+    @property
+    def unstated(self) -> list[str]:
+        """The keys that a part on nz must have in a version 2 file, and that this one lacks."""
+        needed = ["ground_load", *["mean_stress"] * (not self._curve_has_means)]
+        return [k for k in needed if self.channel == "nz" and k not in self.model_fields_set]
+
+    @property
+    def _curve_has_means(self) -> bool:
+        curves = self.sn.curves if isinstance(self.sn, Tabulated) else ()
+        return len(curves) > 1 or any(curve.mean for curve in curves)
+
+    @property
     def working_factor(self) -> float:
         return self._strength.factor if self._strength else 1.0
 
@@ -92,7 +129,7 @@ class Part(Section):
 
         Stores and virtual gauges keep this, so it must never change for a part that has not.
         """
-        keys = ["channel", "stress_per_unit", "stress_at_zero", "mean_stress"]
+        keys = ["channel", "stress_per_unit", "stress_at_zero", "mean_stress", "lowpass_hz"]
         keys += ["sn", "ground_load"] if with_strength else []
         told = self.model_dump(include=set(keys), exclude_defaults=True)
         told |= {"correction": self.mean_stress.model}
@@ -124,31 +161,54 @@ class Part(Section):
         """Return Miner's sum of one flight's samples, and how much of it is beyond the S-N data."""
         loads = self.from_the_ground(loads)
         ranges, stress = unbinned.rainflow(loads), self.stress(loads)
-        ends = stress[ranges.first], stress[ranges.second]
-        damages = ranges.cycles / self.cycles_to_failure(*ends)
-        return float(damages.sum()), float(damages[self._is_extrapolated(*ends)].sum())
+        one, other = stress[ranges.first], stress[ranges.second]
+        cycles = np.abs(one - other) / 2, (one + other) / 2
+        damages = 2 * ranges.cycles * self.half_cycle_damage(*cycles)
+        return float(damages.sum()), float(damages[self.is_extrapolated(*cycles)].sum())
 
-    def n_array(self, scale: Scale, widening: float = 0) -> Floats:
-        """Return each cell's cycles to failure, with its range widened by so many load levels."""
-        high, low = _ends(scale, widening)
-        return self.cycles_to_failure(self.stress(high), self.stress(low))
+    def n_array(self, scale: Scale) -> Floats:
+        """Return the cycles to failure of each cell of a half-cycle array."""
+        stresses = self.stress(scale.loads)
+        return self.cycles_to_failure(stresses[:, None] + 0 * stresses, stresses)
 
-    def extrapolated_cells(self, scale: Scale) -> Flags:
-        high, low = _ends(scale, 0)
-        return self._is_extrapolated(self.stress(high), self.stress(low))
+    def half_cycle_damage(self, amplitude: Floats, mean: Floats) -> Floats:
+        """Return the damage of a half cycle of this stress amplitude and mean.
 
-    def _is_extrapolated(self, one: Floats, other: Floats) -> Flags:
-        amplitude, mean = self.curve_entry(one, other)
-        return self.sn.is_extrapolated(amplitude / self.working_factor, mean)
+        One that breaks the part counts as Miner's rule has it, though as a finite number even where
+        its mean is past the strength.
+        """
+        equivalent = self._equivalent(amplitude, mean)
+        damage = 0.5 / self.median_cycles(equivalent / self.working_factor, mean)
+        if (breaks := damage >= 1).any():
+            finite = np.minimum(equivalent, _MOST_MEAN_STRESS_FACTOR * amplitude)[breaks]
+            cycles = self.sn.cycles_to_failure(finite / self.working_factor, mean[breaks])
+            damage[breaks] = 0.5 / np.clip(cycles, 1e-30, _SOONEST_FAILURE)
+        return damage
+
+    def is_extrapolated(self, amplitude: Floats, mean: Floats) -> Flags:
+        """Tell which cycles, of this stress amplitude and mean, lie beyond the S-N data."""
+        return self.sn.is_extrapolated(
+            self._equivalent(amplitude, mean) / self.working_factor, mean
+        )
+
+    def _equivalent(self, amplitude: Floats, mean: Floats) -> Floats:
+        return np.minimum(self.mean_stress.equivalent(amplitude, mean), 1e30)
 
     def curve_entry(self, one: Floats, other: Floats) -> tuple[Floats, Floats]:
         """Return the amplitude and the mean at which the S-N curve is read for two stresses."""
         mean = (one + other) / 2
-        return np.minimum(self.mean_stress.equivalent(np.abs(one - other) / 2, mean), 1e30), mean
+        return self._equivalent(np.abs(one - other) / 2, mean), mean
 
 
-def read_part(table: object, name: str, source: str, folder: Path) -> Part:
+def read_part(table: object, name: str, source: str, folder: Path, version: int) -> Part:
     """Check a part's section of the aircraft file, and fit its tests, whose file is in `folder`."""
+    part = _with_tests(table, name, source, folder)
+    for key in part.unstated if version > 1 else []:
+        raise InputError(f"{source}: parts.{name}: {key} must be given. {_HOW_TO_STATE[key]}")
+    return part
+
+
+def _with_tests(table: object, name: str, source: str, folder: Path) -> Part:
     where = source, "parts", name
     if not (isinstance(table, dict) and "tests" in table):
         return schema.check(Part, table, *where)
@@ -165,9 +225,3 @@ def read_part(table: object, name: str, source: str, folder: Path) -> Part:
     part = schema.check(Part, {**table, "sn": strength.curve}, *where)
     part._strength = strength
     return part
-
-
-def _ends(scale: Scale, widening: float) -> tuple[Floats, Floats]:
-    high = np.maximum.outer(scale.loads, scale.loads) + widening * scale.step / 2
-    low = np.minimum.outer(scale.loads, scale.loads) - widening * scale.step / 2
-    return np.where(high - low > 1e-9 * scale.step, high, low), low

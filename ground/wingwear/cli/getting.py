@@ -15,7 +15,12 @@ _link = options.together(
 )
 
 
-@command(options.sources, options.store, options.counting)
+@command(
+    options.sources,
+    options.store,
+    flag("--no-signals", "Store only the cycles. Later settings then cannot apply to them."),
+    options.counting,
+)
 def count(**given: Any) -> ww.Result:
     """Find the flights in logs, and rainflow-count each.
 
@@ -57,6 +62,9 @@ def download(**given: Any) -> ww.Result:
 @command(
     options.file("FILE"),
     option("--hours", "H", "The flying that the array stands for.", float, required=True),
+    option(
+        "--flights", "N", "How many flights that was, for their ground cycles.  [default: 1]", int
+    ),
     flag("--per-hour", "Its cells are for one hour, and not for all."),
     flag("--full-cycles", "Its cells are whole cycles, on one side of the diagonal."),
     options.scale,

@@ -28,7 +28,11 @@ def tag(**given: Any) -> ww.Result:
     return ww.fleet.tag(**given)
 
 
-@command(_flights, option("--reason", "TEXT", "Why its data is bad.", required=True))
+@command(
+    _flights,
+    option("--reason", "TEXT", "Why its data is bad.", required=True),
+    flag("--flown", "It did fly, so its time still uses life, at a cautious rate."),
+)
 def exclude(**given: Any) -> ww.Result:
     """Leave a flight whose data is bad out of spectra and lives.
 

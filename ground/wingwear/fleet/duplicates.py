@@ -3,6 +3,7 @@
 docs/store.md gives the rules in words. Nothing is deleted, so the choice is made on every reading.
 """
 
+import copy
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
@@ -26,7 +27,7 @@ class Distinct:
 
 
 def distinct(flights: list[Flight]) -> Distinct:
-    flights, copies = _without_copies(flights)
+    flights, copies = _without_copies(_upgraded(flights))
     if not any(flight.has(record.TOTAL) for flight in flights):
         found = _without_duplicates(flights)
         return Distinct(found.flights, copies + found.warnings)
@@ -40,6 +41,32 @@ def distinct(flights: list[Flight]) -> Distinct:
     )
     found = _without_duplicates(flights)
     return _without_folded_logs(found.flights, copies + own.warnings + found.warnings, flights)
+
+
+def _upgraded(flights: list[Flight]) -> list[Flight]:
+    """Let a log that is counted again take the place of its poorer records, with their id and name.
+
+    A record with a history is richer than one without, and one of version 2 than one of version 1.
+    """
+
+    def richness(flight: Flight) -> tuple[int, bool]:
+        return flight.header.version, flight.history is not None
+
+    logged = [flight for flight in flights if flight.header.flags & record.FROM_LOG]
+    if len(set(map(richness, logged))) < 2:
+        return flights
+    records = defaultdict(list)
+    for flight in logged:
+        records[flight.log_identity].append(flight)
+    outcomes: dict[int, Flight | None] = {}
+    for alike in records.values():
+        first, best = min(alike, key=lambda f: f.header.version), max(map(richness, alike))
+        for flight in alike if richness(first) < best else []:
+            header = copy.copy(flight.header)
+            header.aircraft = first.aircraft or flight.aircraft
+            upgraded = replace(flight, header=header, earlier_id=first.id)
+            outcomes[id(flight)] = upgraded if richness(flight) == best else None
+    return [kept for flight in flights if (kept := outcomes.get(id(flight), flight))]
 
 
 def _without_copies(flights: list[Flight]) -> tuple[list[Flight], list[DataWarning]]:
@@ -87,24 +114,26 @@ def _covers(total: Flight, flight: Flight) -> bool:
 
 
 def _without_duplicates(flights: list[Flight], same_origin: bool = False) -> Distinct:
-    """Go from the best record to the worst. Each keeps the channels that no better one has."""
+    """Go from the best record to the worst. A worse one lends the channels that the best lacks."""
     kept: dict[int, Flight] = {}
     warnings = []
     index = _Index(set(map(_kind, flights)))
+    places: dict[int, int] = {}
     for position in sorted(range(len(flights)), key=lambda at: _merit(flights[at]), reverse=True):
         flight = flights[position]
         if flight.has(record.TOTAL):
             kept[position] = flight
             continue
-        if duplicates := index.duplicates_of(flight, same_origin):
-            counted = {name for duplicate in duplicates for name in duplicate.channels}
-            if counted & flight.channels.keys():
-                warnings.append(_left_out(flight, duplicates[0]))
-            channels = {n: channel for n, channel in flight.channels.items() if n not in counted}
-            flight = replace(flight, channels=channels)
-        if flight.channels:
-            kept[position] = flight
+        if not (duplicates := index.duplicates_of(flight, same_origin)):
+            kept[position], places[id(flight)] = flight, position
             index.add(flight)
+            continue
+        best = kept[place := places[id(duplicates[0])]]
+        counted = {name for each in duplicates for name in kept[places[id(each)]].channels}
+        if counted & flight.channels.keys():
+            warnings.append(_left_out(flight, best))
+        if lent := {name: each for name, each in flight.channels.items() if name not in counted}:
+            kept[place] = replace(best, channels=best.channels | lent)
     counted_flights = [kept[position] for position in sorted(kept)]
     return Distinct(counted_flights, warnings + list(_perhaps_recounted(counted_flights)))
 
@@ -149,7 +178,7 @@ def _perhaps_recounted(flights: list[Flight]) -> Iterator[DataWarning]:
                 yield DataWarning(Kind.POSSIBLE_DUPLICATE, flight.label, message)
 
 
-def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
+def _merit(flight: Flight) -> tuple[bool, bool, float, bool, int]:
     """Rank the records of a flight. If two are equally good, the one that came first is used."""
     channel = next(iter(flight.channels.values()))
     coverage = channel.seconds * (0.5 if is_slow(channel) else 1)
@@ -158,7 +187,7 @@ def _merit(flight: Flight) -> tuple[bool, bool, float, bool]:
     if flight.is_checkpoint:
         coverage -= _LONGEST_TOUCHDOWN_SECONDS  # which it may hold, and its finished record not
     airborne_only, flown = not flight.has(record.WHOLE), not flight.has(record.REPLAYED)
-    return airborne_only, flown, coverage, bool(flight.header.aircraft)
+    return airborne_only, flown, coverage, bool(flight.header.aircraft), flight.header.flights
 
 
 def same_flight(one: Flight, other: Flight) -> bool:
@@ -245,5 +274,8 @@ def _left_out(flight: Flight, duplicate: Flight) -> DataWarning:
     if is_retimed or any(
         flight.channels[n].tally.channel != duplicate.channels[n].tally.channel for n in shared
     ):
-        message += ". Their settings differ: to use these instead, count into a new store"
+        remedy = (
+            "give them when reading" if duplicate.history and not is_retimed else "use a new store"
+        )
+        message += f". Their settings differ: to use these instead, {remedy}"
     return DataWarning(Kind.DUPLICATE, flight.label, message)

@@ -8,6 +8,7 @@ import numpy as np
 from wingwear.errors import InputError
 from wingwear.flights.flight import ChannelRecord, Flight, pack
 from wingwear_spec import record
+from wingwear_spec.fine_total import add_to_total
 from wingwear_spec.record import Tally
 
 
@@ -68,6 +69,7 @@ def _remainder(total: Flight, seen: list[Flight]) -> Flight:
     header.flights -= sum(flight.header.flights for flight in seen)
     header.duration_ms -= sum(flight.header.duration_ms for flight in seen)
     header.lost_frames -= sum(flight.header.lost_frames for flight in seen)
+    header.contacts -= sum(flight.header.contacts for flight in seen)
     for earlier in sorted((flight.header for flight in seen), key=lambda other: other.number):
         if earlier.number == header.number:  # the rest began after this had ended
             header.utc_ms = header.utc_ms and max(header.utc_ms, earlier.end_utc_ms)
@@ -94,4 +96,6 @@ def _less(total: ChannelRecord, seen: list[ChannelRecord]) -> Tally:
     if hca.min() < 0:
         raise ValueError
     tally.closed_cycles, tally.half_cycles = b"", pack(hca.ravel())
+    for each in seen:
+        add_to_total(tally, each.tally, -1)
     return tally

@@ -9,7 +9,7 @@ from wingwear.errors import InputError, OptionError
 from wingwear.fleet import predicted
 from wingwear.fleet.duplicates import distinct, same_flight
 from wingwear.fleet.predicted import Prediction
-from wingwear.flights.entry import Entry
+from wingwear.flights.entry import EXCLUDE_FLOWN, Entry
 from wingwear.flights.flight import Flight
 from wingwear.flights.options import Options
 from wingwear.flights.sources import Contents
@@ -24,6 +24,7 @@ class Logbook:
     contents: Contents  # all that the sources hold
     warnings: list[DataWarning]
     excluded: list[tuple[Flight, str]]  # with the reason
+    flown: list[Flight]  # those of the excluded that still use life
     tags: dict[str, set[str]]  # by flight id
     inspected: dict[str, str]
     predictions: dict[tuple[str, str], Prediction]  # by flight id and part
@@ -33,28 +34,25 @@ class Logbook:
     def of(cls, contents: Contents, usable: list[Flight] | None = None) -> "Logbook":
         """If only some of the records are `usable`, the others just pass their entries on."""
         found = distinct(contents.flights if usable is None else usable)
-        reasons: dict[str, str] = {}
-        tags: dict[str, set[str]] = defaultdict(set)
-        inspected, predictions = {}, {}
+        notes = _Notes()
         for entry in _on_counted_flights(contents, found.flights):
-            if entry.action == "exclude":
-                reasons[entry.flight] = entry.text
-            elif entry.action == "restore":
-                reasons.pop(entry.flight, None)
-            elif entry.action == "inspected":
-                inspected[entry.flight] = entry.text
-            elif entry.action == predicted.ACTION:
-                prediction = Prediction.of(entry)
-                predictions[entry.flight, prediction.part] = prediction
-            else:
-                (set.add if entry.action == "tag" else set.discard)(tags[entry.flight], entry.text)
-        flights = [f for f in found.flights if not reasons or f.id not in reasons]
-        excluded = [(f, reasons[f.id]) for f in found.flights if reasons and f.id in reasons]
-        warnings = contents.warnings + found.warnings
-        warnings += [
-            DataWarning(Kind.EXCLUDED, f.label, f"it is excluded: {why}") for f, why in excluded
+            notes.apply(entry)
+        exclusions = notes.exclusions
+        excluded = [f for f in found.flights if f.id in exclusions] if exclusions else []
+        warnings = [
+            DataWarning(Kind.EXCLUDED, f.label, f"it is excluded: {exclusions[f.id].text}")
+            for f in excluded
         ]
-        return cls(flights, contents, warnings, excluded, dict(tags), inspected, predictions)
+        return cls(
+            flights=[f for f in found.flights if not exclusions or f.id not in exclusions],
+            contents=contents,
+            warnings=contents.warnings + found.warnings + warnings,
+            excluded=[(flight, exclusions[flight.id].text) for flight in excluded],
+            flown=[f for f in excluded if exclusions[f.id].action == EXCLUDE_FLOWN],
+            tags=dict(notes.tags),
+            inspected=notes.inspected,
+            predictions=notes.predictions,
+        )
 
     @property
     def errors(self) -> list[str]:
@@ -94,6 +92,31 @@ class Logbook:
             lambda flight: bool(flight.start and first <= flight.start.date() <= last)
         )
         return replace(dated, warnings=self.warnings + undated)
+
+
+class _Notes:
+    """What the entries come to, once each has undone any earlier one."""
+
+    def __init__(self) -> None:
+        self.exclusions: dict[str, Entry] = {}
+        self.tags: dict[str, set[str]] = defaultdict(set)
+        self.inspected: dict[str, str] = {}
+        self.predictions: dict[tuple[str, str], Prediction] = {}
+
+    def apply(self, entry: Entry) -> None:
+        if entry.action in ("exclude", EXCLUDE_FLOWN):
+            self.exclusions[entry.flight] = entry
+        elif entry.action == "restore":
+            self.exclusions.pop(entry.flight, None)
+        elif entry.action == "inspected":
+            self.inspected[entry.flight] = entry.text
+        elif entry.action == predicted.ACTION:
+            prediction = Prediction.of(entry)
+            self.predictions[entry.flight, prediction.part] = prediction
+        elif entry.action == "tag":
+            self.tags[entry.flight].add(entry.text)
+        else:
+            self.tags[entry.flight].discard(entry.text)
 
 
 def _day(option: str, given: datetime.date | str | None) -> datetime.date | None:

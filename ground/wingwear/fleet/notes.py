@@ -1,6 +1,7 @@
 """Notes on flights in a store. Nothing is ever deleted: a later note undoes an earlier one."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ from wingwear import text
 from wingwear.errors import InputError, OptionError
 from wingwear.files import AnyPath
 from wingwear.fleet.store import Store
-from wingwear.flights.entry import Entry
+from wingwear.flights.entry import EXCLUDE_FLOWN, Entry
 from wingwear.flights.flight import Flight
 from wingwear.results import Block, Result, result
 
@@ -39,8 +40,11 @@ def tag(store: AnyPath, ids: Ids, tag: str, *, remove: bool = False) -> Noted:
     return _note(store, ids, "untag" if remove else "tag", tag)
 
 
-def exclude(store: AnyPath, ids: Ids, reason: str) -> Noted:
+def exclude(store: AnyPath, ids: Ids, reason: str, *, flown: bool = False) -> Noted:
     """Leave flights whose data is bad out of every figure. This is `wingwear exclude`.
+
+    Give `flown` if the aircraft did fly. The flight's time then still uses life, at a cautious
+    rate. Without it, the flight is taken never to have happened, as for a test on the bench.
 
     >>> flights = ww.read("fleet.db")
     >>> noted = ww.fleet.exclude("fleet.db", flights[0].id, "the autopilot was loose")
@@ -49,7 +53,10 @@ def exclude(store: AnyPath, ids: Ids, reason: str) -> Noted:
     """
     if not reason.strip():
         raise OptionError("`reason=` is empty. Say why the data is bad.")
-    return _note(store, ids, "exclude", reason)
+    if flown:
+        return _note(store, ids, EXCLUDE_FLOWN, reason)
+    noted = _note(store, ids, "exclude", reason)
+    return replace(noted, note=f"{noted.note}. It uses no life now; if it flew, give `flown=True`.")
 
 
 def restore(store: AnyPath, ids: Ids) -> Noted:
@@ -88,7 +95,7 @@ def _note(path: AnyPath, ids: Ids, action: str, note: str) -> Noted:
 
 
 def _find(records: list[Flight], wanted: str, store: Path) -> Flight:
-    found = [flight for flight in records if wanted and flight.id.startswith(wanted.lower())]
+    found = list({f.id: f for f in records if wanted and f.id.startswith(wanted.lower())}.values())
     if len(found) != 1:
         raise InputError(
             f"{store}: {text.plural(len(found), 'flight')} there have an id that begins "

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Unpack
 
-from wingwear import text
+from wingwear import checks, text
 from wingwear.aircraft.aircraft import Aircraft, AnyAircraft, as_aircraft
 from wingwear.errors import OptionError
 from wingwear.files import AnyPath
 from wingwear.fleet.flights import Flights
 from wingwear.fleet.gathering import Intake, gather
 from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.recounting import Wanted, recounted
 from wingwear.fleet.store import Store
 from wingwear.flights import listing
 from wingwear.flights import options as reading
@@ -49,7 +50,8 @@ def read(sources: Sources, aircraft: AnyAircraft = None, **options: Unpack[Optio
     - `imu`: which of an autopilot's accelerometers, from 1 to 3.
     - `system_id`: which MAVLink system.
 
-    How to count, where the aircraft file is to be overruled:
+    How to count, where the aircraft file is to be overruled. All but `whole` apply to the flights
+    in a store too, if they were counted from logs:
 
     - `whole`: take every sample as one flight, whether it was in the air or not.
     - `min`, `max`: the scale, in the signal's unit.
@@ -85,11 +87,16 @@ def open_logbook(
     if paths := paths_of(listed):
         contents = gather(paths, Request.of(wanted, options), options)
         return Logbook.of(contents).chosen(options), wanted
-    _refuse_to_read_again(options)
+    reading.refuse(options, reading.FOR_A_FILE, "on flights that are read already")
     logbook = sources.logbook if isinstance(sources, Flights) else Logbook.of(_joined(listed))
-    if set(map(_counting_settings, _read_with(listed))) - {_counting_settings(wanted)}:
+    overrides = Request.of(wanted, options).overrides
+    if overrides or any(each is not wanted for each in _read_with(listed)):
+        flights = recounted(logbook.flights, Wanted(wanted, overrides))
+        contents = replace(logbook.contents, overrides=logbook.contents.overrides | overrides)
+        logbook = replace(logbook, flights=flights, contents=contents)
+    if set(map(_reading_settings, _read_with(listed))) - {_reading_settings(wanted)}:
         message = (
-            "the flights were read with other settings than its own. Give it to `read` as well"
+            "the flights were read with another imu or takeoff_speed. Give it to `read` as well"
         )
         warning = DataWarning(Kind.OTHER_SETTINGS, wanted.source, message)
         logbook = replace(logbook, warnings=[*logbook.warnings, warning])
@@ -134,6 +141,7 @@ def count_flights(
     aircraft: AnyAircraft = None,
     *,
     store: AnyPath | None = None,
+    no_signals: bool = False,
     **options: Unpack[Options],
 ) -> Counted:
     """Read flights as `read` does, and add them to a store as they come. This is `count`.
@@ -141,6 +149,9 @@ def count_flights(
     The store is made if it does not exist. A file that it has counted in the same way before is not
     read again, so a folder can be counted after each day's flying. Returns the flights, with the
     number of records that were `added`.
+
+    The store keeps each flight's signal, so that settings which are chosen later apply to it. With
+    `no_signals` it keeps only the cycles.
 
     >>> [ww.count_flights("logs", store="new.db").added for _ in range(2)]
     [5, 0]
@@ -150,9 +161,10 @@ def count_flights(
     if not (paths := paths_of(sources)):
         raise OptionError("there is no file to count. Give the path of a log or a folder.")
     if store is None:
+        checks.not_given("without `store=`", no_signals=no_signals or None)
         return Counted.of(Logbook.of(gather(paths, request, options)), request.aircraft)
     with Store(store, create=True) as opened:
-        intake = Intake(opened, request)
+        intake = Intake(opened, request, no_signals)
         logbook = Logbook.of(gather(paths, request, options, intake))
     return Counted.of(
         logbook, request.aircraft, store=opened.path, added=intake.added, skipped=intake.skipped
@@ -177,16 +189,9 @@ def _read_with(listed: list[Source]) -> list[Aircraft]:
     return list({id(each): each for each in found}.values())
 
 
-def _refuse_to_read_again(options: Options) -> None:
-    reading.refuse(
-        options, reading.FOR_A_FILE | reading.FOR_COUNTING, "on flights that are read already"
-    )
-
-
-def _counting_settings(aircraft: Aircraft) -> tuple[int, ...]:
-    settings, nz = aircraft.settings, aircraft.settings.channels[0]
-    flight = settings.takeoff_speed, settings.touchdown_ms
-    return *flight, settings.imu, nz.minimum, nz.maximum, nz.lowpass_millihertz, nz.gate
+def _reading_settings(aircraft: Aircraft) -> tuple[int, int]:
+    """Return the settings that cannot be applied to a flight once it has been read."""
+    return aircraft.settings.imu, aircraft.settings.takeoff_speed
 
 
 def aircraft_of(sources: Sources, aircraft: AnyAircraft) -> Aircraft:

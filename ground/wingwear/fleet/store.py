@@ -1,48 +1,25 @@
-"""The store: one SQLite file that keeps each record's bytes as they were received."""
+"""The store: one file that keeps each record as it was received, and the signals of logs."""
 
 import hashlib
 import sqlite3
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Self, Unpack
 
 from wingwear.aircraft.aircraft import AnyAircraft, as_aircraft
 from wingwear.errors import InputError
 from wingwear.files import AnyPath
+from wingwear.fleet.database import Database
 from wingwear.fleet.flights import Flights
 from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.recounting import Wanted, recounted
+from wingwear.fleet.stored_history import StoredHistory
 from wingwear.flights.entry import Entry
 from wingwear.flights.flight import Flight, ReadWith
 from wingwear.flights.options import Options, require_applied
 from wingwear.flights.request import Request
 from wingwear.flights.sources import as_recorded, in_time_order
-
-VERSION = 1
-_APPLICATION_ID = int.from_bytes(b"WWST")
-_BUSY_SECONDS = 30
-_TABLES = [
-    """CREATE TABLE records (
-        id INTEGER PRIMARY KEY,
-        sha256 BLOB NOT NULL UNIQUE,
-        source TEXT NOT NULL,
-        added TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
-        bytes BLOB NOT NULL
-    )""",
-    # What has been read already: a monitor's file by name and size, or a log by its content.
-    "CREATE TABLE receipts (receipt TEXT NOT NULL, record INTEGER REFERENCES records)",
-    "CREATE INDEX receipts_by_receipt ON receipts (receipt)",
-    # What people have noted of flights. A later entry undoes an earlier one; none is removed.
-    """CREATE TABLE entries (
-        id INTEGER PRIMARY KEY,
-        made TEXT NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%SZ')),
-        flight TEXT NOT NULL,
-        action TEXT NOT NULL,
-        text TEXT NOT NULL
-    )""",
-]
 
 
 class Store:
@@ -58,18 +35,8 @@ class Store:
     """
 
     def __init__(self, path: AnyPath, create: bool = False) -> None:
-        self.path = path = Path(path)
-        if not create and not path.exists():
-            raise InputError(
-                f"{path}: there is no such store. Check the path, or count some logs into it first."
-            )
-        with self._explained():
-            self._database = sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)
-        try:
-            self._check(create)
-        except InputError:
-            self._database.close()
-            raise
+        self.path = Path(path)
+        self._database = Database(self.path, create)
 
     def __enter__(self) -> Self:
         return self
@@ -80,10 +47,12 @@ class Store:
     def __fspath__(self) -> str:
         return str(self.path)
 
-    def add(self, flights: Flight | Iterable[Flight]) -> int:
+    def add(self, flights: Flight | Iterable[Flight], *, no_signals: bool = False) -> int:
         """Add flights, and return how many records were new. Either all are added, or none.
 
         What `read` returns is added with its logbook entries, and with every record of each flight.
+        A log's flight is kept with its signal, so that settings which are chosen later apply to it.
+        With `no_signals` only its cycles are kept, in a few kilobytes.
 
         >>> with ww.Store("new.db", create=True) as store:
         ...     store.add(ww.read("logs")), store.add(ww.read("logs/0.bin"))
@@ -92,11 +61,11 @@ class Store:
         if isinstance(flights, Flights):
             records, entries = flights.to_store()
             self.adopt(entries)  # first, so that no flight arrives without its exclusion
-            return self.add_records(records)
+            return self.add_records(records, no_signals=no_signals)
         listed = [flights] if isinstance(flights, Flight) else list(flights)
         if not all(isinstance(each, Flight) for each in listed):
             raise TypeError("a store takes flights. Give it what `read` returns.")
-        return self.add_records(listed)
+        return self.add_records(listed, no_signals=no_signals)
 
     def flights(self, aircraft: AnyAircraft = None, **options: Unpack[Options]) -> Flights:
         """Return its flights, each once. This is `read` of the store, and takes the same options.
@@ -106,54 +75,73 @@ class Store:
         3
         """
         request = Request.of(as_aircraft(aircraft), options)
-        read_with = ReadWith(request.aircraft, self.path.absolute())
-        records = [replace(each, read_with=read_with) for each in in_time_order(self.records())]
+        records = self.records(read_with=ReadWith(request.aircraft, self.path.absolute()))
+        records = recounted(in_time_order(records), Wanted(request.aircraft, request.overrides))
         contents = as_recorded(records, self.entries(), str(self.path), request)
         require_applied(str(self.path), request.must_apply - contents.applied)
+        contents.overrides = request.overrides
         contents.inputs += [self.path.absolute(), *request.aircraft.files]
         return Flights.of(Logbook.of(contents).chosen(options), request.aircraft)
 
-    def add_records(self, flights: Iterable[Flight], receipt: str | None = None) -> int:
+    def add_records(
+        self, flights: Iterable[Flight], receipt: str | None = None, no_signals: bool = False
+    ) -> int:
         """Add all of some records or none, and return how many were new."""
         added = 0
-        with self.writing() as database:
-            records: list[int | None] = []
+        with self._database.writing() as database:
+            records: set[int | None] = set()
             for flight in flights:
                 digest = hashlib.sha256(flight.data).digest()
                 added += database.execute(
                     "INSERT OR IGNORE INTO records (sha256, source, bytes) VALUES (?, ?, ?)",
                     (digest, flight.source.encode(errors="replace").decode(), flight.data),
                 ).rowcount
-                records += database.execute(
-                    "SELECT id FROM records WHERE sha256 = ?", (digest,)
-                ).fetchone()
-            if receipt and not self.has_receipt(receipt):
-                rows = [(receipt, record) for record in records or [None]]
-                database.executemany("INSERT INTO receipts VALUES (?, ?)", rows)
+                query = "SELECT id, history FROM records WHERE sha256 = ?"
+                record, history = database.execute(query, (digest,)).fetchone()
+                records.add(record)
+                if flight.history and not (history or no_signals):
+                    _add_history(database, record, flight.history.load().to_bytes())
+            if receipt:
+                known = database.execute(
+                    "SELECT record FROM receipts WHERE receipt = ?", (receipt,)
+                )
+                new = (records or {None}) - {record for (record,) in known}
+                database.executemany(
+                    "INSERT INTO receipts VALUES (?, ?)", [(receipt, r) for r in new]
+                )
         return added
 
     def has_receipt(self, receipt: str) -> bool:
-        return bool(self.query("SELECT 1 FROM receipts WHERE receipt = ?", receipt))
+        return bool(self._database.query("SELECT 1 FROM receipts WHERE receipt = ?", receipt))
 
-    def records(self, receipt: str | None = None) -> list[Flight]:
+    def records(
+        self, receipt: str | None = None, read_with: ReadWith | None = None
+    ) -> list[Flight]:
         """Return every record, or those under one receipt, in the order of adding."""
-        query = "SELECT id, source, bytes FROM records"
         if receipt is None:
-            rows = self.query(f"{query} ORDER BY id")
-        else:
-            ids = "SELECT record FROM receipts WHERE receipt = ?"
-            rows = self.query(f"{query} WHERE id IN ({ids}) ORDER BY id", receipt)
-        flights = []
-        for row_id, source, data in rows:
+            return self._records("", read_with=read_with)
+        return self._records("WHERE id IN (SELECT record FROM receipts WHERE receipt = ?)", receipt)
+
+    def version_1_records(self) -> list[Flight]:
+        return self._records("WHERE substr(bytes, 5, 1) = x'01'")
+
+    def _records(self, where: str, *values: str, read_with: ReadWith | None = None) -> list[Flight]:
+        history = "history" if self._database.version > 1 else "NULL"
+        query = f"SELECT id, source, bytes, {history} FROM records {where} ORDER BY id"
+        flights, path = [], self.path.absolute()
+        for record, source, data, has_history in self._database.query(query, *values):
+            stored = StoredHistory(path, record) if has_history else None
             try:
-                flights.append(Flight.decode(bytes(data), source))
+                flights.append(
+                    Flight.decode(bytes(data), source, history=stored, read_with=read_with)
+                )
             except InputError as error:
-                raise InputError(f"{self.path}, record {row_id}, from {error}") from None
+                raise InputError(f"{self.path}, record {record}, from {error}") from None
         return flights
 
     def note(self, entries: Iterable[Entry]) -> None:
         rows = [(e.flight, e.action, e.text.encode(errors="replace").decode()) for e in entries]
-        with self.writing() as database:
+        with self._database.writing() as database:
             database.executemany(
                 "INSERT INTO entries (flight, action, text) VALUES (?, ?, ?)", rows
             )
@@ -172,44 +160,16 @@ class Store:
     def entries(self) -> list[Entry]:
         return [
             Entry(*row)
-            for row in self.query("SELECT flight, action, text FROM entries ORDER BY id")
+            for row in self._database.query("SELECT flight, action, text FROM entries ORDER BY id")
         ]
 
-    def query(self, statement: str, *parameters: object) -> list[sqlite3.Row]:
-        with self._explained():
-            return self._database.execute(statement, parameters).fetchall()
 
-    @contextmanager
-    def writing(self) -> Iterator[sqlite3.Connection]:
-        """Open a transaction. Whatever stops it, the store stays as it was."""
-        with self._explained(), self._database:
-            self._database.execute("BEGIN IMMEDIATE")
-            yield self._database
-
-    def _check(self, create: bool) -> None:
-        if create and not self.query("SELECT 1 FROM sqlite_master"):
-            with self.writing() as database:
-                if not self.query("SELECT 1 FROM sqlite_master"):  # another process may have won
-                    for table in _TABLES:
-                        database.execute(table)
-                    database.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-                    database.execute(f"PRAGMA user_version = {VERSION}")
-        if self.query("PRAGMA application_id")[0][0] != _APPLICATION_ID:
-            raise InputError(f"{self.path}: it is not a wingwear store. Name another file.")
-        if (version := self.query("PRAGMA user_version")[0][0]) > VERSION:
-            raise InputError(
-                f"{self.path}: it has store format {version}; upgrade wingwear to read it."
-            )
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.Error as error:
-            if getattr(error, "sqlite_errorname", "") == "SQLITE_NOTADB":
-                remedy = "It is not a wingwear store; name another file"
-            elif isinstance(error, sqlite3.OperationalError):
-                remedy = "Check that its folder exists, can be written and has room"
-            else:
-                remedy = "Restore it from a copy, or count its sources into a new store"
-            raise InputError(f"{self.path}: the store cannot be used: {error}. {remedy}.") from None
+def _add_history(database: sqlite3.Connection, record: int, data: bytes) -> None:
+    digest = hashlib.sha256(data).digest()
+    database.execute(
+        "INSERT OR IGNORE INTO histories (sha256, bytes) VALUES (?, ?)", (digest, data)
+    )
+    database.execute(
+        "UPDATE records SET history = (SELECT id FROM histories WHERE sha256 = ?) WHERE id = ?",
+        (digest, record),
+    )

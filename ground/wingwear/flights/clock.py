@@ -7,7 +7,7 @@ from wingwear.logs.trace import EVIDENCE, Chunk, Evidence, EvidenceKind
 from wingwear_spec.clock import JUMP
 
 _WRAP_US = 2**32  # older autopilots count time in 32 bits
-_STEPS_AT_A_REBOOT = 5  # how long it took is not known, but it must show as a gap
+STEPS_AT_A_REBOOT = 5  # how long it took is not known, but it must show as a gap
 _LATEST_LOGGING_US = 5_000_000  # no sample is written to a log this long after it was taken
 
 
@@ -58,7 +58,7 @@ class Timeline:
     def __init__(self, positions: Integers, time_us: Integers) -> None:
         steps, changes = steps_of(time_us), np.diff(time_us, prepend=time_us[:1])
         usual = np.median(changes[changes > 0]) if (changes > 0).any() else 0
-        onwards = np.where(steps == JUMP, round(_STEPS_AT_A_REBOOT * usual), steps)
+        onwards = np.where(steps == JUMP, round(STEPS_AT_A_REBOOT * usual), steps)
         self.shifts_us = np.cumsum(np.where(changes < 0, onwards - changes, 0))
         self.time_us = time_us + self.shifts_us
         self._positions = positions

@@ -10,7 +10,7 @@ from wingwear.aircraft.aircraft import LOAD_KEYS, Aircraft
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
 from wingwear.flights.flight import Flight
-from wingwear.flights.recorder import record_spans
+from wingwear.flights.recorder import record_flights
 from wingwear.flights.request import Request
 from wingwear.logs.log import Log
 from wingwear.logs.trace import LOAD_FACTOR, Trace
@@ -27,7 +27,6 @@ _SAMPLES_KEPT = 1 << 22  # a longer signal is read again after its range has bee
 @dataclass(frozen=True)
 class LogCount:
     flights: list[Flight]
-    spans: list[range]  # for each flight, which of the trace's samples were counted
     warnings: list[DataWarning]
     trace: Trace  # if the log is kept in memory, its chunks can be read again
     channel: Channel
@@ -35,6 +34,7 @@ class LogCount:
 
 def count_log(log: Log, request: Request) -> LogCount:
     trace = request.counted(log)
+    trace = replace(trace, imu=request.selection.imu) if "imu" in log.applied else trace
     if log.file.keep:
         trace = replace(trace, chunks=list(trace.chunks))
     settings = request.aircraft_for(trace).settings
@@ -45,7 +45,7 @@ def count_log(log: Log, request: Request) -> LogCount:
         request.selection.system_id,
     ):
         message = f"it is the log of system {trace.system_id}, so no flight of it is taken"
-        return LogCount([], [], [DataWarning(Kind.NO_FLIGHT, log.source, message)], trace, channel)
+        return LogCount([], [DataWarning(Kind.NO_FLIGHT, log.source, message)], trace, channel)
     if trace.name != LOAD_FACTOR:
         trace, extent = _with_extent(trace, lambda: request.counted(log), log.file.keep)
         channel = channel_for(trace, extent, request.aircraft, request.overrides)
@@ -53,15 +53,14 @@ def count_log(log: Log, request: Request) -> LogCount:
         raise InputError(
             f"{trace.source}: it has no times, so it cannot be filtered. Give `rate=`."
         )
-    recorded = record_spans(trace, channel, settings, request.whole)
-    if not recorded:
+    flights = record_flights(trace, channel, settings, request.whole)
+    if not flights:
         if request.whole or not trace.has_flight_state:
             raise _no_numbers(trace)
         trace.notes.append(
             (Kind.NO_FLIGHT, "no flight was found; `whole=True` counts every sample")
         )
-    flights, spans = [flight for flight, _ in recorded], [span for _, span in recorded]
-    return LogCount(flights, spans, warnings_about(trace.source, trace.notes), trace, channel)
+    return LogCount(flights, warnings_about(trace.source, trace.notes), trace, channel)
 
 
 def extent_of(arrays: Iterable[Floats]) -> tuple[float, float]:

@@ -14,26 +14,31 @@ _Fields = TypeVar("_Fields", Header, Channel, Tally)
 
 
 def decode(data: bytes) -> tuple[Header, list[Tally]]:
-    """Decode a record without its checksum, and refuse values that no writer should give."""
-    values, at = _HEADER.read(data, len(record.MAGIC) + 1)
-    header = _made(Header, values)
-    times = header.utc_ms, header.end_utc_ms, header.duration_ms
+    """Decode a record, and refuse values that no writer should give. Its version must be known."""
+    version = data[len(record.MAGIC)]
+    headers, tallies = _BLOCKS[version]
+    values, at = headers.read(data, len(record.MAGIC) + 1)
+    header = _made(Header, version, values)
+    header.version = version
+    times = header.utc_ms, header.end_utc_ms, header.duration_ms, header.hold_ms
     if min(header.channels, header.flights) < 1 or min(times) < 0 or max(times) >= _LATEST_UTC_MS:
         raise RecordError("its header is impossible")
-    tallies = []
+    found = []
     for _ in range(header.channels):
-        values, at = _TALLY.read(data, at)
-        tally = _made(Tally, values[len(_NAMES[Channel]) :])
-        tally.channel = _channel(*values[: len(_NAMES[Channel])])
-        tallies.append(tally)
-    return header, tallies
+        values, at = tallies.read(data, at)
+        tally = _made(Tally, version, values[_CHANNEL_FIELDS:])
+        tally.channel = _channel(*values[:_CHANNEL_FIELDS])
+        found.append(tally)
+    return header, found
 
 
 class _Block:
     """The fields of one kind of block, as the spec's classes list them."""
 
-    def __init__(self, *parts: Header | Channel | Tally) -> None:
-        self._types = [(name, type(value)) for part in parts for name, value in record.fields(part)]
+    def __init__(self, version: int, *parts: Header | Channel | Tally) -> None:
+        self._types = [
+            (name, type(value)) for part in parts for name, value in record.fields(part, version)
+        ]
         codes = {int: record_kernels.INTEGER, list: record_kernels.LIST}
         self._kinds = np.array(
             [codes.get(t, record_kernels.STRING) for _, t in self._types], np.uint8
@@ -47,37 +52,38 @@ class _Block:
             raise RecordError("a block is malformed")
         values, ends = numbers[0::2].tolist(), numbers[1::2].tolist()
         for place, kind in self._spans:
-            raw = data[values[place] : ends[place]]
-            values[place] = (
-                raw if kind is bytes else raw.decode() if kind is str else _integers(raw)
-            )
+            values[place] = raw = data[values[place] : ends[place]]
+            if kind is str:
+                values[place] = raw.decode()
+            elif kind is list:
+                values[place] = varint.unpack_signed(raw) if raw else []
         return values, at
 
 
-_HEADER, _TALLY = _Block(Header()), _Block(Channel(), Tally(Channel()))
+_VERSIONS = range(1, record.VERSION + 1)
+_BLOCKS = {v: (_Block(v, Header()), _Block(v, Channel(), Tally(Channel()))) for v in _VERSIONS}
+_BLANKS = Header(), Channel(), Tally(Channel())
 _NAMES = {
-    type(part): [name for name, _ in record.fields(part)]
-    for part in (Header(), Channel(), Tally(Channel()))
+    (type(part), version): [name for name, _ in record.fields(part, version)]
+    for part in _BLANKS
+    for version in _VERSIONS
 }
+_CHANNEL_FIELDS = len(_NAMES[Channel, 1])
+_UNSET = {type(part): vars(part) for part in _BLANKS}
 
 
-def _made(kind: type[_Fields], values: Any) -> _Fields:
+def _made(kind: type[_Fields], version: int, values: Any) -> _Fields:
+    """The fields that this version lacks are left as they are in a new object."""
     part = kind.__new__(kind)
-    part.__dict__ = dict(zip(_NAMES[kind], values, strict=True))
+    if version < record.VERSION:
+        vars(part).update(_UNSET[kind])
+    vars(part).update(zip(_NAMES[kind, version], values, strict=True))
     return part
-
-
-def _integers(data: bytes) -> list[int]:
-    numbers, at = [], 0
-    while at < len(data):
-        number, at = varint.take(data, at)
-        numbers.append((number >> 1) ^ -(number & 1))
-    return numbers
 
 
 @lru_cache(maxsize=256)
 def _channel(*values: Any) -> Channel:
-    channel = _made(Channel, values)
+    channel = _made(Channel, 1, values)
     widest = max(-channel.minimum, channel.maximum)
     if (
         channel.minimum >= channel.maximum

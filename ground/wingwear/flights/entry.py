@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+EXCLUDE_FLOWN = "exclude-flown"  # its data is bad, but it was flown
+
 
 @dataclass(frozen=True)
 class Entry:
     flight: str  # its id
-    action: str  # exclude, restore, tag, untag, inspected or predicted
+    action: str  # exclude, exclude-flown, restore, tag, untag, inspected or predicted
     text: str

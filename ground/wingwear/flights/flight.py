@@ -16,6 +16,7 @@ from wingwear import text
 from wingwear.arrays import Integers
 from wingwear.errors import InputError
 from wingwear.flights import decoding, record_kernels
+from wingwear.flights.history import HistorySource
 from wingwear.flights.signal import Signal
 from wingwear.rainflow.cycles import Cycles
 from wingwear.rainflow.scale import Scale
@@ -32,15 +33,26 @@ CYCLE_CELLS = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
 _NOWHERE = np.zeros(LEVELS * LEVELS, np.int64)  # for sums that nobody reads
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False)
 class ChannelRecord:
     """What one channel counted in one flight."""
 
     tally: Tally
+    is_fine: bool = False  # it has cycles that need no scale, beside its array
     half_cycles: int = field(init=False)  # how many there are; -1 if the tally is impossible
+    seconds: float = field(init=False)  # that samples covered
+    rate_hz: float = field(init=False)
+    min: float = field(init=False)  # before any filter
+    max: float = field(init=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "half_cycles", self.add_to(_NOWHERE))
+        """These are worked out once, since a fleet's life asks for each many times."""
+        tally = self.tally
+        self.half_cycles, self.seconds = self.add_to(_NOWHERE), tally.covered_ms / 1000
+        self.min = self.load(tally.lowest) if tally.samples else math.nan
+        self.max = self.load(tally.highest) if tally.samples else math.nan
+        steps = tally.samples - 1 - tally.gaps
+        self.rate_hz = steps / self.seconds if self.seconds and steps > 0 else math.nan
 
     def load(self, count: int) -> float:
         return float(count / 10**self.tally.channel.decimals)
@@ -52,24 +64,6 @@ class ChannelRecord:
     @property
     def scale(self) -> Scale:
         return Scale(self.load(self.tally.channel.minimum), self.load(self.tally.channel.maximum))
-
-    @property
-    def min(self) -> float:
-        return self.load(self.tally.lowest) if self.tally.samples else math.nan
-
-    @property
-    def max(self) -> float:
-        return self.load(self.tally.highest) if self.tally.samples else math.nan
-
-    @property
-    def seconds(self) -> float:
-        """The time that samples covered."""
-        return self.tally.covered_ms / 1000
-
-    @property
-    def rate_hz(self) -> float:
-        steps = self.tally.samples - 1 - self.tally.gaps
-        return steps / self.seconds if self.seconds and steps > 0 else math.nan
 
     @property
     def exceedances(self) -> list[tuple[float, float]]:
@@ -115,17 +109,18 @@ class Flight:
     """
 
     source: str
-    header: Header
-    channels: dict[str, ChannelRecord]
+    header: Header = field(compare=False)
+    channels: dict[str, ChannelRecord] = field(compare=False)
     data: bytes  # the record
-    recording: "Callable[[], Recording] | None" = field(
-        default=None, compare=False
-    )  # opens its log
-    read_with: "ReadWith | None" = field(default=None, compare=False)
+    recording: "Callable[[], Recording] | None" = field(default=None, compare=False)
+    read_with: ReadWith | None = field(default=None, compare=False)
+    history: HistorySource | None = field(default=None, compare=False)
+    first_sample: int = field(default=0, compare=False)  # its index among those of its log
+    earlier_id: str = field(default="", compare=False)  # of the record that this one upgrades
     signals_digest: str = ""  # of the signals that a method took from it, if one did
 
     @classmethod
-    def decode(cls, data: bytes, source: str) -> "Flight":
+    def decode(cls, data: bytes, source: str, **more: Any) -> "Flight":
         if not data.startswith(record.MAGIC):
             raise InputError(f"{source}: it is not a wingwear record. Download it again.")
         if crc32(data[:-4]) != int.from_bytes(data[-4:], "little") or len(data) < 9:
@@ -133,16 +128,16 @@ class Flight:
                 f"{source}: the record is damaged or cut: its checksum fails. "
                 "Download or copy it from the monitor again."
             )
-        if data[4] != record.VERSION:
+        if not 1 <= data[4] <= record.VERSION:
             raise InputError(
                 f"{source}: it has record format {data[4]}; upgrade wingwear to read it."
             )
         try:
-            header, tallies = decoding.decode(data[:-4])
-            channels = {tally.channel.name: _checked(tally) for tally in tallies}
+            header, tallies = decoding.decode(data)
+            channels = {tally.channel.name: _checked(tally, header) for tally in tallies}
         except (RecordError, UnicodeError) as error:
             raise InputError(f"{source}: {error}. Download it from the monitor again.") from None
-        return cls(source, header, channels, data)
+        return cls(source, header, channels, data, **more)
 
     @classmethod
     def encode(cls, header: Header, tallies: list[Tally], source: str) -> "Flight":
@@ -156,8 +151,9 @@ class Flight:
         same filter and gate, and without the touchdown. Any other name is one that `inspect` lists,
         and has the filter and the gate of its own channel if the aircraft file gives one.
 
-        The signal is read from the flight's log, which must still be there. A monitor's record and
-        a store hold no signals.
+        A store keeps the counted signal of a log's flight, and its "airspeed" in m/s and "height"
+        in m twice a second. Any other is read from the log, which must still be there. A monitor's
+        record holds no signals.
 
         >>> flight = ww.read("logs/0.bin")[0]
         >>> float(flight.signal("nz").values.max()) == flight.channels["nz"].max
@@ -165,13 +161,14 @@ class Flight:
         >>> float(flight.signal("BARO.Alt").values.max())
         60.0
         """
-        recording = self.open_recording()
-        return recording.counted() if name is None else recording.channel(name)
+        from wingwear.flights.kept_signals import signal_of
+
+        return signal_of(self, name)
 
     def open_recording(self) -> "Recording":
         if not self.recording:
             raise InputError(
-                f"{self.label}: it holds counted cycles, and no signals. Read its log."
+                f"{self.label}: its record holds no signals of that kind. Read its log."
             )
         return self.recording()
 
@@ -204,7 +201,17 @@ class Flight:
 
     @cached_property
     def id(self) -> str:
-        return hashlib.sha256(self.data).hexdigest()[:10]
+        """That of a log's flight is the same with any settings."""
+        header = self.header
+        if header.version == 1 or not header.flags & record.FROM_LOG:
+            return hashlib.sha256(self.data).hexdigest()[:10]
+        return self.earlier_id or hashlib.sha256(repr(self.log_identity).encode()).hexdigest()[:10]
+
+    @property
+    def log_identity(self) -> tuple[str, int, int, bool, str]:
+        """What tells a log's flight from any other, whichever version or settings counted it."""
+        header, counted = self.header, next(iter(self.channels))
+        return header.origin, header.clock_ms, header.utc_ms, self.has(record.WHOLE), counted
 
     @property
     def seconds(self) -> float:
@@ -220,10 +227,11 @@ class Flight:
         return self.header.touchdown / 1000 if self.header.touchdown else None
 
 
-def _checked(tally: Tally) -> ChannelRecord:
+def _checked(tally: Tally, header: Header) -> ChannelRecord:
     """A checksum proves that the bytes are as they were written, not that the writer was right."""
-    channel = ChannelRecord(tally)
-    if min(tally.samples, tally.covered_ms, channel.half_cycles) < 0 or len(tally.exceedances) % 2:
+    channel = ChannelRecord(tally, header.version > 1)
+    counts = tally.samples, tally.covered_ms, tally.stuck_ms, tally.mean_shift, channel.half_cycles
+    if min(counts) < 0 or tally.mean_shift > 22 or len(tally.exceedances) % 2:
         raise RecordError(f"its channel {tally.channel.name!r} is impossible")
     return channel
 

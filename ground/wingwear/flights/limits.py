@@ -1,25 +1,67 @@
 """The one rule for whether a flight passed a limit."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.flights.flight import Flight
+from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.logs.trace import LOAD_FACTOR
 
 
-def passed_limits(flight: Flight, aircraft: Aircraft) -> Iterator[str]:
-    """Describe each limit that the flight passed.
+class Limit(NamedTuple):
+    load: float
+    stand_in: str = ""  # what serves as the limit, if nobody has set one
 
-    The limits are those that the aircraft file gives now, or else those that the flight was
-    counted with. The touchdown is held against the upper limit of nz.
-    """
-    for name, channel in flight.channels.items():
-        keys, counted_with = aircraft.channel_section(name)[1], channel.tally.channel
-        lower = keys.get("lower_limit", channel.load(counted_with.lower_limit))
-        upper = keys.get("upper_limit", channel.load(counted_with.upper_limit))
-        if channel.max > upper:
-            yield f"{name} reached {channel.max:g} {channel.unit}, past its limit of {upper:g}"
-        if channel.min < lower:
-            yield f"{name} reached {channel.min:g} {channel.unit}, past its limit of {lower:g}"
-        if name == LOAD_FACTOR and (flight.touchdown_g or 0) > upper:
-            yield f"the touchdown reached {flight.touchdown_g:g} g, past the limit of {upper:g}"
+    def __str__(self) -> str:
+        if self.stand_in:
+            return f"{self.load:g}, {self.stand_in}, which stands in for a limit"
+        return f"its limit of {self.load:g}"
+
+
+class Limits(NamedTuple):
+    lower: Limit
+    upper: Limit
+    touchdown: Limit
+
+    @property
+    def are_set(self) -> bool:
+        return not (self.lower.stand_in or self.upper.stand_in)
+
+
+class LimitsOf:
+    """An aircraft's limits: those in its file now, or else those that a flight was counted with."""
+
+    def __init__(self, aircraft: Aircraft) -> None:
+        self._aircraft = aircraft
+        self._known: dict[tuple[object, ...], Limits] = {}
+
+    def channel(self, name: str, record: ChannelRecord) -> Limits:
+        was = record.tally.channel
+        key = name, was.decimals, was.minimum, was.maximum, was.lower_limit, was.upper_limit
+        if key not in self._known:
+            keys = self._aircraft.channel_section(name)[1]
+            lower, upper = (
+                Limit(keys[key])
+                if key in keys
+                else Limit(record.load(limit), "the end of its scale" * (limit == end))
+                for key, limit, end in (
+                    ("lower_limit", was.lower_limit, was.minimum),
+                    ("upper_limit", was.upper_limit, was.maximum),
+                )
+            )
+            touchdown = Limit(upper.load, upper.stand_in or "the wing's upper limit")
+            if "touchdown_limit" in keys:
+                touchdown = Limit(keys["touchdown_limit"])
+            self._known[key] = Limits(lower, upper, touchdown)
+        return self._known[key]
+
+    def passed(self, flight: Flight) -> Iterator[str]:
+        """Describe each limit that the flight passed."""
+        for name, record in flight.channels.items():
+            lower, upper, touchdown = self.channel(name, record)
+            if record.max > upper.load:
+                yield f"{name} reached {record.max:g} {record.unit}, past {upper}"
+            if record.min < lower.load:
+                yield f"{name} reached {record.min:g} {record.unit}, past {lower}"
+            if name == LOAD_FACTOR and (flight.touchdown_g or 0) > touchdown.load:
+                yield f"the touchdown reached {flight.touchdown_g:g} g, past {touchdown}"

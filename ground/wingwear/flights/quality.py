@@ -1,18 +1,24 @@
 """What a user must know before trusting a flight's numbers."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
+from wingwear.flights import fine_kernels
 from wingwear.flights.flight import ChannelRecord, Flight
-from wingwear.flights.limits import passed_limits
+from wingwear.flights.limits import LimitsOf
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.rainflow.scale import round_scale
 from wingwear.warning import DataWarning, Kind, Note
-from wingwear_spec import record
+from wingwear_spec import fine, record
 
 LOW_RATE_HZ = 5
 VIBRATION_HZ = 4  # cycles a second; manoeuvres and gusts stay well below this
+
+_FASTEST_FLIGHT_LOAD_HZ = 1.8
+_NOISE_MILLI_G = 64  # a cycle with a smaller range than this may be the sensor's own noise
+_NOISE_KEY = fine.cell_of(0, _NOISE_MILLI_G, 1, fine.MEAN_BITS)[0]
 
 _FLAGS = {
     record.CUT_SHORT: (
@@ -42,14 +48,27 @@ _FAULTS = {
 
 def flight_warnings(flights: Iterable[Flight], aircraft: Aircraft | None) -> list[DataWarning]:
     """With no aircraft, passed limits are left to the caller."""
+    limits = LimitsOf(aircraft) if aircraft else None
     return [
         DataWarning(kind, flight.label, message)
         for flight in flights
-        for kind, message in _flight_notes(flight, aircraft)
+        for kind, message in flight_notes(flight, limits)
     ]
 
 
-def _flight_notes(flight: Flight, aircraft: Aircraft | None) -> Iterator[Note]:
+def stuck_seconds(channel: ChannelRecord) -> float:
+    """Return for how long a sensor was stuck. If its record does not say, that is all the time.
+
+    A gauge on a rig may rest at one load, so only its monitor can tell that it is stuck.
+    """
+    tally = channel.tally
+    if tally.faults & record.STUCK:
+        is_timed = channel.is_fine and tally.stuck_ms
+        return tally.stuck_ms / 1000 if is_timed else channel.seconds
+    return tally.stuck_ms / 1000 if tally.channel.name == LOAD_FACTOR else 0
+
+
+def flight_notes(flight: Flight, limits: LimitsOf | None = None) -> Iterator[Note]:
     yield from (note for flag, note in _FLAGS.items() if flight.header.flags & flag)
     if not flight.has(record.LANDED | record.WHOLE | record.CUT_SHORT | record.TOTAL):
         message = "it ends before a landing was seen, so any touchdown or crash is in the count"
@@ -59,8 +78,8 @@ def _flight_notes(flight: Flight, aircraft: Aircraft | None) -> Iterator[Note]:
     for name, channel in flight.channels.items():
         for kind, message in _channel_notes(channel, flight.seconds):
             yield kind, f"{name} {message}"
-    if aircraft:
-        yield from ((Kind.LIMIT_PASSED, reason) for reason in passed_limits(flight, aircraft))
+    if limits:
+        yield from ((Kind.LIMIT_PASSED, reason) for reason in limits.passed(flight))
 
 
 def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
@@ -68,20 +87,37 @@ def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
     for fault, message in _FAULTS.items():
         if tally.faults & fault:
             yield Kind.SENSOR_FAULT, f"is in doubt: {message}"
+    if tally.stuck_ms and not tally.faults & record.STUCK and stuck_seconds(channel):
+        yield (
+            Kind.SENSOR_FAULT,
+            f"never changes for {tally.stuck_ms / 1000:.0f} s, as if it were stuck",
+        )
     if tally.clipped:
         low, high = min(channel.min, channel.scale.min), max(channel.max, channel.scale.max)
         fit = round_scale(low, high)
         message = (
-            f"runs off its scale in {text.plural(tally.clipped, 'sample')}, so the largest cycles "
-            f"are counted too small. `min={fit.min:g}` `max={fit.max:g}` would fit"
+            f"runs off its scale in {text.plural(tally.clipped, 'sample')}, so its array has the "
+            f"largest cycles too small. `min={fit.min:g}` `max={fit.max:g}` would fit"
         )
         yield Kind.CLIPPED, message
+    yield from _sampling_notes(channel, seconds)
+
+
+def _sampling_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
+    tally = channel.tally
     if is_slow(channel):
         message = (
             f"was sampled at {channel.rate_hz:.2g} Hz. Below {LOW_RATE_HZ} Hz peaks are missed, "
             "and damage is underestimated; log it faster"
         )
         yield Kind.LOW_RATE, message
+    elif _seems_aliased(channel):
+        message = (
+            f"swings too fast for flight load, at only {channel.rate_hz:.0f} samples a second. "
+            "That "
+            "is likely to be vibration, which no filter can take out at this rate; log it faster"
+        )
+        yield Kind.ALIASED, message
     elif (cycle_rate := _cycles_a_second(channel)) > VIBRATION_HZ:
         message = (
             f"has {cycle_rate:.0f} cycles a second, so most are vibration and not flight "
@@ -90,10 +126,23 @@ def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
         yield Kind.VIBRATION, message
     if tally.gaps:
         lost = max(seconds - channel.seconds, 0)
-        yield Kind.GAP, f"has {text.plural(tally.gaps, 'gap')}; {lost:.1f} s are not covered"
+        extent = f"{lost:.1f} s are not covered" if lost >= 0.05 else "a restart hid its length"
+        yield Kind.GAP, f"has {text.plural(tally.gaps, 'gap')}; {extent}"
     if tally.missing:
         samples = text.plural(tally.missing, "sample")
         yield Kind.MISSING_SAMPLES, f"has {samples} with no number, left out"
+
+
+def _seems_aliased(channel: ChannelRecord) -> bool:
+    """Vibration that is sampled slowly looks like noise, with more cycles than flight loads."""
+    tally = channel.tally
+    if tally.channel.name != LOAD_FACTOR or not (8 < channel.rate_hz < 30 and channel.seconds > 10):
+        return False
+    half_cycles = channel.half_cycles
+    if channel.is_fine:  # the array's count depends on its scale
+        packed: Any = tally.fine_cells, tally.groups
+        half_cycles = fine_kernels.half_cycles_from(_NOISE_MILLI_G, _NOISE_KEY, *packed)
+    return half_cycles / 2 / channel.seconds > _FASTEST_FLIGHT_LOAD_HZ
 
 
 def _cycles_a_second(channel: ChannelRecord) -> float:

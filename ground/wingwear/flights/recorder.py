@@ -1,27 +1,32 @@
-"""Finds the flights in a trace, and makes the record of each, as the monitor does on board.
-
-It shares the detector and the conditioning with the monitor, but works on whole arrays.
-"""
+"""Finds the flights in a trace, with the monitor's own detector, and keeps the history of each."""
 
 import hashlib
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from wingwear.arrays import Flags, Floats, Integers
+from wingwear.arrays import Flags, Integers
 from wingwear.flights.clock import Dates, steps_of
-from wingwear.flights.flight import Flight, pack_closed
+from wingwear.flights.flight import Flight
+from wingwear.flights.history import Block, History, pack
+from wingwear.flights.meter import biased_counts, count_history
 from wingwear.jit import kernel
 from wingwear.logs.trace import LOAD_FACTOR, Chunk, Evidence, EvidenceKind, Trace
-from wingwear.rainflow.counter import Counter
-from wingwear.rainflow.scale import Scale
 from wingwear.warning import Kind
-from wingwear_spec import conditioning, detector, record
+from wingwear_spec import detector, record
 from wingwear_spec.clock import JUMP
-from wingwear_spec.conditioning import BIAS, MISSING
-from wingwear_spec.record import Channel, Header, Tally
+from wingwear_spec.conditioning import MISSING
+from wingwear_spec.record import Channel, Header
 from wingwear_spec.settings import Settings
 
-_condition = kernel(conditioning.condition)
+_MARGIN_US = 10_000_000  # of the time on the ground that is kept before and after a flight
+_BLOCK = 1 << 18  # samples that are compressed together
+_OTHER_IMU_SAMPLES = 30_000
+_READING_MS = 500  # between the airspeeds, and the heights, that are kept
+_READINGS = {"airspeed": EvidenceKind.AIRSPEED, "height": EvidenceKind.HEIGHT}
+_NO_PAIRS = np.zeros((0, 2), np.int64)
+
 _hear = kernel(detector.hear)
 
 
@@ -40,13 +45,6 @@ def _hear_all(state: Integers, now_ms: Integers, evidence: Evidence) -> tuple[Fl
 
 
 def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bool) -> list[Flight]:
-    return [flight for flight, _ in record_spans(trace, channel, settings, whole)]
-
-
-def record_spans(
-    trace: Trace, channel: Channel, settings: Settings, whole: bool
-) -> list[tuple[Flight, range]]:
-    """Return each flight, and which of the trace's samples were counted for it."""
     recorder = _Recorder(trace, channel, settings, whole or not trace.has_flight_state)
     if not whole and not trace.has_flight_state:
         message = "nothing in it tells flight from ground, so all of it is one flight"
@@ -56,92 +54,72 @@ def record_spans(
     return recorder.finish()
 
 
-def conditioned(values: Floats, time_us: Integers, channel: Channel) -> Floats:
-    """Round, filter and gate one flight's samples, just as counting does. NaN stays NaN."""
-    pairs = _pairs(values, steps_of(time_us), channel)
-    counts = np.empty(len(pairs), np.int64)
-    kept = _condition(_new_state(channel), pairs.ravel(), 0, pairs.size, counts)
-    loads = np.full(len(pairs), np.nan)
-    loads[pairs[:, 0] != MISSING] = (counts[:kept] - BIAS) / 10.0**channel.decimals
-    return loads
+class _Take:
+    """The samples of one flight as they come, with a margin of the ground on either side."""
 
-
-def to_counts(values: Floats, decimals: int) -> Floats:
-    """Round to whole counts, a half away from zero. What cannot be a measurement becomes NaN."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        counts: Floats = np.trunc(values * 10.0**decimals + np.copysign(0.5, values))
-    counts[~(np.abs(counts) < BIAS)] = np.nan
-    return counts
-
-
-def _pairs(values: Floats, steps: Integers, channel: Channel) -> Integers:
-    """Lay samples out as the conditioning takes them: a biased count and a step for each."""
-    pairs = np.empty((len(values), 2), np.int64)
-    pairs[:, 0] = np.nan_to_num(to_counts(values, channel.decimals) + BIAS, nan=MISSING)
-    pairs[:, 1] = steps
-    return pairs
-
-
-def _new_state(channel: Channel) -> Integers:
-    state = np.zeros(conditioning.STATE_WORDS, np.int64)
-    conditioning.restore(state, Tally(channel), 0)
-    return state
-
-
-class _OpenFlight:
-    """A flight between take-off and landing. Holds its latest samples back, as the monitor does."""
-
-    def __init__(self, channel: Channel, hold_us: int) -> None:
+    def __init__(self, before: Integers) -> None:
         self.header = Header()
         self.run = -1  # how many times the clock had jumped at the first sample
-        self.span = range(0)  # of the samples that have been counted
-        self._channel = channel
-        self._hold_us = hold_us
-        self._held = np.empty((0, 2), np.int64)
-        self._counter = Counter(Scale(channel.minimum + BIAS, channel.maximum + BIAS))
-        self._state = _new_state(channel)
+        self.first = 0  # that sample's index in the trace,
+        self.began_us = self.ended_us = (
+            0  # and the times of it and the last, on a clock with no jumps
+        )
+        self.after = _NO_PAIRS
+        self._before = before
+        self._blocks: list[Block] = []
+        self._waiting: list[Integers] = []
+        self._other_imu = np.zeros(0, np.int64)
+        self._samples = 0
+        self._extent = JUMP, 0
 
-    def feed(self, pairs: Integers) -> None:
-        pairs = np.concatenate([self._held, pairs])
-        elapsed = np.cumsum(pairs[:, 1])
-        old_enough = np.searchsorted(elapsed, elapsed[-1] - self._hold_us, side="right")
-        self._count(pairs[:old_enough])
-        self._held = pairs[old_enough:]
+    def feed(self, pairs: Integers, other_imu: Integers | None) -> None:
+        if other_imu is not None and len(self._other_imu) == self._samples:
+            wanted = other_imu[: _OTHER_IMU_SAMPLES - self._samples]
+            self._other_imu = np.concatenate([self._other_imu, wanted])
+        self._samples += len(pairs)
+        lowest = pairs[:, 0].min(where=pairs[:, 0] != MISSING, initial=self._extent[0])
+        self._extent = int(lowest), int(pairs[:, 0].max(initial=self._extent[1]))
+        self._waiting.append(pairs)
+        if sum(map(len, self._waiting)) >= _BLOCK:
+            self.compress()
 
-    def close(self, landed: bool) -> Tally:
-        if landed:
-            self.header.flags |= record.LANDED
-            peak = int(self._held[:, 0].max(initial=MISSING))
-            self.header.touchdown = peak and peak - BIAS
-        else:
-            self._count(self._held)
-        self.header.duration_ms = conditioning.elapsed_ms(self._state)
-        tally = conditioning.tally(self._state, self._channel)
-        cycles = self._counter.cycles()
-        tally.clipped = cycles.clipped
-        tally.residue = bytes(cycles.residue)
-        tally.closed_cycles = pack_closed(cycles)
-        return tally
+    def compress(self) -> None:
+        pairs, self._waiting = np.concatenate([_NO_PAIRS, *self._waiting]), []
+        self._blocks += [Block.of(pairs[at : at + _BLOCK]) for at in range(0, len(pairs), _BLOCK)]
 
-    def _count(self, pairs: Integers) -> None:
-        counts = np.empty(len(pairs), np.int64)
-        kept = _condition(self._state, pairs.ravel(), 0, pairs.size, counts)
-        self._counter.feed(counts[:kept])
-        self.span = range(self.span.start, self.span.stop + len(pairs))
+    def history(self, channel: Channel, readings: dict[str, Integers]) -> History:
+        """`readings` has rows of values and times in microseconds, for the whole trace."""
+        ours = {}
+        for name, rows in readings.items():
+            span = self.began_us - _MARGIN_US, self.ended_us + _MARGIN_US
+            values, time_us = rows[slice(*np.searchsorted(rows[:, 1], span))].T
+            if len(values):
+                ours[name] = Block.of(np.column_stack([values, (time_us - self.began_us) // 1000]))
+        return History(
+            channel=channel.name,
+            decimals=channel.decimals,
+            extent=self._extent if self._extent[1] else (1, 1),
+            airborne=self._blocks,
+            before=Block.of(self._before),
+            after=Block.of(self.after),
+            other_imu=pack(self._other_imu),
+            readings=ours,
+        )
 
 
 class _Recorder:
     def __init__(self, trace: Trace, channel: Channel, settings: Settings, whole: bool) -> None:
         self._trace = trace
         self._channel = channel
-        self._aircraft = settings.aircraft
+        self._settings = settings
         self._whole = whole
-        self._hold_us = 1000 * settings.touchdown_ms if channel.name == LOAD_FACTOR else 0
         self._detector = np.zeros(detector.STATE_WORDS, np.int64)
         detector.reset(self._detector, settings.takeoff_speed)
         _hear(self._detector, 0, detector.HEARTBEAT, 256 * trace.vehicle_type + trace.autopilot, 0)
-        self._open = _OpenFlight(channel, 0) if whole else None
-        self._closed: list[tuple[_OpenFlight, Tally]] = []
+        self._open = _Take(_NO_PAIRS) if whole else None
+        self._closed: list[_Take] = []
+        self._ground = _NO_PAIRS  # the latest samples since the last landing
+        self._readings: dict[str, list[Integers]] = {name: [_NO_PAIRS] for name in _READINGS}
         self._digest = hashlib.sha256()
         self._last_time_us: int | None = None
         self._now_us = self._run = self._samples = 0
@@ -150,7 +128,8 @@ class _Recorder:
 
     def feed(self, chunk: Chunk) -> None:
         steps = steps_of(chunk.time_us, self._last_time_us)
-        pairs = _pairs(chunk.values, steps, self._channel)
+        pairs = np.column_stack([biased_counts(chunk.values, self._channel.decimals), steps])
+        other_imu = None if chunk.other_imu is None else biased_counts(chunk.other_imu, 3)
         self._digest.update(pairs[:, 0].astype("<i4").data)
 
         # The vehicle's clock and its jumps, before the first sample and after each.
@@ -158,60 +137,90 @@ class _Recorder:
         now_us = np.cumsum(np.concatenate([[self._now_us], np.where(jumped, 0, steps)]))
         runs = np.cumsum(np.concatenate([[self._run], jumped]))
         self._dates.hear(chunk, self._last_time_us, runs)
+        self._keep_readings(chunk.evidence, now_us)
 
-        start = 0
-        for stop in [*self._changes(chunk, now_us), None]:
-            if self._open and len(pairs[start:stop]):
-                if self._open.run < 0:
-                    self._open.run = int(runs[start + 1])
-                    self._open.span = range(self._samples + start, self._samples + start)
-                    self._open.header.clock_ms = int(chunk.time_us[start]) // 1000
-                self._open.feed(pairs[start:stop])
-            if stop is not None:
-                if self._open:
-                    self._close(landed=True)
-                else:
-                    self._open = _OpenFlight(self._channel, self._hold_us)
-                start = stop
+        changes = self._changes(chunk, now_us)
+        for at, (start, stop) in enumerate(pairwise([0, *changes, len(pairs)])):
+            if at:
+                self._take_off_or_land()
+            if start < stop and (take := self._open):
+                if take.run < 0:
+                    take.run, take.first = int(runs[start + 1]), self._samples + start
+                    take.began_us = int(now_us[start + 1])
+                    take.header.clock_ms = int(chunk.time_us[start]) // 1000
+                take.feed(pairs[start:stop], None if other_imu is None else other_imu[start:stop])
+                take.ended_us = int(now_us[stop])
+            elif start < stop:
+                self._keep_ground(pairs[start:stop], now_us[start + 1 : stop + 1])
         self._now_us, self._run = int(now_us[-1]), int(runs[-1])
         self._samples += len(pairs)
         if len(pairs):
             self._last_time_us = int(chunk.time_us[-1])
 
-    def finish(self) -> list[tuple[Flight, range]]:
-        self._close(landed=False)
-        if self._overruled and not self._closed:
+    def finish(self) -> list[Flight]:
+        self._close()
+        boot_utc_ms = self._dates.finish(self._run)
+        readings = {name: np.concatenate(rows) for name, rows in self._readings.items()}
+        flights: list[Flight] = []
+        for take in self._closed:
+            header = self._header(take.header, len(flights) + 1)
+            header.date(boot_utc_ms.get(take.run, 0))
+            history = take.history(self._channel, readings)
+            if flight := count_history(history, header, self._channel, self._trace.source):
+                flights.append(replace(flight, first_sample=take.first))
+        if self._overruled and not flights:
             message = (
                 "the autopilot reported flying, but never at the take-off speed. If it did fly, "
                 "lower takeoff_speed in the aircraft file's [flight] table"
             )
             self._trace.notes.append((Kind.NO_FLIGHT, message))
-        boot_utc_ms = self._dates.finish(self._run)
-        flights = []
-        for number, (flight, tally) in enumerate(self._closed, start=1):
-            header = flight.header
-            header.flags |= record.FROM_LOG | (record.WHOLE if self._whole else 0)
-            header.origin = self._digest.hexdigest()[:16]
-            header.number = number
-            header.aircraft = self._aircraft
-            header.system_id = self._trace.system_id
-            header.date(boot_utc_ms.get(flight.run, 0))
-            flights.append((Flight.encode(header, [tally], self._trace.source), flight.span))
         return flights
+
+    def _header(self, header: Header, number: int) -> Header:
+        header.flags |= record.FROM_LOG | (record.WHOLE if self._whole else 0)
+        header.origin, header.number = self._digest.hexdigest()[:16], number
+        header.aircraft, header.system_id = self._settings.aircraft, self._trace.system_id
+        header.imu = self._trace.imu
+        if self._channel.name == LOAD_FACTOR and not self._whole:
+            header.hold_ms = self._settings.touchdown_ms
+        return header
 
     def _changes(self, chunk: Chunk, now_us: Integers) -> list[int]:
         """Let the detector hear the evidence. Returns where each take-off or landing is."""
         if self._whole:
             return []
-        evidence = chunk.evidence[chunk.evidence["kind"] != EvidenceKind.BOOT_UTC]
+        evidence = chunk.evidence[chunk.evidence["kind"] < EvidenceKind.BOOT_UTC]
         now_ms = now_us[evidence["after"]] // 1000 & JUMP
         changes, overruled = _hear_all(self._detector, now_ms, evidence)
         self._overruled |= overruled
-        return list(evidence["after"][changes])
+        return list(map(int, evidence["after"][changes]))
 
-    def _close(self, landed: bool) -> None:
+    def _take_off_or_land(self) -> None:
         if self._open:
-            tally = self._open.close(landed)
-            if tally.samples:
-                self._closed.append((self._open, tally))
+            self._open.header.flags |= record.LANDED
+            self._open.header.contacts = 1
+            self._close()
+        else:
+            self._open, self._ground = _Take(self._ground), _NO_PAIRS
+
+    def _close(self) -> None:
+        if self._open and self._open.run >= 0:
+            self._open.compress()
+            self._closed.append(self._open)
         self._open = None
+
+    def _keep_ground(self, pairs: Integers, now_us: Integers) -> None:
+        if self._closed:
+            last = self._closed[-1]
+            soon = pairs[: np.searchsorted(now_us, last.ended_us + _MARGIN_US)]
+            last.after = np.concatenate([last.after, soon])[:_BLOCK]
+        ground = np.concatenate([self._ground, pairs])[-_BLOCK:]
+        elapsed = np.cumsum(ground[:, 1])
+        self._ground = ground[np.searchsorted(elapsed, elapsed[-1] - _MARGIN_US) :]
+
+    def _keep_readings(self, evidence: Evidence, now_us: Integers) -> None:
+        for name, kind in _READINGS.items():
+            rows = evidence[evidence["kind"] == kind]
+            time_us = now_us[rows["after"]]
+            is_due = np.diff(time_us // (1000 * _READING_MS), prepend=-1) > 0
+            self._readings[name].append(np.column_stack([rows["first"], time_us])[is_due])

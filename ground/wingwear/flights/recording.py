@@ -13,7 +13,7 @@ from wingwear.errors import InputError
 from wingwear.flights.clock import Timeline
 from wingwear.flights.counting import LogCount, channel_for, extent_of
 from wingwear.flights.flight import Flight
-from wingwear.flights.recorder import conditioned
+from wingwear.flights.meter import conditioned
 from wingwear.flights.request import Request
 from wingwear.flights.signal import Signal
 from wingwear.logs import formats, load_factor
@@ -43,9 +43,7 @@ class LogSignals:
         self.timeline = Timeline(positions, time_us)
         self.counted = _Samples(count.trace, self.timeline.time_us, values)
         self._placed: dict[str, _Samples] = {}
-        self.recordings = [
-            Recording(self, *each) for each in zip(count.flights, count.spans, strict=True)
-        ]
+        self.recordings = [Recording(self, flight) for flight in count.flights]
 
     @cached_property
     def names(self) -> dict[str, str]:
@@ -80,12 +78,13 @@ class LogSignals:
 class Recording:
     """The signals of one flight. Each covers the time from its first counted sample to its last."""
 
-    def __init__(self, signals: LogSignals, flight: Flight, span: range) -> None:
+    def __init__(self, signals: LogSignals, flight: Flight) -> None:
         self.flight = flight
         self.source = flight.source
         self._signals = signals
         self._request = signals.request
-        self._span = slice(span.start, span.stop)
+        [tally] = (each.tally for each in flight.channels.values())
+        self._span = slice(flight.first_sample, flight.first_sample + tally.samples + tally.missing)
         self._digest = hashlib.sha256()
 
     @property

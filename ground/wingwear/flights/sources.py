@@ -6,13 +6,14 @@ A bad file becomes an error in the result, and stops nothing else.
 import shutil
 import tempfile
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
+from wingwear import text
 from wingwear.errors import InputError, os_errors_explained
 from wingwear.files import scratch_folder
 from wingwear.flights import options
@@ -24,12 +25,12 @@ from wingwear.flights.request import Request
 from wingwear.logs import finding, formats
 from wingwear.logs.finding import File
 from wingwear.logs.log import Log, LogFile
+from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.warning import DataWarning, Kind, Note, warnings_about
 from wingwear_spec import record
-from wingwear_spec.record import Channel
 
 STORE_MAGIC = b"SQLite format 3\0"
-ReadStore = Callable[[Path], tuple[list[Flight], list[Entry]]]
+ReadStore = Callable[[File, Request], tuple[list[Flight], list[Entry]]]
 
 
 @dataclass
@@ -41,6 +42,7 @@ class Contents:
     warnings: list[DataWarning] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
+    overrides: dict[str, float] = field(default_factory=dict)  # of a channel's keys, by options
     applied: set[str] = field(default_factory=set)  # the options that some file had a use for
 
     def extend(self, other: "Contents") -> None:
@@ -70,7 +72,9 @@ class Reader:
             for at, file in enumerate(files):
                 contents.extend(self._survive(file, _Place(outer, at, self.request), scratch))
         read_with = ReadWith(self.request.aircraft, outer.path.absolute())
-        contents.flights = [replace(flight, read_with=read_with) for flight in contents.flights]
+        contents.flights = [
+            f if f.read_with else replace(f, read_with=read_with) for f in contents.flights
+        ]
         return contents
 
     def _survive(self, file: File, place: "_Place", scratch: Path) -> Contents:
@@ -96,7 +100,7 @@ class Reader:
         if start.startswith(record.MAGIC):
             return as_recorded([Flight.decode(start, file.source)], [], file.source, self.request)
         if start.startswith(STORE_MAGIC):
-            return as_recorded(*self.read_store(file.path), file.source, self.request)
+            return as_recorded(*self.read_store(file, self.request), file.source, self.request)
         log = _open(file, self.request, scratch, keep=bool(self.visit))
         count = count_log(log, self.request)
         flights = [
@@ -119,13 +123,12 @@ def as_recorded(
     holds: dict[str, Callable[[Flight], bool]] = {
         "whole": lambda flight: flight.has(record.WHOLE),
         "system_id": lambda flight: flight.header.system_id == selection.system_id,
+        "imu": lambda flight: flight.header.imu == selection.imu,
         "column": lambda flight: list(flight.channels) == [selection.column],
     }
     applied = {name for name in request.must_apply & holds.keys() if all(map(holds[name], flights))}
     warnings = options.not_applied(source, request.must_apply - applied)
-    if request.overrides or _has_another_filter(flights, request.aircraft.settings.channels[0]):
-        message = "records keep their own scale, filter and gate; for others, count the logs again"
-        warnings.append(DataWarning(Kind.OTHER_SETTINGS, source, message))
+    warnings += warnings_about(source, _settings_that_cannot_apply(flights, request))
     return Contents(flights, entries, warnings, applied=applied)
 
 
@@ -139,12 +142,24 @@ def in_time_order(flights: list[Flight]) -> list[Flight]:
     return [flights[at] for at in sorted(range(len(flights)), key=keys.__getitem__)]
 
 
-def _has_another_filter(flights: list[Flight], wanted: Channel) -> bool:
-    conditioning = wanted.lowpass_millihertz, wanted.gate
-    counted = (f.channels[wanted.name].tally.channel for f in flights if wanted.name in f.channels)
-    return any(conditioning) and any(
-        (each.lowpass_millihertz, each.gate) != conditioning for each in counted
-    )
+def _settings_that_cannot_apply(flights: list[Flight], request: Request) -> Iterator[Note]:
+    if {"min", "max"} & request.overrides.keys() and any(f.header.version == 1 for f in flights):
+        yield (
+            Kind.OTHER_SETTINGS,
+            "its version 1 records keep their own scale; count their logs again",
+        )
+    if {"lowpass_hz", "gate"} & request.overrides.keys() and not all(f.history for f in flights):
+        yield Kind.OTHER_SETTINGS, "records with no signal keep their own filter and gate"
+    if "imu" in request.aircraft.channel_section(LOAD_FACTOR)[1]:
+        wanted = request.aircraft.settings.imu
+        if others := sum(flight.header.imu not in (0, wanted) for flight in flights):
+            counted = f"{text.plural(others, 'flight')} in it were counted"
+            yield Kind.OTHER_SETTINGS, f"{counted} from another accelerometer than number {wanted}"
+    if "touchdown_seconds" in request.aircraft.tables.get("flight", {}):
+        wanted = request.aircraft.settings.touchdown_ms
+        if others := sum(flight.header.hold_ms not in (0, wanted) for flight in flights):
+            records = text.plural(others, "record")
+            yield Kind.OTHER_SETTINGS, f"{records} with no signal keep their own touchdown_seconds"
 
 
 def _open(file: File, request: Request, scratch: Path, keep: bool) -> Log:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from typing import Unpack
 
-from wingwear import checks
-from wingwear.aircraft.aircraft import Aircraft, AnyAircraft
+from wingwear import checks, text
+from wingwear.aircraft.aircraft import AnyAircraft
 from wingwear.errors import InputError
 from wingwear.fleet import ownership
 from wingwear.fleet.flights import default_channel
@@ -12,14 +12,16 @@ from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.reading import Sources, open_logbook
 from wingwear.flights import listing
 from wingwear.flights.flight import Flight
-from wingwear.flights.limits import passed_limits
+from wingwear.flights.limits import LimitsOf
 from wingwear.flights.options import Options
-from wingwear.flights.quality import flight_warnings
-from wingwear.life.assessment import Assessment, Inspection
+from wingwear.flights.quality import flight_notes
+from wingwear.life import verdict
+from wingwear.life.assessment import Assessment
 from wingwear.life.parts import PartLives
 from wingwear.life.severity import Severity
+from wingwear.life.verdict import Extremes, Inspection
 from wingwear.materials.sn import DEFAULT_SLOPE
-from wingwear.warning import DataWarning, Kind
+from wingwear.warning import DataWarning, Kind, Note
 
 
 def assess(
@@ -30,18 +32,18 @@ def assess(
     min_seconds: float = 0,
     **options: Unpack[Options],
 ) -> Assessment:
-    """Give each part's life used and hours left, and what needs attention. This is `life`.
+    """Give the verdict on an aircraft, and each part's life used and hours left. This is `life`.
 
     `sources`, `aircraft` and the options are those of `read`. Flights that are read already bring
-    their aircraft with them. Damage is the sum of Palmgren and Miner over the rainflow cycles, on
-    each part's S-N curve (Rodzewicz and Kubica 2025, eq. 6).
+    their aircraft with them. Damage is the sum of Palmgren and Miner over the rainflow cycles of
+    the real loads, on each part's S-N curve. It does not depend on the scale.
 
     `slope` is that of the S-N line by which flights are ranked against each other, which needs no
     material. A flight shorter than `min_seconds` sets no cell of an envelope.
 
     >>> found = ww.assess("logs", "survey-1.toml")
-    >>> print(f"{found.parts['spar'].life_used:.0%} of the safe life is used")
-    64% of the safe life is used
+    >>> found.verdict, 0.5 < found.parts["spar"].life_used < 0.8
+    ('unknown', True)
     """
     checks.number("slope", slope, 1, 30)
     checks.number("min_seconds", min_seconds, 0, 1e9)
@@ -50,7 +52,7 @@ def assess(
         raise logbook.no_flight()
     owned = ownership.flights_of(aircraft, logbook.flights)
     home = ownership.home_of_parts(aircraft, owned)
-    parts = PartLives(logbook, owned.flights, home, min_seconds / 3600)
+    parts = PartLives(logbook, aircraft, owned.flights, home, min_seconds / 3600, float(slope))
     for name, part in aircraft.parts.items():
         parts.add(name, part)
     if not (flights := list(parts.flights.values())):
@@ -58,45 +60,80 @@ def assess(
             f"no flight is of the aircraft {home}. Check its name in {aircraft.source}."
         )
     channel, chosen = default_channel(owned.flights or flights)
+    limits = LimitsOf(aircraft)
     warnings = logbook.warnings + owned.warnings + parts.warnings + chosen
-    warnings += flight_warnings(flights, aircraft=None) + list(_left_out(logbook, aircraft, home))
+    # Clipping spoils only an array, and the bounds of a record that has no more allow for it.
+    noted = [(f, note) for f in flights for note in flight_notes(f) if note[0] is not Kind.CLIPPED]
+    of_flights = [DataWarning(kind, flight.label, message) for flight, (kind, message) in noted]
+    warnings += of_flights + list(_left_out(logbook, limits, home))
+    inspections = list(_inspections(flights, logbook, limits))
     return Assessment(
         aircraft=aircraft,
         logbook=logbook,
         name=home,
         lives=parts.lives,
-        only_predicted=parts.only_predicted,
-        severity=Severity.of(parts.session(owned.flights or flights, channel, None), float(slope)),
-        inspections=list(_inspections(flights, logbook, aircraft)),
-        has_limits=_has_limits(flights, aircraft),
+        sensitivities=parts.sensitivities,
+        severity=Severity.of(owned.flights or flights, channel, parts.range_sums),
+        inspections=inspections,
+        extremes=Extremes.of(flights, limits),
+        findings={
+            "replace": list(verdict.spent_parts(parts.lives)),
+            "inspect": [*verdict.overstressed_parts(parts.lives), *map(str, reversed(inspections))],
+            "unknown": [
+                *_doubts(flights, noted, logbook, limits, home),
+                *verdict.doubts_of_parts(parts.lives),
+            ],
+        },
         shortest_hours=min_seconds / 3600,
-        warnings=warnings,
+        warnings=[each for each in dict.fromkeys(warnings) if each.kind is not Kind.FITTED_SCALE],
         errors=logbook.errors,
         inputs=[*logbook.contents.inputs, *aircraft.files],
     )
 
 
 def _inspections(
-    flights: Iterable[Flight], logbook: Logbook, aircraft: Aircraft
+    flights: Iterable[Flight], logbook: Logbook, limits: LimitsOf
 ) -> Iterator[Inspection]:
     for flight in flights:
-        for reason in passed_limits(flight, aircraft):
+        for reason in limits.passed(flight):
             if flight.id not in logbook.inspected:
                 yield Inspection(flight, reason)
 
 
-def _has_limits(flights: list[Flight], aircraft: Aircraft) -> bool:
-    channels = {name for flight in flights for name in flight.channels}
-    keys = (aircraft.channel_section(name)[1].keys() for name in channels)
-    return all(each >= {"lower_limit", "upper_limit"} for each in keys)
+def _doubts(
+    flights: list[Flight],
+    noted: list[tuple[Flight, Note]],
+    logbook: Logbook,
+    limits: LimitsOf,
+    home: str,
+) -> Iterator[str]:
+    """Yield each reason why the aircraft cannot be cleared. An inspection settles one flight's."""
+
+    def uninspected(some: Iterable[Flight]) -> list[Flight]:
+        return [each for each in some if not (logbook.inspected and each.id in logbook.inspected)]
+
+    if not all(any(limits.channel(*each).are_set for each in f.channels.items()) for f in flights):
+        yield "Nobody has set both lower_limit and upper_limit, so no load can be called safe."
+    if logbook.errors:
+        files = text.plural(len(logbook.errors), "file")
+        yield f"{files} could not be read, so flights may be missing."
+    if unchosen := _of(home, logbook.unchosen):
+        yield f"{listing.total(unchosen)}, were not chosen."
+    for each in uninspected(_of(home, logbook.flown)):
+        yield f"{each.label} ({each.id}) was flown, but is excluded, so its loads are not known."
+    yield from verdict.doubts_of_flights(uninspected(flights), noted)
 
 
-def _left_out(logbook: Logbook, aircraft: Aircraft, home: str) -> Iterator[DataWarning]:
+def _of(home: str, flights: Iterable[Flight]) -> list[Flight]:
+    return [each for each in flights if not home or each.aircraft in (home, "")]
+
+
+def _left_out(logbook: Logbook, limits: LimitsOf, home: str) -> Iterator[DataWarning]:
     """Flights that were not chosen still used life, and an excluded one may have been true."""
-    for each in _inspections((flight for flight, _ in logbook.excluded), logbook, aircraft):
+    for each in _inspections((flight for flight, _ in logbook.excluded), logbook, limits):
         message = f"if its data is true after all, inspect: {each.reason}"
         yield DataWarning(Kind.LIMIT_PASSED, each.flight.label, message)
-    if unchosen := [each for each in logbook.unchosen if not home or each.aircraft in (home, "")]:
+    if unchosen := _of(home, logbook.unchosen):
         message = (
             f"{listing.total(unchosen)}, were not chosen, so their damage and loads are missing"
         )

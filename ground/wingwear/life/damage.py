@@ -1,60 +1,185 @@
-"""Miner's sum on half-cycle arrays, and how far it can be trusted."""
+"""Miner's sum over the real loads of flights, with the bounds that their records allow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from wingwear.aircraft.part import Part
 from wingwear.arrays import Floats
+from wingwear.flights import load_cycles
+from wingwear.flights.flight import Flight
+from wingwear.flights.load_cycles import Batch, Between, LoadCycles, batches
+from wingwear.flights.quality import stuck_seconds
+from wingwear.rainflow import unbinned
 from wingwear.rainflow.scale import Scale
-from wingwear.rainflow.views import RANGES, Array, active_zone
-from wingwear.spectra.session import Session
+from wingwear.spectra import one_scale
+from wingwear.spectra.session import Session, as_sparse
+from wingwear_spec.levels import LEVELS
 
-FEWEST_TO_RESAMPLE = 5
-_RESAMPLES = 2000
-_MOST_BATCHES = 1000
-
-
-def per_half_cycle(n_array: Floats) -> Floats:
-    """A half cycle does half the damage of a cycle (Rodzewicz and Kubica 2025, eq. 6)."""
-    return 0.5 / n_array
+_TRACE = 1e-300  # added to each cycle's damage, so that a cell with harmless cycles is not empty
 
 
-def miner(hca: Array, n_array: Floats) -> float:
-    return float((hca * per_half_cycle(n_array)).sum())
+@dataclass(frozen=True)
+class Damage:
+    """The measured damage of a part's flights."""
+
+    cells: Session  # its arrays hold each flight's damage, in the place of half cycles
+    by_flight: Floats
+    in_the_air: Floats  # each flight's, had it no ground-air-ground cycle
+    linking: float  # of the cycles that span flights, which is in none of those
+    bounds: tuple[float, float]
+    extrapolated: float  # from cycles beyond the S-N data
+
+    @property
+    def total(self) -> float:
+        return float(self.by_flight.sum()) + self.linking
+
+    @classmethod
+    def of(cls, part: Part, flights: list[Flight], show: Callable[[Batch], None]) -> "Damage":
+        """All the flights must have the part's channel. Each batch of them is shown to `show`."""
+        is_fine = any(flight.channels[part.channel].is_fine for flight in flights)
+        sums = _Sums(part, cell_scale(flights, part.channel, part.ground_load), fold=is_fine)
+        for batch in batches(flights, part.channel):
+            sums.add(batch)
+            show(batch)
+        arrays, sums.blocks = sparse.vstack(sums.blocks, "csr"), []  # which frees a fleet's blocks
+        linking = sums.linking()
+        least, most = sums.bounds + linking[1:]
+        by_flight = np.concatenate(sums.by_flight)
+        unit, hours = flights[0].channels[part.channel].unit, measured_hours(flights, part.channel)
+        return cls(
+            cells=Session(part.channel, sums.scale, unit, flights, hours, arrays),
+            by_flight=by_flight,
+            in_the_air=np.concatenate(sums.in_the_air),
+            linking=float(linking[0]),
+            bounds=(float(least), float(most)),
+            extrapolated=sums.extrapolated,
+        )
 
 
-def level_bounds(part: Part, session: Session, hca: Array) -> tuple[float, float]:
-    """The least and the most damage that a signal with these load levels can do.
+def best_damage(part: Part, cycles: LoadCycles) -> Floats:
+    """Return the damage of each row. A cell's means are taken at two points, by their spread."""
+    amplitude, mean = _stresses(part, cycles.range.best, cycles.mean.best)
+    if cycles.spread is None or not part.heeds_mean_stress:
+        return cycles.half_cycles.best * part.half_cycle_damage(amplitude, mean)
+    spread = part.stress_per_unit * cycles.spread
+    lower, higher = (part.half_cycle_damage(amplitude, mean + each) for each in (-spread, spread))
+    return cycles.half_cycles.best * (lower + higher) / 2
 
-    Each extreme may lie half a level either way. And any sample that is no extreme of the levels
-    may hide a half cycle within one level.
+
+def total_damage(part: Part, flights: Sequence[Flight]) -> float:
+    """Return the sum alone, without the cycles that span flights."""
+    every = (
+        each for batch in batches(flights, part.channel) for each in batch.all(part.ground_load)
+    )
+    return float(sum(best_damage(part, each).sum() for each in every))
+
+
+def _bounds(part: Part, cycles: LoadCycles) -> Floats:
+    """Damage never falls as the amplitude or the mean stress rises."""
+    means = cycles.mean[1:] if part.stress_per_unit > 0 else cycles.mean[:0:-1]
+    return np.array(
+        [
+            count @ part.half_cycle_damage(*_stresses(part, size, mean))
+            for count, size, mean in zip(
+                cycles.half_cycles[1:], cycles.range[1:], means, strict=True
+            )
+        ]
+    )
+
+
+def _stresses(part: Part, size: Floats, mean: Floats) -> tuple[Floats, Floats]:
+    return abs(part.stress_per_unit) / 2 * size, part.stress(mean)
+
+
+class _Sums:
+    def __init__(self, part: Part, scale: Scale, fold: bool) -> None:
+        self.scale = scale
+        self.blocks: list[sparse.csr_array] = []
+        self.by_flight: list[Floats] = []
+        self.in_the_air: list[Floats] = []
+        self.bounds = np.zeros(2)
+        self.extrapolated = 0.0
+        self._part, self._fold = part, fold
+        # The residues' damage and its bounds: with each flight by itself, and end to end so far.
+        self._apart, self._linked = np.zeros(3), np.zeros(3)
+        self._open: dict[str, Between] = {}  # what is still open of each aircraft's, end to end
+
+    def add(self, batch: Batch) -> None:
+        part, count = self._part, len(batch.flights)
+
+        def damaged(rows: list[LoadCycles]) -> list[tuple[LoadCycles, Floats]]:
+            return [(each, best_damage(part, each)) for each in rows]
+
+        closed, opened = damaged(batch.closed), damaged(batch.open(part.ground_load))
+        aloft = opened if part.ground_load is None else damaged(batch.open(None))
+        common = sum_by_flight(closed, count)
+        self.by_flight.append(common + sum_by_flight(opened, count))
+        self.in_the_air.append(common + sum_by_flight(aloft, count))
+        cells = np.zeros((count, LEVELS * LEVELS))
+        traced = (
+            (rows, damage + _TRACE * rows.half_cycles.best) for rows, damage in closed + opened
+        )
+        one_scale.add_to_cells(cells, traced, self.scale, self._fold)
+        self.blocks.append(as_sparse(cells))
+        for rows, damage in closed + opened:
+            self.bounds += _bounds(part, rows)
+            if part.sn.has_tested_span:
+                is_beyond = part.is_extrapolated(*_stresses(part, rows.range.best, rows.mean.best))
+                self.extrapolated += float(damage[is_beyond].sum())
+        if part.ground_load is not None:
+            self._apart += self._totals(opened[0][0])
+            self._link(batch)
+
+    def linking(self) -> Floats:
+        """Return what counting each aircraft's flights end to end adds to damage and bounds."""
+        linked = self._linked.copy()
+        for points in self._open.values():
+            linked += self._totals(load_cycles.counted(points, np.zeros(1, np.int64)))
+        added = linked - self._apart
+        return np.where(np.abs(added) > 1e-12 * linked, added, 0)
+
+    def _link(self, batch: Batch) -> None:
+        owner, points = batch.residues(self._part.ground_load)
+        names = np.array([flight.aircraft for flight in batch.flights])
+        for name in np.unique(names):
+            ours = points.take(np.flatnonzero((names == name)[owner]))
+            so_far = self._open.get(name, Between.exactly(np.zeros(0)))
+            run = Between(*map(np.concatenate, zip(so_far, ours, strict=True)))
+            closed, left = unbinned.closed_and_open(run.best)
+            ends = run.take(closed[:, 0]), run.take(closed[:, 1])
+            self._linked += self._totals(
+                LoadCycles.between(closed[:, 0], np.full(len(closed), 2.0), *ends)
+            )
+            self._open[name] = run.take(left)
+
+    def _totals(self, rows: LoadCycles) -> Floats:
+        return np.array([best_damage(self._part, rows).sum(), *_bounds(self._part, rows)])
+
+
+def sum_by_flight(cycles: list[tuple[LoadCycles, Floats]], flights: int) -> Floats:
+    sums = (np.bincount(rows.owner, amounts, flights) for rows, amounts in cycles)
+    return np.asarray(sum(sums, np.zeros(flights)))
+
+
+def cell_scale(flights: Sequence[Flight], channel: str, ground_load: float | None) -> Scale:
+    """Choose the cells in which envelopes are taken. They span the loads, whatever the scale.
+
+    Flights that have only their arrays keep the cells of those.
     """
-    unseen = max(sum(record.tally.samples for record in session.records) - hca.sum(), 0)
-    widest = part.n_array(session.scale, widening=1)
-    within_a_level = per_half_cycle(np.diag(widest))[active_zone(hca) or slice(None)].max()
-    lowest = miner(hca, part.n_array(session.scale, widening=-1))
-    return lowest, miner(hca, widest) + float(unseen * within_a_level)
+    scales = one_scale.scales_of(flights, channel)
+    records = [flight.channels[channel] for flight in flights]
+    if not any(each.is_fine for each in records):
+        return one_scale.covering(scales, ground_load)
+    loads = [load for each in records for load in (each.min, each.max)]
+    loads += [] if ground_load is None else [ground_load]
+    lowest, highest = np.fmin.reduce(loads), np.fmax.reduce(loads)
+    return Scale(lowest, highest) if highest > lowest else one_scale.covering(scales)
 
 
-def rate_interval(
-    damages: Floats, hours: Floats, confidence: float = 0.9
-) -> tuple[float, float] | None:
-    """A percentile bootstrap over flights of the damage per hour (Efron and Tibshirani 1993)."""
-    if len(damages) < FEWEST_TO_RESAMPLE:
-        return None
-    random = np.random.default_rng(1)
-    batches = random.permutation(len(damages)) % _MOST_BATCHES  # a fleet's flights go in batches
-    damages, hours = (np.bincount(batches, each).astype(np.float64) for each in (damages, hours))
-    draws = random.integers(len(damages), size=(_RESAMPLES, len(damages)))
-    rates = damages[draws].sum(axis=1) / np.maximum(hours[draws].sum(axis=1), 1e-12)
-    low, high = np.quantile(rates, [(1 - confidence) / 2, (1 + confidence) / 2])
-    return float(low), float(high)
-
-
-def range_weights(scale: Scale, slope: float) -> Floats:
-    """Return each cell's damage, but for a constant factor, on a Basquin line of this slope."""
-    return 0.5 * (RANGES * scale.step) ** slope
-
-
-def equivalent_range(weighted_sum: float, hours: float, slope: float) -> float:
-    """Return the range that does the same damage at one cycle a second (IEC 61400-13)."""
-    return float((weighted_sum / (3600 * hours)) ** (1 / slope))
+def measured_hours(flights: Sequence[Flight], channel: str) -> Floats:
+    """Leave out the time for which a sensor was stuck, unless that would leave none."""
+    records = (flight.channels[channel] for flight in flights)
+    return np.array([(max(r.seconds - stuck_seconds(r), 0) or r.seconds) / 3600 for r in records])

@@ -1,78 +1,49 @@
 """The life of each part of an aircraft, from the flights that it was on."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
 
 from wingwear import text
+from wingwear.aircraft.aircraft import Aircraft
 from wingwear.aircraft.part import Part
 from wingwear.errors import InputError
 from wingwear.fleet import ownership
+from wingwear.fleet.filters import filter_warnings
 from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.predicted import Prediction
+from wingwear.fleet.recounting import Wanted, recounted
 from wingwear.flights.flight import Flight
-from wingwear.life.part_life import Life, Predicted, hours_to_do
-from wingwear.results import as_json
-from wingwear.spectra.session import Session
+from wingwear.life.damage import Damage
+from wingwear.life.part_life import Life
+from wingwear.life.part_notes import part_notes
+from wingwear.life.sensitivity import Sensitivity
+from wingwear.life.severity import RangeSums
+from wingwear.life.unmeasured import unmeasured_hours
+from wingwear.spectra.session import having
 from wingwear.warning import DataWarning, Kind, Note, warnings_about
-
-ENOUGH_FLIGHTS = 10
-_COARSE = 10  # bounds this many times apart say that the scale is too wide for the flying
-
-
-@dataclass(frozen=True)
-class PartLife:
-    """A part's figures. Only `life_used` and `hours_left` include its scatter factor."""
-
-    hours: float
-    flights: int  # that were measured
-    damage: float  # Miner's sum
-    life_hours: dict[str, float | None]  # under the spectra agg, wenv and env
-    life_used: float
-    hours_left: dict[str, float | None]
-
-    @classmethod
-    def measured(cls, life: Life) -> "PartLife":
-        return cls(
-            hours=life.hours,
-            flights=sum(flight.header.flights for flight in life.session.flights),
-            damage=life.damage,
-            life_hours=as_json({kind: life.life_hours(kind) for kind in life.rates}),
-            life_used=life.used,
-            hours_left=as_json({kind: life.hours_left(kind) for kind in life.rates}),
-        )
-
-    @classmethod
-    def predicted(cls, only: Predicted) -> "PartLife":
-        envelopes = dict.fromkeys(["wenv", "env"])  # which need arrays
-        return cls(
-            hours=only.hours + only.part.earlier_hours,
-            flights=0,
-            damage=only.whole_damage,
-            life_hours=as_json({"agg": hours_to_do(1, only.rate), **envelopes}),
-            life_used=only.used,
-            hours_left=as_json({"agg": only.hours_left, **envelopes}),
-        )
 
 
 class PartLives:
     """Works out the lives of an aircraft's parts, one by one."""
 
     def __init__(
-        self, logbook: Logbook, own: list[Flight], home: str, shortest_hours: float
+        self,
+        logbook: Logbook,
+        aircraft: Aircraft,
+        own: list[Flight],
+        home: str,
+        shortest_hours: float,
+        slope: float,
     ) -> None:
         self.lives: dict[str, Life] = {}
-        self.only_predicted: dict[str, Predicted] = {}  # of parts that have flown with no gauge
+        self.sensitivities: dict[str, Sensitivity] = {}
+        self.range_sums = RangeSums(slope)
         self.warnings: list[DataWarning] = []
         self.flights = {id(flight): flight for flight in own}  # of the aircraft, or of any part
-        self._logbook, self._own, self._home = logbook, own, home
+        self._logbook, self._aircraft, self._own, self._home = logbook, aircraft, own, home
         self._shortest_hours = shortest_hours
-        self._sessions: dict[object, Session] = {}
 
     def add(self, name: str, part: Part) -> None:
-        flown = [f for f in self._logbook.flights if ownership.was_on_board(part, f, self._home)]
+        flown = self._on_board(part, self._logbook.flights)
         self.flights |= {id(flight): flight for flight in flown}
         notes: list[Note] = []
         if others := len(set(map(id, self._own)) - set(map(id, flown))):
@@ -80,86 +51,56 @@ class PartLives:
             notes.append(
                 (Kind.NOT_FITTED, f"by its dates it was not on {flights} of this aircraft")
             )
-        ungauged = [flight for flight in flown if part.channel not in flight.channels]
-        predictions = self._predictions(name, part, ungauged, notes)
+        if flown:
+            notes += self._add_life(name, part, flown)
+        else:
+            notes.append((Kind.NOT_FITTED, "it was on none of these flights"))
         self.warnings += warnings_about(name, notes)
         self.warnings += part.strength.warnings(name) if part.strength else []
-        if predictions and len(ungauged) == len(flown):
-            self.only_predicted[name] = Predicted(part, predictions)
-        elif flown:
-            session = self.session(flown, part.channel, part.ground_load)
-            life = self.lives[name] = Life.of(part, session, self._shortest_hours, predictions)
-            self.warnings += warnings_about(
-                name, [*_basis_notes(life, flown), *_damage_notes(life)]
-            )
-        else:
-            self.warnings.append(
-                DataWarning(Kind.NOT_FITTED, name, "it was on none of these flights")
-            )
 
-    def session(self, flights: list[Flight], channel: str, ground_load: float | None) -> Session:
-        """Parts that have the same flights share one session, since a fleet's is slow to make."""
-        key = tuple(map(id, flights)), channel, ground_load
-        if key not in self._sessions:
-            self._sessions[key] = Session.of(flights, channel, ground_load)
-        return self._sessions[key]
+    def _add_life(self, name: str, part: Part, flown: list[Flight]) -> Iterator[Note]:
+        ungauged = _without_channel(flown, part.channel)
+        predictions = self._predictions(name, part, ungauged)
+        overrides = self._logbook.contents.overrides
+        own_filter = {} if part.lowpass_hz is None else {"lowpass_hz": part.lowpass_hz}
+        wanted = Wanted(self._aircraft, own_filter | overrides, part.channel)
+        gauged = [] if predictions and len(ungauged) == len(flown) else having(flown, part.channel)
+        gauged = recounted(gauged, wanted) if own_filter else gauged
+        unmeasured = unmeasured_hours(
+            part.channel,
+            measured=gauged,
+            without_channel=[flight for flight in ungauged if flight.id not in predictions],
+            excluded=self._on_board(part, self._logbook.flown),
+            unread_files=0 if part.retired else len(self._logbook.errors),
+        )
+        measured = Damage.of(part, gauged, self.range_sums.see) if gauged else None
+        life = Life(part, measured, list(predictions.values()), unmeasured, self._shortest_hours)
+        self.lives[name] = life
+        if measured:
+            sensitivity = self.sensitivities[name] = Sensitivity(life)
+            self.warnings += filter_warnings(gauged, part.channel, wanted, sensitivity.filter_ratio)
+        return part_notes(life, self.sensitivities.get(name), flown)
 
-    def _predictions(
-        self, name: str, part: Part, ungauged: list[Flight], notes: list[Note]
-    ) -> list[Prediction]:
+    def _on_board(self, part: Part, flights: list[Flight]) -> list[Flight]:
+        return [flight for flight in flights if ownership.was_on_board(part, flight, self._home)]
+
+    def _predictions(self, name: str, part: Part, ungauged: list[Flight]) -> dict[str, Prediction]:
         known = self._logbook.predictions
-        found = [known[flight.id, name] for flight in ungauged if (flight.id, name) in known]
-        if {each.digest for each in found} - {part.digest(with_strength=True)}:
+        found = {f.id: known[f.id, name] for f in ungauged if (f.id, name) in known}
+        if {each.digest for each in found.values()} - {part.digest(with_strength=True)}:
             raise InputError(
                 f"{name} has changed since its damage was predicted. "
-                "Run `wingwear virtual predict` "
-                "on its flights again."
+                "Run `wingwear virtual predict` on its flights again."
             )
-        direct, outside = (
-            sum(p.method == "direct" for p in found),
-            sum(p.outside > 0 for p in found),
-        )
-        counts = [
-            (Kind.LEFT_OUT, len(ungauged) - len(found), f"without {part.channel} add no damage"),
-            (Kind.PREDICTION, direct, "were predicted with no allowance for errors"),
-            (Kind.PREDICTION, outside, "were predicted partly outside the training envelope"),
-        ]
-        notes += [(kind, f"{text.plural(n, 'flight')} {what}") for kind, n, what in counts if n]
         return found
 
 
-def _basis_notes(life: Life, flown: list[Flight]) -> Iterator[Note]:
-    part = life.part
-    if (flights := sum(flight.header.flights for flight in life.session.flights)) < ENOUGH_FLIGHTS:
-        message = f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}"
-        yield Kind.FEW_FLIGHTS, message
-    if part.scatter_factor == 1 and not part.strength:
-        message = "it has no scatter_factor, so half of such parts fail before this life"
-        yield Kind.NO_SCATTER_FACTOR, message
-    if (part.fitted or part.retired) and (undated := sum(not f.header.utc_ms for f in flown)):
-        yield (
-            Kind.UNDATED,
-            f"{text.plural(undated, 'flight')} with no date are all counted against it",
-        )
+def _without_channel(flights: list[Flight], channel: str) -> list[Flight]:
+    """An undated file that is counted once for each of two channels is still one flight."""
+    ungauged = [flight for flight in flights if channel not in flight.channels]
+    gauged = {_place(f) for f in flights if channel in f.channels} if ungauged else set()
+    return [flight for flight in ungauged if flight.start or _place(flight) not in gauged]
 
 
-def _damage_notes(life: Life) -> Iterator[Note]:
-    session, part = life.session, life.part
-    if life.extrapolated_share > 0.01:
-        beyond = text.percent(life.extrapolated_share)
-        yield Kind.BEYOND_TEST_DATA, f"{beyond} of its damage comes from cycles beyond its S-N data"
-    if not life.by_cell.any():
-        yield Kind.NO_DAMAGE, "no cycle so far does damage, so no life can be given"
-    elif life.bounds[1] > _COARSE * life.by_cell.sum():
-        message = (
-            "its cycles span few levels, so damage may be over ten times this. Narrow the scale"
-        )
-        yield Kind.COARSE_SCALE, message
-    stresses = part.stress(np.array([[each.min, each.max] for each in session.records]))
-    peak, strength = np.fmax.reduce(stresses, None), getattr(part.mean_stress, "ultimate", math.inf)
-    if peak >= strength:
-        yield Kind.PAST_STRENGTH, f"its stress reached {peak:.0f} MPa, past its ultimate strength"
-    setter, share = life.envelope_setter
-    if share > 0.5 and session.hours[setter] < 0.2 * np.median(session.hours):
-        sets = f"{session.flights[setter].label} sets {text.percent(share)} of its envelope"
-        yield Kind.SHORT_FLIGHT, f"the short {sets}; see `min_seconds=`"
+def _place(flight: Flight) -> tuple[str, int]:
+    return flight.source, round(flight.header.clock_ms, -4)

@@ -51,6 +51,7 @@ class Batch(Protocol):
 
 
 Samples = tuple[Integers, Integers, Floats]  # positions, times in microseconds, values
+Sampler = Callable[[Batch], Samples]
 Batches = Callable[[list[Note]], Iterator[Batch]]  # reads the log through, noting damage
 
 
@@ -87,7 +88,8 @@ class DataFlash(Log):
                 f"{self.source}: it holds no acceleration: looked for AccZ of accelerometer {imu} "
                 "in IMU messages. Set the IMU bit (128) of LOG_BITMASK, and fly again."
             )
-        return self._trace(partial(_load_factors, imu=imu), trace.LOAD_FACTOR, "g")
+        other = partial(_load_factors, imu=self.selection.other_imu)
+        return self._trace(partial(_load_factors, imu=imu), trace.LOAD_FACTOR, "g", other)
 
     def accelerometer(self) -> dict[str, Trace]:
         self.applied.add("imu")
@@ -98,14 +100,16 @@ class DataFlash(Log):
             axis.lower(): self._trace(each, f"Acc{axis}", "m/s2") for axis, each in axes.items()
         }
 
-    def _has(self, samples: Callable[[Batch], Samples]) -> bool:
+    def _has(self, samples: Sampler) -> bool:
         return any(len(samples(batch)[0]) for batch in self._batches([]))
 
-    def _trace(self, samples: Callable[[Batch], Samples], name: str, unit: str) -> Trace:
+    def _trace(
+        self, samples: Sampler, name: str, unit: str, other_imu: Sampler | None = None
+    ) -> Trace:
         notes: list[Note] = []
         return Trace(
             self.source,
-            _chunks(self._batches(notes), samples, notes),
+            _chunks(self._batches(notes), samples, other_imu, notes),
             vehicle_type=self._vehicle.type,
             autopilot=detector.ARDUPILOT,
             system_id=self._vehicle.system_id,
@@ -183,17 +187,21 @@ class _Units:
 
 
 def _chunks(
-    batches: Iterator[Batch], samples: Callable[[Batch], Samples], notes: list[Note]
+    batches: Iterator[Batch], samples: Sampler, other_imu: Sampler | None, notes: list[Note]
 ) -> Iterator[Chunk]:
     speeds = trace.Speeds()
     for batch in batches:
         positions, time_us, values = samples(batch)
+        airspeeds = _airspeeds(batch)
         found = [
             *_states(batch),
-            speeds.evidence(_airspeeds(batch), _groundspeeds(batch)),
+            speeds.evidence(airspeeds, _groundspeeds(batch)),
+            trace.readings(EvidenceKind.AIRSPEED, *airspeeds),
+            trace.readings(EvidenceKind.HEIGHT, *_samples(batch, "BARO.Alt")[::2]),
             *_dates(batch),
         ]
-        yield trace.chunk(positions, trace.mended(time_us, notes), values, found)
+        chunk = trace.chunk(positions, trace.mended(time_us, notes), values, found)
+        yield trace.with_other_imu(chunk, *other_imu(batch)[::2]) if other_imu else chunk
 
 
 def _rows(batch: Batch, message: str, *numbers: str) -> Rows | None:

@@ -22,3 +22,8 @@ class Selection:
     imu: int = 1
     system_id: int = 0
     raw: bool = False  # never take the column for the load factor
+
+    @property
+    def other_imu(self) -> int:
+        """The accelerometer that the chosen one is compared with."""
+        return 2 if self.imu == 1 else 1

@@ -45,6 +45,11 @@ QUANTITIES = {
     "load_factor": {"load_factor": 1.0},
 }
 
+# The columns that are kept with a flight as its airspeed and its height, by their keys. Only a
+# Garmin's are known to be in other units than m/s and m.
+_READINGS = {"airspeed": (EvidenceKind.AIRSPEED, 1.0), "height": (EvidenceKind.HEIGHT, 1.0)}
+_GARMIN_READINGS = {"ias": (EvidenceKind.AIRSPEED, _KNOT), "altb": (EvidenceKind.HEIGHT, 0.3048)}
+
 Landings = tuple[Integers, Integers]  # times in microseconds, and the landed state from each
 
 
@@ -210,6 +215,12 @@ class TableLog(Log):
         # A column of words that we cannot read would say that it never flew.
         return {n: at for n, at in found.items() if np.isfinite(self._table.start(at)).any()}
 
+    def _readings(self) -> dict[str, tuple[EvidenceKind, float]]:
+        if self._is_garmin:
+            return {key: each for key, each in _GARMIN_READINGS.items() if key in self._keys}
+        in_si = {each.key for each in self._table.columns if each.unit in ("", "m", "m/s")}
+        return {key: each for key, each in _READINGS.items() if key in in_si and self._has_rows}
+
     def _chunks(
         self,
         at: int,
@@ -222,6 +233,8 @@ class TableLog(Log):
         extras = self._state_columns(time is not None)
         if self._is_garmin and "lcldate" in self._keys:
             extras["date"] = self._keys.index("lcldate")
+        readings = self._readings()
+        extras |= {key: self._keys.index(key) for key in readings}
         indices = [at, at if time is None else time, *extras.values()]
         rows_before = 0
         for values, times, *rest in self._table.read(indices, notes):
@@ -229,6 +242,7 @@ class TableLog(Log):
                 continue
             rows, extra = np.arange(len(values)), dict(zip(extras, rest, strict=True))
             found = _evidence(rows, extra)
+            found += [trace.readings(kind, rows, k * extra[n]) for n, (kind, k) in readings.items()]
             if timer:
                 time_us = timer.microseconds(times)
                 found.append(self._dates(rows, time_us, times, timer, extra.get("date")))

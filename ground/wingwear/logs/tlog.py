@@ -140,8 +140,9 @@ class Tlog(Log):
         super().__init__(file)
         self._data = binary.mapped(file.path)
         self._imu_messages = _IMU_MESSAGES[self.selection.imu]
+        self._other_imu = _IMU_MESSAGES[self.selection.other_imu][0]
         counted = {(self.selection.column or "").partition(".")[0].upper()} & _IDS.keys()
-        self._needed = [*self._imu_messages, *_STATE_MESSAGES, *counted]
+        self._needed = [*self._imu_messages, *_STATE_MESSAGES, *counted, self._other_imu]
         self._has_every_message = file.keep or bool(self.selection.column)
         scan = partial(_scan, self._data, self._needed, self._has_every_message)
         self._scan = ParsedOnce(scan, file.fits_in_memory)
@@ -214,7 +215,11 @@ class Tlog(Log):
             for frames in scan(notes):
                 found, values = samples(frames)
                 time_us = trace.mended(_time_us(found, frames, clock, sender), notes)
-                yield trace.chunk(found.positions, time_us, values, _evidence(frames, sender))
+                chunk = trace.chunk(found.positions, time_us, values, _evidence(frames, sender))
+                if name == trace.LOAD_FACTOR:
+                    other = _imu(frames, self._other_imu, sender)
+                    chunk = trace.with_other_imu(chunk, other.positions, other["zacc"] / -1000)
+                yield chunk
 
         vehicle_type, autopilot = vehicles.get(sender, (0, 0))
         return Trace(
@@ -339,6 +344,8 @@ def _evidence(frames: _Frames, sender: int) -> list[Evidence]:
         trace.heartbeats(beats.positions, *beat_fields),
         trace.evidence(EvidenceKind.LANDED_STATE, states.positions, states["landed_state"]),
         trace.speeds(speeds.positions, speeds["airspeed"], speeds["groundspeed"]),
+        trace.readings(EvidenceKind.AIRSPEED, speeds.positions, speeds["airspeed"]),
+        trace.readings(EvidenceKind.HEIGHT, speeds.positions, speeds["alt"]),
         trace.dates(times.positions, times["time_unix_usec"] // 1000, times["time_boot_ms"]),
     ]
 

@@ -25,6 +25,8 @@ class EvidenceKind(IntEnum):
     LANDED_STATE = detector.LANDED_STATE
     SPEED = detector.SPEED
     BOOT_UTC = 3  # the UTC in ms at which the vehicle's clock read zero; that clock in ms
+    AIRSPEED = 4  # in tenths of a m/s; this and the next are only kept with the flight
+    HEIGHT = 5  # in tenths of a metre
 
 
 # `after` is how many of the chunk's samples came before the evidence.
@@ -34,12 +36,11 @@ Evidence = NDArray[np.void]
 
 @dataclass(frozen=True)
 class Chunk:
-    positions: (
-        Integers  # rising through the file, and shared by all its signals: bytes, rows or times
-    )
+    positions: Integers  # bytes, rows or times: they rise through the file, for all its signals
     time_us: Integers  # on the vehicle's clock
     values: Floats  # NaN where there was no number
     evidence: Evidence
+    other_imu: Floats | None = None  # nz from another accelerometer, beside each sample
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class Trace:
     vehicle_type: int = 0
     autopilot: int = 0
     system_id: int = 0
+    imu: int = 0  # which accelerometer, if the log has a choice
     has_flight_state: bool = True
     notes: list[Note] = field(default_factory=list)  # complete once the chunks have been read
     name: str = LOAD_FACTOR
@@ -119,6 +121,21 @@ def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> 
         both = np.array([airspeed, groundspeed], np.float64)
     half_m_s = np.floor(2 * np.nan_to_num(both, nan=0, posinf=0).clip(0, 127.5))
     return evidence(EvidenceKind.SPEED, positions, *half_m_s)
+
+
+def readings(kind: EvidenceKind, positions: Integers, values: ArrayLike) -> Evidence:
+    """Make evidence of airspeeds in m/s or of heights in m. What is no number is left out."""
+    numbers = as_floats(values)
+    known = np.abs(numbers) < 1e6
+    return evidence(kind, positions[known], np.round(10 * numbers[known]))
+
+
+def with_other_imu(first: Chunk, positions: Integers, load_factors: Floats) -> Chunk:
+    """Set another accelerometer's samples beside a chunk's, if it was logged about as often."""
+    if not len(positions) or abs(len(positions) - len(first.values)) > 2 + len(first.values) / 10:
+        return first
+    nearest = np.minimum(np.searchsorted(positions, first.positions), len(positions) - 1)
+    return replace(first, other_imu=load_factors[nearest])
 
 
 def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Evidence:

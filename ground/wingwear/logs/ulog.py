@@ -25,7 +25,13 @@ from wingwear_spec import detector
 
 # In order of preference, the topics that hold the primary accelerometer in the body's axes.
 _ACCELERATIONS = {"sensor_combined": "accelerometer_m_s2", "vehicle_acceleration": "xyz"}
-_STATE_TOPICS = ["vehicle_land_detected", "vehicle_gps_position", "sensor_gps", "airspeed"]
+_STATE_TOPICS = [
+    "vehicle_land_detected",
+    "vehicle_gps_position",
+    "sensor_gps",
+    "airspeed",
+    "vehicle_local_position",
+]
 _RELATIVE_TIME = "accelerometer_timestamp_relative"
 _INTERVAL = "delta_velocity_dt"  # microseconds
 _HEADER_BYTES = 16
@@ -33,6 +39,7 @@ _APPENDED_AT = 35  # in the flag bits message, which follows the header
 PART_BYTES = 1 << 25
 
 Topic = dict[str, Any]
+Topics = dict[tuple[str, int], Topic]  # by name and instance
 
 
 class Ulog(Log):
@@ -56,7 +63,7 @@ class Ulog(Log):
         ):  # it starts later, or is misspelt
             known = [signal.name for signal in self.signals()]
         name = names.find(self.source, name, known)
-        chunks = _chunks(parts, name, notes)
+        chunks = (_chunk(_topics(part), name, notes) for part in parts)
         return self._trace(first, chunks, notes, name, _unit_of(name.partition(".")[2]))
 
     def load_factor(self) -> Trace:
@@ -81,12 +88,21 @@ class Ulog(Log):
         self.applied.add("imu")
         imu = self.selection.imu
         notes: list[Note] = []
-        first, parts = self._parts(list(_ACCELERATIONS) if imu == 1 else ["vehicle_imu"], notes)
+        first, parts = self._parts([*_ACCELERATIONS, "vehicle_imu"], notes)
         if not (signal := _acceleration(_topics(first), imu, axis)):
             return None
-        chunks = _chunks(parts, signal, notes, per_second=imu > 1)
-        converted = (replace(chunk, values=convert(chunk.values)) for chunk in chunks)
-        return self._trace(first, converted, notes, name, unit)
+        other = _acceleration(_topics(first), self.selection.other_imu, axis)
+
+        def chunks() -> Iterator[Chunk]:
+            for topics in map(_topics, parts):
+                chunk = _chunk(topics, signal, notes, per_second=imu > 1)
+                chunk = replace(chunk, values=convert(chunk.values))
+                if other and name == trace.LOAD_FACTOR:
+                    time_us, values = _samples(topics, other, per_second=imu == 1)
+                    chunk = trace.with_other_imu(chunk, _in_order(time_us), convert(values))
+                yield chunk
+
+        return self._trace(first, chunks(), notes, name, unit)
 
     def _trace(
         self, first: Any, chunks: Iterator[Chunk], notes: list[Note], name: str, unit: str
@@ -98,7 +114,7 @@ class Ulog(Log):
             chunks,
             autopilot=detector.PX4,
             system_id=int(system_id) if system_id in range(256) else 0,
-            has_flight_state=any(kind != EvidenceKind.BOOT_UTC for kind in states),
+            has_flight_state=any(kind < EvidenceKind.BOOT_UTC for kind in states),
             notes=notes,
             name=name,
             unit=unit,
@@ -149,7 +165,7 @@ def _unit_of(field: str) -> str:
     return units.from_name(field.partition("[")[0])[1]
 
 
-def _acceleration(topics: dict[tuple[str, int], Topic], imu: int, axis: int) -> str | None:
+def _acceleration(topics: Topics, imu: int, axis: int) -> str | None:
     """Name the signal that holds one axis of an accelerometer."""
     if imu > 1:
         fields = {f"delta_velocity[{axis}]", _INTERVAL}
@@ -194,31 +210,29 @@ def _streams(path: Path) -> Iterator[BinaryIO]:
         at, found = scanners.scan_ulog(data, start, start + PART_BYTES, subscriptions)
 
 
-def _topics(log: Any) -> dict[tuple[str, int], Topic]:
+def _topics(log: Any) -> Topics:
     return {(t.name, t.multi_id): t.data for t in log.data_list if "timestamp" in t.data}
 
 
-def _chunks(
-    logs: Iterator[Any], signal: str, notes: list[Note], per_second: bool = False
-) -> Iterator[Chunk]:
+def _chunk(topics: Topics, signal: str, notes: list[Note], per_second: bool = False) -> Chunk:
+    time_us, values = _samples(topics, signal, per_second)
+    time_us = trace.mended(time_us, notes)
+    return trace.chunk(_in_order(time_us), time_us, values, _evidence(topics))
+
+
+def _samples(topics: Topics, signal: str, per_second: bool) -> tuple[Integers, Floats]:
     """With `per_second`, a change of velocity is divided by its interval."""
     prefix, _, field = signal.partition(".")
     name, _, instance = prefix.rstrip("]").partition("[")
-    for log in logs:
-        topics = _topics(log)
-        topic = topics.get(
-            (name, int(instance or 0)), {"timestamp": np.zeros(0), field: np.zeros(0)}
-        )
-        time_us, values = _times(topic), as_floats(topic[field])
-        if field.startswith("accelerometer_m_s2") and _RELATIVE_TIME in topic:
-            time_us += np.where(
-                topic[_RELATIVE_TIME] == 0x7FFFFFFF, 0, topic[_RELATIVE_TIME]
-            ).astype(np.int64)
-        if per_second and len(values):
-            with np.errstate(all="ignore"):
-                values /= topic[_INTERVAL] / 1e6
-        time_us = trace.mended(time_us, notes)
-        yield trace.chunk(_in_order(time_us), time_us, values, _evidence(topics))
+    topic = topics.get((name, int(instance or 0)), {"timestamp": np.zeros(0), field: np.zeros(0)})
+    time_us, values = _times(topic), as_floats(topic[field])
+    if field.startswith("accelerometer_m_s2") and _RELATIVE_TIME in topic:
+        relative = topic[_RELATIVE_TIME]
+        time_us += np.where(relative == 0x7FFFFFFF, 0, relative).astype(np.int64)
+    if per_second and len(values):
+        with np.errstate(all="ignore"):
+            values = values / (topic[_INTERVAL] / 1e6)
+    return time_us, values
 
 
 def _in_order(time_us: Integers) -> Integers:
@@ -234,7 +248,7 @@ def _times(topic: Topic) -> Integers:
         return np.asarray(topic["timestamp"]).astype(np.int64)
 
 
-def _evidence(topics: dict[tuple[str, int], Topic]) -> list[Evidence]:
+def _evidence(topics: Topics) -> list[Evidence]:
     def first(field: str, *names: str) -> Topic:
         candidates = (topics.get((name, 0), {}) for name in names)
         return next((topic for topic in candidates if field in topic), {})
@@ -242,13 +256,20 @@ def _evidence(topics: dict[tuple[str, int], Topic]) -> list[Evidence]:
     found = []
     if gps := first("time_utc_usec", "vehicle_gps_position", "sensor_gps"):
         found.append(trace.dates(_times(gps), gps["time_utc_usec"] // 1000, _times(gps) // 1000))
+    air = first("indicated_airspeed_m_s", "airspeed")
+    if air:
+        airspeeds = air["indicated_airspeed_m_s"]
+        found.append(trace.readings(EvidenceKind.AIRSPEED, _times(air), airspeeds))
+    if position := first("z", "vehicle_local_position"):
+        found.append(
+            trace.readings(EvidenceKind.HEIGHT, _times(position), -as_floats(position["z"]))
+        )
     if land := first("landed", "vehicle_land_detected"):
         state = np.where(land["landed"], detector.ON_GROUND, detector.IN_AIR)
         return [
             *found,
             trace.evidence(EvidenceKind.LANDED_STATE, trace.mended(_times(land), []), state),
         ]
-    air = first("indicated_airspeed_m_s", "airspeed")
     ground = first("vel_m_s", "vehicle_gps_position", "sensor_gps")
     speeds = trace.Speeds().evidence(
         (_times(air), air["indicated_airspeed_m_s"]) if air else trace.NO_SPEEDS,

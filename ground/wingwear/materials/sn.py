@@ -19,8 +19,14 @@ class _Curve(Section):
     @abstractmethod
     def cycles_to_failure(self, amplitude: Floats, mean: Floats) -> Floats: ...
 
+    @property
+    def has_tested_span(self) -> bool:
+        return bool(self.tested_cycles) or isinstance(self, Tabulated)
+
     def is_extrapolated(self, amplitude: Floats, mean: Floats) -> Flags:
-        shortest, longest = sorted(self.tested_cycles or (0, np.inf))
+        if not self.tested_cycles:
+            return np.zeros(np.shape(amplitude), bool)
+        shortest, longest = sorted(self.tested_cycles)
         cycles = self.cycles_to_failure(amplitude, mean)
         return (cycles < shortest) | (cycles > longest)
 

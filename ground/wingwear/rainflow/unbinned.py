@@ -67,8 +67,13 @@ def _close(signal: Floats, points: Integers, enclosed: bool) -> tuple[Integers, 
 
 def rainflow(signal: Floats) -> Ranges:
     """Count by the four-point rule, and take each step of the residue as a half cycle."""
-    closed, residue = _close(signal, extremes(signal), True)
+    closed, residue = closed_and_open(signal)
     return Ranges.of(closed, _steps(residue))
+
+
+def closed_and_open(signal: Floats) -> tuple[Integers, Integers]:
+    """Return the two places of each closed cycle, and the places of the residue."""
+    return _close(signal, extremes(signal), True)
 
 
 @kernel

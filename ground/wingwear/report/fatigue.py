@@ -24,57 +24,61 @@ _LATEST, _HARSHEST, _LISTED = 30, 10, 2000  # flights
 
 
 def write_fatigue(assessment: Assessment, path: Path, command: str) -> None:
-    session = assessment.severity.session
-    sessions = {life.session.channel: life.session for life in assessment.lives.values()}
-    dates = [flight.start for flight in session.flights if flight.start]
+    severity = assessment.severity
+    measured = {name: life for name, life in assessment.lives.items() if life.measured}
+    channels = {life.part.channel: life.flights for life in measured.values()}
+    dates = [flight.start for flight in severity.flights if flight.start]
     shown, others = _listed(assessment.severity)
     write_page(
         "fatigue.html",
         path,
         assessment=assessment,
-        session=session,
-        flights=sum(flight.header.flights for flight in session.flights),
+        severity=severity,
+        flights=sum(flight.header.flights for flight in severity.flights),
         dates=(min(dates), max(dates)) if dates else None,
         shown=shown,
         others=others,
         flight_figures=_flight_figures(assessment),
         loads={
-            name: _load_figures(each, assessment.shortest_hours)
-            for name, each in (sessions | {session.channel: session}).items()
+            name: _load_figures(Session.of(flights, name), assessment.shortest_hours)
+            for name, flights in (channels | {severity.channel: severity.flights}).items()
         },
-        damage={name: _damage_figures(life) for name, life in assessment.lives.items()},
+        damage={name: _damage_figures(life) for name, life in measured.items()},
+        texts=assessment.part_texts(),
         warnings=by_kind(assessment.warnings),
-        setups=_channel_settings(session),
+        setups=_channel_settings(severity),
         command=command,
         document=json.dumps(
             assessment.aircraft.document, indent=1, default=str, ensure_ascii=False
         ),
-        digest=hashlib.sha256(b"".join(flight.data for flight in session.flights)).hexdigest()[:16],
-        is_simulated=(assessment.name or session.flights[0].aircraft).startswith("simulated"),
+        digest=hashlib.sha256(b"".join(flight.data for flight in severity.flights)).hexdigest()[
+            :16
+        ],
+        is_simulated=(assessment.name or severity.flights[0].aircraft).startswith("simulated"),
         shortest_seconds=3600 * assessment.shortest_hours,
     )
 
 
 def _listed(severity: Severity) -> tuple[list[int], list[int]]:
     """Choose the flights to show, which are the latest and the harshest, and those to fold away."""
-    count = len(severity.session.flights)
-    harshest = np.argsort(-severity.relative * severity.session.hours, kind="stable")[:_HARSHEST]
+    count = len(severity.flights)
+    harshest = np.argsort(-severity.relative * severity.hours, kind="stable")[:_HARSHEST]
     shown = sorted({*harshest.tolist(), *range(max(count - _LATEST, 0), count)}, reverse=True)
     return shown, [at for at in reversed(range(count)) if at not in shown][:_LISTED]
 
 
-def _channel_settings(session: Session) -> list[ChannelRecord]:
+def _channel_settings(severity: Severity) -> list[ChannelRecord]:
     """Return one record for each way in which a channel was counted."""
-    records = (each for flight in session.flights for each in flight.channels.values())
+    records = (each for flight in severity.flights for each in flight.channels.values())
     return list({tuple(vars(each.tally.channel).values()): each for each in records}.values())
 
 
 def _flight_figures(assessment: Assessment) -> list[str]:
-    severity, session = assessment.severity, assessment.severity.session
-    figures = [plots.severity_over_time(severity.relative, session.hours)]
+    severity = assessment.severity
+    figures = [plots.severity_over_time(severity.relative, severity.hours)]
     if not assessment.lives:
         title = f"Where damage would come from, at slope {severity.slope:g}"
-        figures.append(plots.damage_by_range(title, severity.by_cell, session.scale, session.unit))
+        figures.append(plots.damage_by_range(title, *severity.by_cell(), severity.unit))
     return [style.inline(axes) for axes in figures]
 
 
@@ -96,11 +100,14 @@ def _load_figures(session: Session, shortest_hours: float) -> list[str]:
 
 
 def _damage_figures(life: Life) -> list[str]:
-    scale, unit = life.session.scale, life.session.unit
-    shares = 100 * life.by_cell / (life.by_cell.sum() or 1)
+    assert life.measured
+    cells = life.measured.cells
+    scale, unit, by_cell = cells.scale, cells.unit, np.asarray(cells.summed, np.float64)
+    by_cell[by_cell < 1e-200] = 0
+    shares = 100 * (by_cell + by_cell.T) / 2 / (by_cell.sum() or 1)
     figures = [
         plots.damage_over_time(life),
-        plots.damage_by_range("Damage by range", life.by_cell, scale, unit),
+        plots.damage_by_range("Damage by range", by_cell, scale, unit),
         plots.heat_map("Damage by cell", shares, scale, unit, "share of the damage, %", "magma_r"),
     ]
     return [style.inline(axes) for axes in figures]

@@ -60,7 +60,7 @@ def exceedances(of: Merged) -> Axes:
     return axes
 
 
-def damage_by_range(title: str, by_cell: Floats, scale: Scale, unit: str) -> Axes:
+def damage_by_range(title: str, by_cell: Array, scale: Scale, unit: str) -> Axes:
     shares = 100 * incremental(by_cell) / (by_cell.sum() or 1)
     ranges = np.flatnonzero(shares)
     with style.plot(title, f"range, {unit}", "share of the damage, %") as axes:
@@ -69,12 +69,15 @@ def damage_by_range(title: str, by_cell: Floats, scale: Scale, unit: str) -> Axe
 
 
 def damage_over_time(life: Life) -> Axes:
-    hours = life.part.earlier_hours + np.cumsum(np.append(0, life.session.hours))
-    used = 100 * life.part.scatter_factor * (life.earlier + np.cumsum(np.append(0, life.by_flight)))
+    damages, flown = life.sample
+    hours = life.part.earlier_hours + np.cumsum(np.append(0, flown))
+    used = 100 * life.part.scatter_factor * (life.earlier_damage + np.cumsum(np.append(0, damages)))
     shown = np.unique(np.linspace(0, len(hours) - 1, _MOST_POINTS).astype(int))
-    with style.plot("Life used over time", "flight hours", "safe life used, %") as axes:
+    with style.plot(
+        "Life used by the measured flights", "flight hours", "safe life used, %"
+    ) as axes:
         axes.plot(hours[shown], used[shown], marker="." if len(shown) < 60 else "")
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.1 * max(used[-1], 100 * (used[-1] > 30)) or 1)
         if used[-1] > 30:
             axes.axhline(100, color=style.RED, linestyle="--", label="safe life")
     return axes

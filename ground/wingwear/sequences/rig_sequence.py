@@ -16,7 +16,7 @@ from wingwear.files import AnyPath, tabular
 from wingwear.files import output as outputs
 from wingwear.fleet.reading import Sources, aircraft_of, read
 from wingwear.flights.options import Options
-from wingwear.life import damage
+from wingwear.life import on_levels
 from wingwear.materials.sn import DEFAULT_SLOPE
 from wingwear.rainflow import views
 from wingwear.rainflow.scale import Scale
@@ -81,9 +81,9 @@ class RigSequence(Result):
         """The life under the sequence, over that under the spectrum."""
         scale = self.spectrum.scale
         weights = (
-            damage.per_half_cycle(self.part.n_array(scale))
+            on_levels.part_weights(self.part, scale)
             if self.part
-            else damage.range_weights(scale, DEFAULT_SLOPE)
+            else on_levels.range_weights(scale, DEFAULT_SLOPE)
         )
         done = float((self.built.recount * weights).sum())
         return float((self.built.target * weights).sum()) / done if done else 1.0

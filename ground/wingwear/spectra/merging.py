@@ -11,18 +11,24 @@ from wingwear.aircraft.aircraft import Aircraft, AnyAircraft
 from wingwear.files import AnyPath
 from wingwear.files import output as outputs
 from wingwear.fleet import ownership
+from wingwear.fleet.filters import filter_warnings
 from wingwear.fleet.flights import Flights, default_channel
 from wingwear.fleet.reading import Sources, read
+from wingwear.fleet.recounting import Wanted
 from wingwear.flights import listing
+from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.options import Options
 from wingwear.materials.sn import DEFAULT_SLOPE
 from wingwear.rainflow import views
+from wingwear.rainflow.scale import Scale
 from wingwear.results import Block, Result, result
+from wingwear.spectra import one_scale
 from wingwear.spectra.kinds import ENVELOPES, Recipe
-from wingwear.spectra.session import Session
+from wingwear.spectra.session import Session, having
 from wingwear.spectra.spectrum import Merged, envelope_setter
 from wingwear.text import TextTable
 from wingwear.warning import DataWarning, Kind
+from wingwear_spec.record import Tally
 
 _ENDINGS = ".csv", ".xlsx", *outputs.PICTURES
 
@@ -151,7 +157,16 @@ def spectrum_of(
 ) -> Spectrum:
     listed = list(flights.required())
     channel, warnings = (channel, []) if channel else default_channel(listed)
-    session = Session.of(listed, channel, ground_load)
+    wanted = Wanted(flights.aircraft, flights.logbook.contents.overrides)
+    listed = having(listed, channel)
+    scales = one_scale.scales_of(listed, channel)
+    scale = _chosen_scale(listed, channel, wanted) or one_scale.covering(scales)
+    session = Session.of(listed, channel, ground_load, one_scale.covering([scale], ground_load))
+    if len(scales) > 1 or session.scale != scale:
+        reason = "the flights' own scales" if len(scales) > 1 else "the ground load"
+        message = f"it is put on the scale {session.scale}, which holds {reason}"
+        warnings.append(DataWarning(Kind.COMMON_SCALE, channel, message))
+    warnings += filter_warnings(listed, channel, wanted)
     if len(names := ownership.aircraft_names(listed)) > 1:
         message = "their flights are merged; `name=` picks one"
         warnings.append(DataWarning(Kind.WHOSE_FLIGHTS, text.some_of(names), message))
@@ -164,3 +179,11 @@ def spectrum_of(
         errors=flights.errors,
         inputs=flights.inputs,
     )
+
+
+def _chosen_scale(flights: list[Flight], channel: str, wanted: Wanted) -> Scale | None:
+    """Return the scale that the user gives, unless some flight has nothing finer than its array."""
+    records = [flight.channels[channel] for flight in flights]
+    if not ({"min", "max"} & wanted.keys(channel).keys() and all(each.is_fine for each in records)):
+        return None
+    return ChannelRecord(Tally(wanted.channel(records[0]))).scale

@@ -1,6 +1,7 @@
 """A session: the arrays of many flights on one channel, side by side."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,12 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from wingwear import text
-from wingwear.arrays import Floats, Integers
+from wingwear.arrays import Flags, Floats, Integers
 from wingwear.errors import InputError
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.rainflow import cycles
 from wingwear.rainflow.counter import count
 from wingwear.rainflow.scale import Scale
+from wingwear.spectra import one_scale
 from wingwear_spec.levels import LEVELS
 
 SHAPE = LEVELS, LEVELS
@@ -32,34 +34,35 @@ class Session:
     ground: bytes = b""  # its load level
 
     @classmethod
-    def of(cls, flights: list[Flight], channel: str, ground_load: float | None = None) -> "Session":
-        """With `ground_load`, each flight begins and ends there: a ground-air-ground cycle."""
-        records = _records(flights, channel)
-        flights = [flight for flight in flights if channel in flight.channels]
-        scale = records[0].scale
+    def of(
+        cls,
+        flights: Sequence[Flight],
+        channel: str,
+        ground_load: float | None = None,
+        scale: Scale | None = None,
+    ) -> "Session":
+        """With `ground_load`, each flight begins and ends there: a ground-air-ground cycle.
+
+        Without a `scale`, it takes one that holds the flights' own scales and the ground load.
+        """
+        flights = having(flights, channel)
+        scales = one_scale.scales_of(flights, channel)
+        scale = scale or one_scale.covering(scales, ground_load)
+        flights = flights if scales == [scale] else one_scale.on_scale(flights, channel, scale)
+        records = [flight.channels[channel] for flight in flights]
         ground = b"" if ground_load is None else bytes(count([ground_load], scale).residue)
         blocks = []
-        for first in range(0, len(records), _FLIGHTS_AT_A_TIME):
-            some = records[first : first + _FLIGHTS_AT_A_TIME]
-            block = np.zeros((len(some), LEVELS * LEVELS), np.int64)
-            for row, record, flight in (
-                zip(block, some, flights[first : first + len(some)], strict=True) if ground else ()
-            ):
-                row += _from_the_ground(record, ground, flight.header.flights).ravel()
-            for row, record in zip(block, some, strict=True):
+        for first in range(0, len(flights), _FLIGHTS_AT_A_TIME):
+            some = slice(first, first + _FLIGHTS_AT_A_TIME)
+            block = np.zeros((len(flights[some]), LEVELS * LEVELS), np.int64)
+            for row, record, flight in zip(block, records[some], flights[some], strict=True):
                 record.add_to(row, residue=not ground)
-            blocks.append(_sparse(block))
+                if ground:
+                    row += _from_the_ground(record, ground, flight.header.flights).ravel()
+            blocks.append(as_sparse(block))
         hours = np.array([record.seconds / 3600 for record in records])
-        return cls(
-            channel,
-            scale,
-            records[0].unit,
-            flights,
-            hours,
-            sparse.vstack(blocks, "csr"),
-            ground_load,
-            ground,
-        )
+        arrays = sparse.vstack(blocks, "csr")
+        return cls(channel, scale, records[0].unit, flights, hours, arrays, ground_load, ground)
 
     @cached_property
     def records(self) -> list[ChannelRecord]:
@@ -87,43 +90,34 @@ class Session:
         return hca.reshape(SHAPE) + sum(cycles.array_of(each) for each in by_aircraft.values())
 
     def total_hours(self) -> float:
-        """Return the hours to divide by. A flight with no times would make every rate wrong."""
-        untimed = (self.hours == 0) & (np.diff(self.arrays.indptr) > 0)
-        if untimed.any() or not self.hours.any():
-            label = self.flights[int(untimed.argmax())].label
-            raise InputError(f"{label}: it has no duration, so no rates per hour. Give `rate=`.")
-        return float(self.hours.sum())
+        return total_hours(self.flights, self.hours, has_cycles=np.diff(self.arrays.indptr) > 0)
 
 
-def _sparse(block: Integers) -> sparse.csr_array:
+def total_hours(flights: Sequence[Flight], hours: Floats, has_cycles: Flags) -> float:
+    """Return the hours to divide by. A flight with no times would make every rate wrong."""
+    untimed = (hours == 0) & has_cycles
+    if untimed.any() or not hours.any():
+        label = flights[int(untimed.argmax())].label
+        raise InputError(f"{label}: it has no duration, so no rates per hour. Give `rate=`.")
+    return float(hours.sum())
+
+
+def as_sparse(block: Integers | Floats) -> sparse.csr_array:
     """This is several times as fast as scipy's own conversion."""
     cells, width = np.flatnonzero(block != 0), block.shape[1]
     rows = np.searchsorted(cells, width * np.arange(len(block) + 1))
-    return sparse.csr_array((block.ravel()[cells], cells % width, rows), block.shape)
+    return sparse.csr_array(
+        (block.ravel()[cells], (cells % width).astype(np.int32), rows.astype(np.int32)), block.shape
+    )
 
 
-def _records(flights: list[Flight], channel: str) -> list[ChannelRecord]:
-    having = [flight for flight in flights if channel in flight.channels]
-    if not having:
+def having(flights: Sequence[Flight], channel: str) -> list[Flight]:
+    """Return the flights that have a channel. There must be some."""
+    if not (found := [flight for flight in flights if channel in flight.channels]):
         known = {name for flight in flights for name in flight.channels}
         hint = text.suggest(channel, sorted(known)) if known else "Check the sources."
         raise InputError(f"no flight has the channel {channel}. {hint}")
-    records = [flight.channels[channel] for flight in having]
-    setups = {
-        (c.minimum, c.maximum, c.decimals, c.unit): at
-        for at, c in enumerate(record.tally.channel for record in records)
-    }
-    scales = {
-        f"{records[at].scale} {records[at].unit}".strip(): having[at].label
-        for at in setups.values()
-    }
-    if len(scales) > 1:
-        told = text.some_of([f"{scale} ({label})" for scale, label in scales.items()])
-        raise InputError(
-            f"the flights are on different scales: {told}. Count them again with one `min=` and "
-            "`max=`, or assess each scale's flights apart."
-        )
-    return records
+    return found
 
 
 def _from_the_ground(record: ChannelRecord, ground: bytes, flights: int) -> Integers:

@@ -44,8 +44,9 @@ def envelope(session: Session, shortest_hours: float = 0) -> Merged:
 
     Flights under `shortest_hours` set no cell, but no cell falls below the average hour's.
     """
-    rates = _rates(session, shortest_hours).max(axis=0).toarray().reshape(SHAPE)
-    return _per_hour("env", session, np.maximum(rates, aggregate(session).hca))
+    rates, highest = _rates(session, shortest_hours), np.zeros(LEVELS * LEVELS)
+    np.maximum.at(highest, rates.indices, rates.data)
+    return _per_hour("env", session, np.maximum(highest.reshape(SHAPE), aggregate(session).hca))
 
 
 def weighted_envelope(session: Session, shortest_hours: float = 0) -> Merged:
@@ -92,4 +93,6 @@ def _per_hour(kind: str, session: Session, hca: Floats) -> Merged:
 def _rates(session: Session, shortest_hours: float) -> sparse.csr_array:
     counted = (session.hours > 0) & (session.hours >= shortest_hours)
     per_hour = np.divide(1, session.hours, out=np.zeros(len(counted)), where=counted)
-    return sparse.diags_array(per_hour) @ session.arrays
+    arrays = session.arrays
+    rates = arrays.data * np.repeat(per_hour, np.diff(arrays.indptr))
+    return sparse.csr_array((rates, arrays.indices, arrays.indptr), arrays.shape)

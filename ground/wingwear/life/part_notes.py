@@ -1,0 +1,133 @@
+"""What a user must know beside a part's life."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wingwear import text
+from wingwear.flights.flight import Flight
+from wingwear.life.part_life import Life
+from wingwear.life.sensitivity import FLIGHT_LOADS_HZ, GROUND_LOADS, Sensitivity
+from wingwear.life.unmeasured import CAUSES
+from wingwear.spectra import spectrum
+from wingwear.warning import Kind, Note
+
+ENOUGH_FLIGHTS = 10
+_COARSE = 10  # bounds this many times apart say that the scale was too wide for the flying
+_LONGEST_FLIGHT_HOURS = 24
+
+
+def part_notes(life: Life, sensitivity: Sensitivity | None, flown: list[Flight]) -> Iterator[Note]:
+    yield from _prediction_notes(life)
+    if unmeasured := unmeasured_text(life):
+        yield Kind.UNMEASURED, unmeasured
+    if sensitivity:
+        yield from _basis_notes(life, flown)
+        yield from _damage_notes(life)
+        yield from _sensitivity_notes(life, sensitivity)
+
+
+def unmeasured_text(life: Life) -> str:
+    hours = {CAUSES[cause]: each for cause, each in life.unmeasured_hours.items() if each}
+    if not hours:
+        return ""
+    share, average = life.unmeasured_damage * life.part.scatter_factor, life.rates["agg"]
+    times = (
+        f", at {text.figure(life.cautious_rate / average, 2)} times the average rate"
+        if average
+        else ""
+    )
+    return (
+        f"{text.duration(3600 * sum(hours.values()))} of flying was not measured "
+        f"({', '.join(hours)}). It is taken to use {text.percent(share, 2)} of the safe life{times}"
+    )
+
+
+def peak_stress(life: Life) -> float:
+    records = life.measured.cells.records if life.measured else []
+    lowest = np.fmin.reduce([each.min for each in records], initial=np.nan)
+    highest = np.fmax.reduce([each.max for each in records], initial=np.nan)
+    return float(np.fmax.reduce(life.part.stress(np.array([lowest, highest]))))
+
+
+def _prediction_notes(life: Life) -> Iterator[Note]:
+    direct = sum(each.method == "direct" for each in life.predictions)
+    outside = sum(each.outside > 0 for each in life.predictions)
+    for count, how in (
+        (direct, "with no allowance for errors"),
+        (outside, "partly outside the training envelope"),
+    ):
+        if count:
+            yield Kind.PREDICTION, f"{text.plural(count, 'flight')} were predicted {how}"
+
+
+def _basis_notes(life: Life, flown: list[Flight]) -> Iterator[Note]:
+    part = life.part
+    if (flights := sum(flight.header.flights for flight in life.flights)) < ENOUGH_FLIGHTS:
+        message = f"too few flights to know its usual loads: {flights} of at least {ENOUGH_FLIGHTS}"
+        yield Kind.FEW_FLIGHTS, message
+    if part.scatter_factor == 1 and not part.strength:
+        message = "it has no scatter_factor, so half of such parts fail before this life"
+        yield Kind.NO_SCATTER_FACTOR, message
+    if (part.fitted or part.retired) and (undated := sum(not f.header.utc_ms for f in flown)):
+        flights_with_no_date = f"{text.plural(undated, 'flight')} with no date"
+        yield Kind.UNDATED, f"{flights_with_no_date} are all counted against it"
+    for each in life.flights if part.ground_load is not None else []:
+        is_imported = not each.channels[part.channel].tally.samples
+        if is_imported and each.seconds > 3600 * _LONGEST_FLIGHT_HOURS * each.header.flights:
+            message = f"{each.label} lacks ground cycles for its hours; import it with `flights=`"
+            yield Kind.NO_GROUND_LOAD, message
+
+
+def _damage_notes(life: Life) -> Iterator[Note]:
+    assert life.measured
+    measured, cells = life.measured, life.measured.cells
+    if measured.extrapolated > 0.01 * measured.total:
+        beyond = text.percent(measured.extrapolated / measured.total)
+        yield Kind.BEYOND_TEST_DATA, f"{beyond} of its damage comes from cycles beyond its S-N data"
+    is_coarse = not all(each.is_fine for each in cells.records)
+    if is_coarse and measured.bounds[1] > _COARSE * measured.total:
+        message = (
+            "some records have only 32 load levels, so damage may be over ten times this. Count "
+            "their logs again"
+        )
+        yield Kind.COARSE_SCALE, message
+    if not measured.total:
+        yield Kind.NO_DAMAGE, "no cycle so far does damage, so no life can be given"
+        return
+    if (peak := peak_stress(life)) >= life.part.ultimate:
+        yield Kind.PAST_STRENGTH, f"its stress reached {peak:.0f} MPa, past its ultimate strength"
+    if (is_short := cells.hours < 0.2 * np.median(cells.hours)).any():
+        setter, share = spectrum.envelope_setter(cells, np.ones(1), life.shortest_hours)
+        if share > 0.5 and is_short[setter]:
+            sets = f"{cells.flights[setter].label} sets {text.percent(share)} of its envelope"
+            yield Kind.SHORT_FLIGHT, f"the short {sets}; see `min_seconds=`"
+
+
+def _sensitivity_notes(life: Life, sensitivity: Sensitivity) -> Iterator[Note]:
+    if "ground_load" in life.part.unstated:
+        loads = " or ".join(f"{load:g}" for load in GROUND_LOADS)
+        cost = _cost(f"one of {loads} g", sensitivity.ratios("ground_cycle"))
+        yield (
+            Kind.NO_GROUND_LOAD,
+            f"it has no ground_load, so the ground-air-ground cycle is left out{cost}",
+        )
+    if "mean_stress" in life.part.unstated:
+        cost = _cost("Goodman's, for aluminium,", sensitivity.ratios("mean_stress"))
+        yield Kind.NO_MEAN_STRESS, f"it has no mean_stress, so steady tension is left out{cost}"
+    if (share := sensitivity.vibration_share or 0) > 0.5:
+        message = (
+            f"{text.whole_percent(share)} of its damage comes from vibration above "
+            f"{FLIGHT_LOADS_HZ} Hz, "
+            "as "
+            "the sensor felt it. Unless the part feels that too, "
+            f"set lowpass_hz = {FLIGHT_LOADS_HZ}"
+        )
+        yield Kind.VIBRATION, message
+
+
+def _cost(what: str, ratios: list[float]) -> str:
+    times = " or ".join(dict.fromkeys(text.figure(ratio, 2) for ratio in ratios))
+    if times == "1":
+        return f". With {what} the damage would be about the same"
+    return f". With {what} the damage would be {times} times this" if ratios else ""

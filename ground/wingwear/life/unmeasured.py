@@ -1,0 +1,52 @@
+"""Flying that was not measured. It still uses life, at a cautious rate."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from wingwear.arrays import Floats
+from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.flights.quality import stuck_seconds
+from wingwear_spec.record import SILENT
+
+CAUTION = 1.5  # times the mean damage an hour,
+HARSH_SHARE = 0.1  # or that of the harshest such share of the hours, if that is more
+CAUSES = {
+    "gaps": "gaps",
+    "stuck": "a stuck sensor",
+    "without_channel": "flights without its channel",
+    "excluded": "excluded flights",
+    "unread": "files that could not be read",
+}
+
+
+def cautious_rate(damages: Floats, hours: Floats) -> float:
+    rates, weights = damages[hours > 0] / hours[hours > 0], hours[hours > 0]
+    harsh = np.quantile(rates, 1 - HARSH_SHARE, weights=weights, method="inverted_cdf")
+    return float(max(CAUTION * damages.sum() / hours.sum(), harsh))
+
+
+def unmeasured_hours(
+    channel: str,
+    measured: Sequence[Flight],
+    without_channel: Sequence[Flight],
+    excluded: Sequence[Flight],
+    unread_files: int,
+) -> dict[str, float]:
+    """Return the hours of each of CAUSES. A file that is unread is taken for the longest flight."""
+    records = [flight.channels[channel] for flight in measured]
+    flown = [*measured, *without_channel, *excluded]
+    pairs = zip(measured, records, strict=True)
+    seconds = {
+        "gaps": sum(max(f.seconds - each.seconds, 0) for f, each in pairs if _has_holes(each)),
+        "stuck": sum(map(stuck_seconds, records)),
+        "without_channel": sum(flight.seconds for flight in without_channel),
+        "excluded": sum(flight.seconds for flight in excluded),
+        "unread": unread_files
+        and unread_files * max((f.seconds / f.header.flights for f in flown), default=0),
+    }
+    return {cause: seconds[cause] / 3600 for cause in CAUSES}
+
+
+def _has_holes(record: ChannelRecord) -> bool:
+    return bool(record.tally.gaps or record.tally.faults & SILENT)

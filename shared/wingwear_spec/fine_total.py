@@ -1,0 +1,80 @@
+"""The fine cycles of a total: those of its flights, all put into cells.
+
+The monitor adds flights to a total, and the ground takes away those that it knows singly. Cells
+pass through in order of their keys, so that a monitor never holds more than their packed bytes.
+"""
+
+from wingwear_spec import fine, varint
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from wingwear_spec.fine import Cell
+    from wingwear_spec.record import Tally
+
+
+def add_to_total(total: "Tally", flight: "Tally", sign: int = 1) -> None:
+    """A `sign` of -1 takes the flight away, and raises ValueError if it was never added."""
+    shift = max(total.mean_shift, flight.mean_shift)
+    loads = fine.open_loads(flight)
+    exact = [fine.cell_of(one, other, 2, shift) for one, other in fine.exact_cycles(flight)]
+    exact += [fine.cell_of(loads[at - 1], loads[at], 1, shift) for at in range(1, len(loads))]
+    exact.sort()
+    added = _merged(_widened(flight.fine_cells, shift - flight.mean_shift), iter(exact))
+    signed = ((c[0], sign * c[1], sign * c[2], sign * c[3], sign * c[4]) for c in added)
+    packed, cells = _packed(_merged(_widened(total.fine_cells, shift - total.mean_shift), signed))
+    while cells > fine.CELLS:
+        packed, cells = _packed(_widened(packed, 1))
+        shift += 1
+    total.fine_cells, total.mean_shift = packed, shift
+
+
+def _widened(packed: bytes, doublings: int) -> "Iterator[Cell]":
+    """Yield the cells as they are in wider classes of mean, where several may have one key."""
+    for key, half_cycles, ranges, means, squares in fine.cells_in(packed):
+        range_part = (key >> fine.MEAN_BITS) << fine.MEAN_BITS
+        for _ in range(doublings):
+            if key & 1:  # it becomes the upper half of a class
+                squares += 2 * means + (half_cycles << fine.PLACE_BITS)
+                means += half_cycles << fine.PLACE_BITS
+            key, means, squares = range_part | ((key - range_part) >> 1), means >> 1, squares >> 2
+        yield key, half_cycles, ranges, means, squares
+
+
+def _merged(one: "Iterator[Cell]", other: "Iterator[Cell]") -> "Iterator[Cell]":
+    ahead = _next(other)
+    for cell in one:
+        while ahead and ahead[0] < cell[0]:
+            yield ahead
+            ahead = _next(other)
+        yield cell
+    while ahead:
+        yield ahead
+        ahead = _next(other)
+
+
+def _next(cells: "Iterator[Cell]") -> "Cell | None":
+    for cell in cells:  # boards are built without the second argument of next()
+        return cell
+    return None
+
+
+def _packed(cells: "Iterator[Cell]") -> tuple[bytes, int]:
+    """Join the cells that have one key. Returns their bytes and their number."""
+    packed, last, count = bytearray(), 0, 0
+    cell = _next(cells)
+    while cell:
+        key, sums = cell[0], [0, 0, 0, 0]
+        while cell and cell[0] == key:
+            for at in range(4):
+                sums[at] += cell[1 + at]
+            cell = _next(cells)
+        if sums[0] < 0:
+            raise ValueError
+        if sums[0]:
+            varint.put(packed, key - last)
+            for number in sums:  # rounding may have left a sum a little beyond its ends
+                varint.put(packed, min(max(number, 0), sums[0] << fine.PLACE_BITS))
+            last, count = key, count + 1
+    return bytes(packed), count
