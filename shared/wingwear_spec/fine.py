@@ -12,8 +12,6 @@ the places of their ranges, of the places of their means, and of the squares of 
 by 32.
 """
 
-import math
-
 from wingwear_spec import varint
 from wingwear_spec.conditioning import BIAS
 from wingwear_spec.viper import const
@@ -70,7 +68,7 @@ def typical(cell: "Cell", mean_shift: int) -> tuple[float, float, float]:
         variance = (range_width * range_width - 1) / 12 * (1 - 2 / half_cycles)
         size += (_USUAL_SLOPE - 1) / 2 * variance / size if lowest_range else 0.0
         variance = max((1 << PLACE_BITS) * squares / half_cycles - place * place, 0.0)
-        deviation = math.sqrt(variance) * mean_width / (1 << PLACE_BITS)
+        deviation = variance**0.5 * mean_width / (1 << PLACE_BITS)
     return size, lowest_mean + offset_in_class(place, mean_width), deviation
 
 

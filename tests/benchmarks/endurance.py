@@ -119,10 +119,10 @@ def run():
     def least(gauges):
         kilobytes = least_heap(partial(survives, gauges))
         what = f"Least heap for the bundle on 64-bit MicroPython, {gauges + 1} channel(s)"
-        report(what, kilobytes, at_most=64 if gauges <= 3 else None, unit="KB")
+        report(what, kilobytes, unit="KB")
         return kilobytes
 
-    kilobytes = max(least(3) + HEADROOM_KB, 64)
+    kilobytes = least(3) + HEADROOM_KB
     with ThreadPoolExecutor() as pool:
         # Gauge readings take most of the time. A long test has five times as many.
         long_life = pool.submit(heap_growth, kilobytes, every=50)

@@ -116,7 +116,7 @@ def doubts_of_parts(lives: dict[str, Life]) -> Iterator[str]:
     for name, life in lives.items():
         most = (life.used_interval or (0, life.bounds[1] * life.part.scatter_factor))[1]
         if life.used < 1 <= most and not life.part.retired:
-            yield f"For all that is known, {name} may have used {text.percent(most, 2)} of its life."
+            yield f"At worst, {name} may have used {text.percent(most, 2)} of its safe life."
 
 
 def doubts_of_flights(flights: Sequence[Flight], noted: list[tuple[Flight, Note]]) -> Iterator[str]:

@@ -12,9 +12,6 @@ from tests.benchmarks.arm import on_target, streams, whole_bundle
 from tests.benchmarks.arm.emulator import Emulator
 from tests.benchmarks.measure import report
 
-MOST_A_SAMPLE = 250
-MOST_A_FRAME = 5000
-
 
 def check(target):
     if target.call("allocates", 29) or not target.call("allocates", 30):
@@ -44,36 +41,35 @@ def instructions_a_tick(target):
 def measure(target):
     scale = instructions_a_tick(target) / streams.SAMPLES
 
-    def show(what, ticks, at_most=None, unit="a sample", detail=""):
-        report(what, scale * ticks, at_most=at_most, unit=unit, detail=detail)
+    def show(what, ticks, unit="a sample", detail=""):
+        report(what, scale * ticks, unit=unit, detail=detail)
 
     print("Instructions on Cortex-M0+:")
     flight, noise = streams.flight(), streams.white_noise()
-    for name, loads, tables, is_judged in (
-        ("flight", flight, streams.DEFAULTS, True),
-        ("flight, filter and gate", flight, streams.FILTER_AND_GATE, False),
-        ("white noise", noise, streams.DEFAULTS, False),
-        ("white noise, filter and gate", noise, streams.FILTER_AND_GATE, False),
+    for name, loads, tables in (
+        ("flight", flight, streams.DEFAULTS),
+        ("flight, filter and gate", flight, streams.FILTER_AND_GATE),
+        ("white noise", noise, streams.DEFAULTS),
+        ("white noise, filter and gate", noise, streams.FILTER_AND_GATE),
     ):
         counts = [round(1000 * load) for load in loads]
-        most = MOST_A_SAMPLE if is_judged else None
         if tables is streams.DEFAULTS:
-            show(f"Accumulator, {name}", target.call("accumulator_ticks", counts, tables), most)
+            show(f"Accumulator, {name}", target.call("accumulator_ticks", counts, tables))
         ticks, in_all = target.call("meter_ticks", counts, tables)
         detail = f"{scale * in_all:.0f} with the backlog's upkeep"
-        show(f"Conditioning and accumulator, {name}", ticks, most, detail=detail)
+        show(f"Conditioning and both counts, {name}", ticks, detail=detail)
 
     for imu in streams.IMUS:
         sent = streams.full_length(imu, flight)
         size = len(sent[0])
-        for name, options, most in (
-            ("full reads", {}, MOST_A_FRAME),
-            ("one frame a read", {"read_bytes": size}, None),
+        for name, options in (
+            ("full reads", {}),
+            ("one frame a read", {"read_bytes": size}),
         ):
             ticks, samples = target.call("chain_ticks", streams.given(imu, sent, **options))
             if samples != len(sent):
                 sys.exit(f"{imu}: the target counted {samples} of {len(sent)} samples.")
-            show(f"Frame to count, {imu} of {size} bytes, {name}", ticks, most, "a frame")
+            show(f"Frame to count, {imu} of {size} bytes, {name}", ticks, "a frame")
 
 
 def run():

@@ -23,7 +23,15 @@ MODULES = {
     "shared": [f"wingwear_spec/{path.stem}" for path in ROOT.glob("shared/wingwear_spec/*.py")],
     "device": [
         f"wingwear_device/{name}"
-        for name in ("__init__", "accumulator", "backlog", "frames", "listener", "meter")
+        for name in (
+            "__init__",
+            "accumulator",
+            "backlog",
+            "fine_counter",
+            "frames",
+            "listener",
+            "meter",
+        )
     ],
     ".": ["tests/on_micropython/listen", "tests/benchmarks/arm/on_target"],
 }

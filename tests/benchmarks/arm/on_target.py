@@ -103,7 +103,7 @@ def outcome(given):
     else:
         chain.run()
     tally = chain.meter.read()
-    result = {name: getattr(tally, name) for name in tally.FIELDS.split()}
+    result = dict(record.fields(tally, record.VERSION))
     result["lost_frames"] = chain.link.lost_frames()
     result["detector"] = list(chain.listener.detector)
     result["marked"] = chain.listener.marked()

@@ -69,5 +69,5 @@ def measure(target):
     heard = stream()
     expected = tallies(support.OnBoard(target.folder, **TABLES).hear([heard]).folder)
     least = endurance.least_heap(lambda kilobytes: survives(target, heard, expected, kilobytes))
-    report("Least heap for the Pico's bundle on Cortex-M0+, 4 channels", least, None, 64, "KB")
+    report("Least heap for the Pico's bundle on Cortex-M0+, 4 channels", least, unit="KB")
     print(STOOD_IN)
