@@ -35,6 +35,9 @@ class Kind(Enum):
     # How a file was read.
     LOAD_COLUMN = Weight.NOTE, "Which column was taken for the load factor, and in which unit."
     TIME_UNIT = Weight.NOTE, "Which unit a table's times were taken to be in."
+    TIME_COLUMN = Weight.NOTE, "Which of a table's columns gave its times and its date."
+    FLIGHT_COLUMNS = Weight.NOTE, "Which of a table's columns told flight from ground."
+    TILTED = Weight.CAUTION, "An accelerometer was not upright."
     COMMON_SCALE = Weight.NOTE, "Arrays were moved to another scale, so that they could be merged."
     FITTED_SCALE = Weight.NOTE, "A signal was given a scale that fits it."
     NOT_A_LOG = Weight.NOTE, "A file in a folder or an archive was passed over."

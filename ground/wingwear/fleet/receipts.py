@@ -8,6 +8,11 @@ from wingwear.flights.request import Request
 from wingwear.logs import ulog2csv
 from wingwear.logs.finding import File
 
+# The first release digested these even where they were not given.
+_ALWAYS_DIGESTED = frozenset(
+    {"column", "unit", "offset", "rate", "time_column", "time_unit", "decimal", "sheet"}
+)
+
 
 def receipt_for(file: File, request: Request) -> str | None:
     """Digest a file's content, and all that could change its count. Stores keep these digests."""
@@ -16,7 +21,11 @@ def receipt_for(file: File, request: Request) -> str | None:
         request.aircraft.document.get("channels"),
         request.whole,
         request.overrides,
-        asdict(request.selection),
+        {
+            name: value
+            for name, value in asdict(request.selection).items()
+            if value is not None or name in _ALWAYS_DIGESTED
+        },
     ]
     digest = hashlib.sha256(json.dumps(how, sort_keys=True).encode())
     try:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 class Selection:
     """Whatever is left open here, the reader works out or refuses.
 
-    A store's receipts are digests of these fields. Adding or renaming one makes every store count
-    its logs again.
+    A store's receipts are digests of these fields. Renaming one, or adding one whose default is
+    not None, makes every store count its logs again.
     """
 
     column: str | None = None  # the load factor if none
@@ -22,6 +22,7 @@ class Selection:
     imu: int = 1
     system_id: int = 0
     raw: bool = False  # never take the column for the load factor
+    axis: str | None = None  # the one that points down through the wing, such as "z" or "-x"
 
     @property
     def other_imu(self) -> int:
