@@ -1,7 +1,7 @@
 """Samples that wait to be counted.
 
-Waiting lets the kernels work in blocks, and keeps the last seconds before a landing out of the
-count. The words are a few of bookkeeping, then (biased count, step) pairs, oldest first.
+Waiting lets the kernels work in blocks, and lets a take-off or a landing be dated back by some
+seconds. The words are a few of bookkeeping, then (biased count, step) pairs, oldest first.
 """
 
 from wingwear_device.accumulator import words
@@ -20,8 +20,7 @@ START = const(8)
 
 
 @micropython.viper
-def _start_of_last(samples: ptr32, span_us: int) -> int:
-    at = samples[_END]
+def _start_of_last(samples: ptr32, at: int, span_us: int) -> int:
     while at > START and span_us > 0:
         at -= 2
         span_us -= samples[at + 1]
@@ -78,9 +77,14 @@ class Backlog:
         samples[_END] = end + 2
         return end + 2 == samples[_CAPACITY]
 
-    def start_of_last(self, span_us: int) -> int:
-        """Where the samples begin that are less than `span_us` older than the latest."""
-        return _start_of_last(self.words, span_us)
+    def start_of_last(self, span_us: int, stop: int) -> int:
+        """Find the samples that are less than `span_us` older than the last one before `stop`."""
+        return _start_of_last(self.words, stop, span_us)
+
+    def span_us(self, start: int) -> int:
+        """Return the time from the sample at `start` to the latest, or -1 if there is none."""
+        steps = (self.words[at + 1] % JUMP for at in range(start + 2, self.end(), 2))
+        return sum(steps) if start < self.end() else -1
 
     def drop_before(self, at: int) -> None:
         _watch(self.words)

@@ -11,85 +11,58 @@ _conditioned = words(BLOCK)
 _times = words(BLOCK)
 
 
-class _Counts:
+class Counts:
     """The cycles of one channel, both on its load levels and with no scale."""
 
     def __init__(self) -> None:
         self.on_levels = Accumulator()
         self.unscaled = FineCounter()
 
+    def copy_from(self, other: "Counts") -> None:
+        self.on_levels.copy_from(other.on_levels)
+        self.unscaled.copy_from(other.unscaled)
+
 
 class Meter:
-    def __init__(self, channel: Channel, hold_ms: int = 0, rate_hz: int = 0) -> None:
-        """The latest `hold_ms` of samples stay uncounted, at up to twice `rate_hz`."""
+    """Counts every sample from `begin` to `end`."""
+
+    def __init__(self, channel: Channel, capacity: int = 16) -> None:
         self.channel = channel
-        self.backlog = Backlog(16 + 2 * hold_ms * rate_hz // 1000)
+        self.backlog = Backlog(capacity)
         self.counting = False
-        self.overrun = False
         self.faults = 0
-        self._hold_us = 1000 * hold_ms
         self._state = words(conditioning.STATE_WORDS)
-        self._counts = _Counts()
-        self._with_held = _Counts() if hold_ms else None  # a copy, into which `read` counts
+        self._counts = Counts()
 
     def begin(self, tally: Tally, elapsed_ms: int) -> None:
         conditioning.restore(self._state, tally, elapsed_ms)
         self._counts.on_levels.restore(tally)
         self._counts.unscaled.restore(tally)
         self.faults = tally.faults
-        self.overrun = False
 
     def make_room(self) -> None:
-        """Count what is older than the hold; on the ground, throw it all away."""
-        backlog = self.backlog
-        stop = backlog.end()
+        """Count the backlog; on the ground, throw it away."""
         if self.counting:
-            full = stop == len(backlog.words)
-            stop = backlog.start_of_last(self._hold_us)
-            if full and stop == START:
-                self.overrun = True
-                stop += 16
-            self._count(self._state, self._counts, stop)
-        backlog.drop_before(stop)
+            self._count(self._state, self._counts, START, self.backlog.end())
+        self.backlog.drop_before(self.backlog.end())
 
-    def end(self, landed: bool) -> tuple[int, int]:
-        """Stop counting. At a landing, leave the held samples out, and return their extremes."""
+    def end(self) -> None:
         self.make_room()
         self.counting = False
-        backlog = self.backlog
-        lowest = highest = 0
-        if landed:
-            for at in range(START, backlog.end(), 2):
-                if value := backlog.words[at]:
-                    lowest, highest = min(lowest or value, value), max(highest, value)
-        else:
-            self._count(self._state, self._counts, backlog.end())
-        self.make_room()
-        return lowest and lowest - conditioning.BIAS, highest and highest - conditioning.BIAS
-
-    def progress(self) -> tuple[int, int]:
-        """The samples and the milliseconds so far, held samples included."""
-        self.make_room()
-        state = self._state[:]
-        self._count(state, None, self.backlog.end())
-        return conditioning.samples(state), conditioning.elapsed_ms(state)
 
     def read(self) -> Tally:
-        """Return the tally so far, with the held samples in it."""
+        """Return the tally so far."""
         self.make_room()
-        state, counts = self._state[:], self._with_held or self._counts
-        if self._with_held:
-            counts.on_levels.copy_from(self._counts.on_levels)
-            counts.unscaled.copy_from(self._counts.unscaled)
-            self._count(state, counts, self.backlog.end())
+        return self._tally(self._state, self._counts)
+
+    def _tally(self, state: ptr32, counts: Counts) -> Tally:
         tally = conditioning.tally(state, self.channel)
         counts.on_levels.add_cycles_to(tally)
         counts.unscaled.add_cycles_to(tally)
         tally.faults = self.faults
         return tally
 
-    def _count(self, state: ptr32, counts: _Counts | None, stop: int) -> None:
-        start = START
+    def _count(self, state: ptr32, counts: Counts | None, start: int, stop: int) -> None:
         while start < stop:
             end = min(start + 2 * BLOCK, stop)
             kept = conditioning.condition(

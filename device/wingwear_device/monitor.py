@@ -8,10 +8,11 @@ from wingwear_device import frames, ticks
 from wingwear_device.annunciator import Annunciator
 from wingwear_device.autopilot import Autopilot
 from wingwear_device.listener import ATTENTION, Listener
+from wingwear_device.load_meter import LoadMeter
 from wingwear_device.meter import Meter
 from wingwear_device.recorder import Recorder
 from wingwear_device.storage import Storage
-from wingwear_spec import ftp
+from wingwear_spec import evidence, ftp
 from wingwear_spec.viper import const
 
 TYPE_CHECKING = False
@@ -30,12 +31,11 @@ class Monitor:
         self.storage = storage
         self.link = link = frames.Link(port, (settings.system_id or 1) << 8 | ftp.COMPONENT)
         link.want(frames.FILE_TRANSFER_PROTOCOL)
-        nz = Meter(settings.channels[0], settings.touchdown_ms, settings.rate_hz)
-        self.meters = meters = [nz] + [Meter(channel) for channel in settings.channels[1:]]
-        self.autopilot = Autopilot(
-            link, Listener(link, nz.backlog, settings.takeoff_speed), settings
-        )
-        self.recorder = Recorder(settings, meters, self.autopilot, link, storage)
+        nz = LoadMeter(settings.channels[0], settings.touchdown_ms, settings.rate_hz)
+        gauges = [Meter(channel) for channel in settings.channels[1:]]
+        self.meters = meters = [nz] + gauges
+        self.autopilot = Autopilot(link, Listener(link, nz.backlog), settings)
+        self.recorder = Recorder(settings, nz, gauges, self.autopilot, link, storage)
         self.annunciator = Annunciator(link, meters, self.recorder)
         self.pollers: list[Callable[[], None]] = []  # of strain sources, and the life meter
         self.take_value: Callable[[int], None] | None = None  # of strain over MAVLink
@@ -43,6 +43,7 @@ class Monitor:
         self._ftp_server: FtpServer | None = None
         self._ftp_seconds = 0
         self._second_began = ticks.ms() - 1000
+        self.recorder.after_flight = self._make_room
         self._guard(self.recorder.settle)
 
     def poll(self) -> bool:
@@ -67,18 +68,21 @@ class Monitor:
         for _ in range(_READS_A_POLL):
             while reason := listen():
                 if reason == ATTENTION:
-                    self._attend()
+                    self.recorder.attend()
                 else:
                     self._pass_on()
             if not receive():
                 return False
         return True
 
-    def _attend(self) -> None:
-        was_flying = self.recorder.flying
-        self.recorder.attend()
-        if was_flying and not self.recorder.flying:
-            self._make_room()
+    def _hear(self, message: int) -> None:
+        autopilot = self.autopilot
+        if message == frames.HEARTBEAT and self.link.payload[7] == evidence.POWER_OFF:
+            self.recorder.lose_autopilot()
+            return
+        for kind, first, second in autopilot.evidence_in(message):
+            if evidence.hear(autopilot.state, kind, first, second):
+                self.recorder.judge()
 
     def _pass_on(self) -> None:
         link = self.link
@@ -86,11 +90,12 @@ class Monitor:
         if self.autopilot.consider(message):
             return
         link.skip()  # first, so that a message that raises is not met again
-        if message == frames.HEARTBEAT:
-            self._attend()
-        elif message != frames.FILE_TRANSFER_PROTOCOL:
-            if self.take_value and message >= frames.NAMED_VALUE_FLOAT:
+        if message >= frames.NAMED_VALUE_FLOAT:
+            if self.take_value:
                 self.take_value(message)
+        elif message != frames.FILE_TRANSFER_PROTOCOL:
+            if self.autopilot.is_sender():
+                self._hear(message)
         elif link.payload[1] in (0, link.identity >> 8) and link.payload[2] == ftp.COMPONENT:
             if not self._ftp_server:
                 from wingwear_device.ftp_server import FtpServer

@@ -1,18 +1,20 @@
 """A flight from take-off to its record: opens it, checkpoints it, resumes it and closes it."""
 
-from wingwear_device.listener import ALARM_US
+from wingwear_device.listener import SINCE_TICK_US
 from wingwear_device.meter import Meter
-from wingwear_spec import record
+from wingwear_spec import detector, record
 from wingwear_spec.clock import JUMP
+from wingwear_spec.flight_state import LOOKBACK_MS, NONE, TICK_US
 from wingwear_spec.record import Header, Tally
 from wingwear_spec.viper import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Iterator
 
     from wingwear_device.autopilot import Autopilot
     from wingwear_device.frames import Link
+    from wingwear_device.load_meter import LoadMeter
     from wingwear_device.storage import Storage
     from wingwear_spec.settings import Settings
 
@@ -25,44 +27,82 @@ class Recorder:
     def __init__(
         self,
         settings: "Settings",
-        meters: list[Meter],
+        nz: "LoadMeter",
+        gauges: list[Meter],
         autopilot: "Autopilot",
         link: "Link",
         storage: "Storage",
     ) -> None:
         self.flying = False
+        self.gauges_count = False  # they start with the take-off run, since they cannot go back
         self.takeoffs = 0
+        self.after_flight: Callable[[], None] = lambda: None
         self.header: Header | None = None  # of the flight that is not yet safely stored
         self.zeros: list[int | None] = [None] * len(settings.sensors)  # the sensors keep these
         self.aircraft = settings.aircraft
-        self._imu, self._hold_ms = settings.imu, settings.touchdown_ms
+        self._hold_ms = settings.touchdown_ms
         self._checkpoint_ms = settings.checkpoint_ms
-        self._meters = meters
+        self._nz, self._gauges = nz, gauges
+        self._meters = [nz] + gauges
         self._autopilot = autopilot
         self._link = link
         self._storage = storage
-        self._lost_frames = self._seconds = self._unsaved_seconds = 0
+        self._lost_frames = self._seconds = self._unsaved_seconds = self._unsaved_us = 0
+        self._late_ms = 0  # by which the gauges started after the take-off
+        self._overruled_ms = 0  # before the detector last started afresh
 
     def attend(self) -> None:
-        """Catch up with the detector, the load factor's backlog and the checkpoint alarm."""
-        autopilot = self._autopilot
-        self._meters[0].make_room()
-        if autopilot.is_airborne() != self.flying:
-            if self.flying and self.header:
-                self._land(self.header, bool(autopilot.system_id))
-            else:
-                self._take_off()
-        elif self._storage.interrupted and not self.flying and autopilot.says_on_ground():
+        """Catch up with the detector's ticks and the load factor's backlog."""
+        if self._autopilot.listener.state[SINCE_TICK_US] >= TICK_US:
+            self.judge()
+            self._autopilot.each_tick()
+        if self._nz.backlog.end() == len(self._nz.backlog.words):
+            self._nz.make_room()
+
+    def judge(self) -> None:
+        autopilot, clock = self._autopilot, self._autopilot.listener.state
+        tick_us, clock[SINCE_TICK_US] = clock[SINCE_TICK_US], 0
+        self._act(self._nz.judge(autopilot.state, tick_us))
+        if self.flying:
+            self._unsaved_us += tick_us % JUMP
+            if self._unsaved_us >= 1000 * self._checkpoint_ms:
+                self.checkpoint()
+        elif self._storage.interrupted and autopilot.says_on_ground():
             self.settle()
-        elif not autopilot.listener.state[ALARM_US]:
-            self.checkpoint()
+        elif autopilot.state.run_samples == NONE:
+            self._stop_gauges()
+        elif not self.header:
+            self._start_gauges()
+
+    def lose_autopilot(self) -> None:
+        """Close any flight, whether it can be seen to have landed or not."""
+        try:
+            self.judge()
+            self._act(self._nz.finish(self._autopilot.state))
+            if self.flying and self.header:
+                self._nz.end()
+                self._close(self.header, self._autopilot.state.overruled_ms)
+        finally:
+            self._autopilot.forget()
+            self._nz.follow(self._autopilot.state)
+
+    def _act(self, found: int) -> None:
+        """A flight that cannot be stored must not keep a touch-and-go from taking off."""
+        try:
+            if found & detector.LANDING and self.header:
+                self._land(self.header)
+        finally:
+            if found & detector.TAKEOFF:
+                self._take_off()
+            self._nz.follow(self._autopilot.state)
 
     def each_second(self) -> None:
         self._seconds += 1
         autopilot = self._autopilot
         if autopilot.silent_seconds == _GIVE_UP_SECONDS:
-            autopilot.forget()
-            self.attend()
+            self.lose_autopilot()
+        elif self.flying and autopilot.silent_seconds > 2 and autopilot.says_on_ground():
+            self._act(self._nz.finish(autopilot.state))
         elif self.flying:
             self._unsaved_seconds += 1  # the vehicle's clock stops when its samples do
             if 1000 * self._unsaved_seconds > self._checkpoint_ms:
@@ -80,10 +120,11 @@ class Recorder:
             self._recover()
 
     def checkpoint(self) -> None:
-        self._set_alarm()
+        self._unsaved_seconds = self._unsaved_us = 0
         header = self.header
         if header and self.flying and self._update(header):
             header.flags |= record.CUT_SHORT
+            header.overruled_ms = self._overruled_ms + self._autopilot.state.overruled_ms
             self._storage.checkpoint(record.encode(header, self._tallies(header)))
 
     def _recover(self) -> None:
@@ -104,22 +145,35 @@ class Recorder:
         header.origin, header.number = storage.origin, storage.next_number
 
     def _take_off(self) -> None:
+        were_counting = self.gauges_count
         # A flight that could not be stored stays open, and this one is counted on to it.
         header = self.header or self._begin()
-        header.flags &= ~record.LANDED
+        header.flags &= ~(record.LANDED | record.TOUCH_AND_GO)
         self.takeoffs += 1
-        self.header = header
-        for meter in self._meters:
+        self.header, self._overruled_ms = header, header.overruled_ms
+        back_us = self._nz.take_off(self._autopilot.state.ago)
+        self._autopilot.listener.mark(back_us)
+        self._late_ms = 0 if were_counting else min(back_us // 1000, LOOKBACK_MS)
+        for meter in self._gauges:
             meter.make_room()
             meter.counting = True
-        self.flying = True
+        self.flying = self.gauges_count = True
         self._lost_frames = self._link.lost_frames()
-        self._autopilot.listener.mark()
-        self._set_alarm()
+        self._unsaved_seconds = self._unsaved_us = 0
 
-    def _set_alarm(self) -> None:
-        self._autopilot.listener.state[ALARM_US] = 1000 * self._checkpoint_ms
-        self._unsaved_seconds = 0
+    def _start_gauges(self) -> None:
+        if not self.gauges_count:
+            self.gauges_count = True
+            for meter in self._gauges:
+                meter.make_room()
+                meter.begin(Tally(meter.channel), 0)
+                meter.counting = True
+
+    def _stop_gauges(self) -> None:
+        if self.gauges_count:
+            self.gauges_count = False
+            for meter in self._gauges:
+                meter.end()
 
     def _begin(self) -> Header:
         storage = self._storage
@@ -127,29 +181,36 @@ class Recorder:
         header.aircraft = self.aircraft
         header.system_id = self._autopilot.system_id
         header.flags = record.REPLAYED if self._autopilot.is_replayed() else 0
-        header.imu, header.hold_ms = self._imu, self._hold_ms
+        header.imu, header.hold_ms = self._autopilot.imu, self._hold_ms
         header.channels = len(self._meters)
         header.zeros = [0] * len(self.zeros)
         header.clock_ms = -1
         if storage.interrupted:
             from wingwear_device.recovery import resume
 
+            self._stop_gauges()
             if resumed := resume(storage, header, self._meters):
                 self.zeros[:] = resumed.zeros
+                resumed.hold_ms = self._hold_ms
                 return resumed
-        for meter in self._meters:
-            meter.begin(Tally(meter.channel), 0)
+        self._nz.begin(Tally(self._nz.channel), 0)
+        self._start_gauges()
         return header
 
-    def _land(self, header: Header, landed: bool) -> None:
+    def _land(self, header: Header) -> None:
+        state = self._autopilot.state
+        header.flags |= state.landing_flags
+        ago, least_us = state.ago, header.least_touchdown_us()
+        lowest, highest = self._nz.land(ago, state.ground_samples, least_us)
+        header.add_touchdown(lowest, highest, 1)
+        self._close(header, state.landing_overruled_ms)
+
+    def _close(self, header: Header, overruled_ms: int) -> None:
         self.flying = False
-        lowest, highest = self._meters[0].end(landed)
-        for meter in self._meters[1:]:
-            meter.end(False)
-        if landed:
-            header.flags |= record.LANDED
-            header.add_touchdown(lowest, highest, 1)
+        self._stop_gauges()
+        header.overruled_ms = self._overruled_ms + overruled_ms
         self._store(header)
+        self.after_flight()
 
     def _store(self, header: Header) -> None:
         if self._update(header):
@@ -163,8 +224,10 @@ class Recorder:
         """Bring the header up to date for writing, and say whether the flight has any samples."""
         if not header.number:
             self._number(header)
-        nz = self._meters[0]
+        nz = self._nz
         samples, header.duration_ms = nz.progress()
+        if self._autopilot.imu != header.imu and header.version > 1:
+            nz.faults |= record.REPLACED
         if nz.overrun:
             header.flags |= record.OVERRUN
         lost_frames = self._link.lost_frames()
@@ -181,7 +244,8 @@ class Recorder:
         for meter in self._meters:
             tally = meter.read()
             uncovered_ms = header.duration_ms - tally.covered_ms
-            if meter is not self._meters[0] and (uncovered_ms > _SILENT_MS or not tally.samples):
+            is_silent = uncovered_ms > _SILENT_MS + self._late_ms or not tally.samples
+            if meter is not self._nz and is_silent:
                 tally.faults |= record.SILENT
             yield tally
             del tally  # to make room for the next

@@ -78,7 +78,7 @@ class Sensor:
         recorder, autopilot = self._monitor.recorder, self._monitor.autopilot
         zeros = recorder.zeros  # in thousandths; it keeps them across a restart in the air
         zero = zeros[self._index]
-        flying = recorder.flying
+        flying = recorder.gauges_count
         unzeroed = zero is None or self._guessed
         if not flying and autopilot.says_on_ground() and (unzeroed or not autopilot.is_armed()):
             if not self._readings:

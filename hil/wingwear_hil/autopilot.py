@@ -10,7 +10,7 @@ from wingwear.flights.meter import to_counts
 from wingwear.logs.trace import Chunk, EvidenceKind, Trace
 from wingwear.tables.units import STANDARD_GRAVITY
 from wingwear_hil.strain_bus import StrainBus
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
 _REPLAYED = mavlink.MAV_MODE_FLAG_HIL_ENABLED  # the monitor marks its records by this
 
@@ -36,10 +36,10 @@ class Autopilot:
             milli_g = to_counts(chunk.values, 3)
             if as_floats is None and len(milli_g):
                 # RAW_IMU has no way to say NaN or 33 g, and the kind cannot change on the way.
-                fits = trace.autopilot == detector.ARDUPILOT and (np.abs(milli_g) < 32767).all()
+                fits = trace.autopilot == evidence.ARDUPILOT and (np.abs(milli_g) < 32767).all()
                 as_floats = not fits
             yield from self._play(chunk, milli_g.tolist(), bool(as_floats))
-        yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, detector.POWER_OFF)
+        yield self._heartbeat(trace.vehicle_type, trace.autopilot, 0, evidence.POWER_OFF)
 
     def greeting(self, after_landing: bool = False) -> Iterator[bytes]:
         """Repeat the autopilot's state for a monitor that has just started.
@@ -48,11 +48,11 @@ class Autopilot:
         """
         if after_landing:
             yield self._heartbeat(0, 0, 0, 0)
-            yield self._evidence(EvidenceKind.LANDED_STATE, detector.ON_GROUND, 0)
-            yield self._heartbeat(0, 0, 0, detector.POWER_OFF)
+            yield self._evidence(EvidenceKind.LANDED_STATE, evidence.ON_GROUND, 0)
+            yield self._heartbeat(0, 0, 0, evidence.POWER_OFF)
         if self._whole:  # an autopilot whose word is taken, and which says that it flies
             yield self._heartbeat(0, 0, 0, 0)
-            yield self._evidence(EvidenceKind.LANDED_STATE, detector.IN_AIR, 0)
+            yield self._evidence(EvidenceKind.LANDED_STATE, evidence.IN_AIR, 0)
             return
         yield self._heartbeat(self._trace.vehicle_type, self._trace.autopilot, 0, 0)
         for kind, numbers in sorted(self._latest.items()):
@@ -96,7 +96,11 @@ class Autopilot:
             return self._heartbeat(*divmod(first, 256), *divmod(second, 256))
         if kind == EvidenceKind.LANDED_STATE:
             return self._frame(self._encoder.extended_sys_state_encode(0, first))
-        return self._frame(self._encoder.vfr_hud_encode(first / 2, second / 2, 0, 0, 0, 0))
+        if kind == EvidenceKind.ARMING:  # in this state, a heartbeat says nothing of flight
+            vehicle = self._trace.vehicle_type, self._trace.autopilot
+            return self._heartbeat(*vehicle, evidence.ARMED * bool(first), evidence.CALIBRATING)
+        air, ground, height, climb = (first / 10 if kind == at else np.nan for at in range(4))
+        return self._frame(self._encoder.vfr_hud_encode(air, ground, 0, 0, height, climb))
 
     def _heartbeat(self, vehicle_type: int, autopilot: int, mode: int, state: int) -> bytes:
         message = self._encoder.heartbeat_encode(

@@ -44,7 +44,7 @@ def fitted_to(trace: Trace, aircraft: Aircraft) -> tuple[Trace, Aircraft]:
         if (steps > 0).any():
             rate_hz = min(math.ceil(1e6 / np.median(steps[steps > 0])), 2000)
             break
-    # The reader has chosen the accelerometer already, and it is played as the first.
-    fitted = aircraft.changed("channels", "nz", imu=1)
+    # The reader has chosen the accelerometer and its axis, which are played as the first's z.
+    fitted = aircraft.changed("channels", "nz", imu=1, axis="z")
     fitted = fitted.changed("monitor", rate_hz=rate_hz, system_id=0, keep_flights=100_000)
     return replace(trace, chunks=chain(seen, chunks)), fitted

@@ -152,7 +152,7 @@ class Replayer:
             (path := scratch / "frames.tlog").write_bytes(
                 b"".join(bytes(8) + each for each in frames)
             )
-            log = tlog.Tlog(LogFile("the frames that arrived", path, Selection(), scratch))
+            log = tlog.Tlog(LogFile("the frames that arrived", path, Selection(axis="z"), scratch))
             return self._count(log.trace(), whole=False)
 
     def _fly(

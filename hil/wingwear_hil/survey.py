@@ -11,7 +11,7 @@ import numpy as np
 from wingwear.arrays import Floats
 from wingwear.logs import trace
 from wingwear.logs.trace import EvidenceKind, Trace
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
 AIRCRAFT = """\
 # A simulated aircraft, with an illustrative material.
@@ -89,16 +89,16 @@ def _flight(source: str, random: np.random.Generator, seconds: float, boot_utc_m
     speed = _CRUISE_SPEED * (index >= parked) * np.clip(1 - rolled, 0, 1)
     speeds, beats = index[:: RATE_HZ // 4], index[::RATE_HZ]
     state = np.where(speed[beats] > 0, 4, 3)  # MAV_STATE active or standby
-    evidence = [
-        trace.heartbeats(beats, 1, detector.ARDUPILOT, detector.ARMED, state),
+    heard = [
+        trace.heartbeats(beats, 1, evidence.ARDUPILOT, evidence.ARMED, state),
         trace.speeds(speeds, speed[speeds], speed[speeds]),
         trace.evidence(EvidenceKind.BOOT_UTC, beats + 1, boot_utc_ms),
     ]
     time_us = 60_000_000 + index * (1_000_000 // RATE_HZ)
     return Trace(
         source,
-        [trace.chunk(index, time_us, nz, evidence)],
+        [trace.chunk(index, time_us, nz, heard)],
         vehicle_type=1,
-        autopilot=detector.ARDUPILOT,
+        autopilot=evidence.ARDUPILOT,
         system_id=1,
     )

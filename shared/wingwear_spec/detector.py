@@ -1,107 +1,165 @@
 """The flight detector: is the aircraft in the air? One source for the monitor and the readers.
 
-It hears three kinds of evidence, in MAVLink's terms. docs/counting.md gives the rules and their
-reasons. It is a kernel because an autopilot sends evidence ten times a second.
+Its caller passes on evidence with `evidence.hear`, and calls `judge` when that says so and
+whenever a tick's worth of samples has come. A take-off or a landing is known only some seconds
+after it happened, so the caller keeps the last `lookback_samples` uncounted. docs/flights.md gives
+the rules in words.
 """
 
+from wingwear_spec import contact, evidence, landing, record, takeoff
+from wingwear_spec.clock import JUMP
+from wingwear_spec.conditioning import BIAS
+from wingwear_spec.contact import BOUNCE_MM, ONE_G, SETTLED_MS, STRIKE_LAG
+from wingwear_spec.evidence import IN_AIR, IS_DISARMED, ON_GROUND
+from wingwear_spec.flight_state import NONE, State, add_tick, at, keep_ticks, later
 from wingwear_spec.viper import const, micropython, ptr32
 
-# The kinds of evidence, with what their two numbers hold.
-HEARTBEAT = const(0)  # 256 * MAV_TYPE + MAV_AUTOPILOT; 256 * base mode + MAV_STATE
-LANDED_STATE = const(1)  # MAV_LANDED_STATE
-SPEED = const(2)  # airspeed and groundspeed in whole half m/s, rounded down; 0 if unknown
+# What `judge` has found. A touch-and-go is both, and the landing comes first.
+LANDING = const(1)
+TAKEOFF = const(2)
 
-# MAV_LANDED_STATE; taking off and landing, 3 and 4, are in the air too.
-UNKNOWN = const(0)
-ON_GROUND = const(1)
-IN_AIR = const(2)
-
-# MAV_AUTOPILOT, MAV_MODE_FLAG and MAV_STATE.
-ARDUPILOT = const(3)
-PX4 = const(12)
-ARMED = const(128)
-_STANDBY = const(3)
-_ACTIVE = const(4)
-POWER_OFF = const(7)
-
-_SLOW_MS = const(2000)  # this long below half the take-off speed is a landing
-_STALE_MS = const(5000)  # a speed older than this says nothing
-_WRAP = const(0x3FFFFFFF)
-
-# The words of the state. Others may read the first three.
-AIRBORNE = const(0)
-REPORT = const(1)  # the autopilot's own opinion, as a landed state
-MODE = const(2)
-_TAKEOFF_SPEED = const(3)
-_CHECK_SPEED = const(4)
-_HAS_LAND_DETECTOR = const(5)
-_FAST = const(6)
-_ROLLING = const(7)
-_SPEED_AT = const(8)
-_SLOW = const(9)
-_SLOW_SINCE = const(10)
-STATE_WORDS = const(11)
-
-
-def is_autopilot(vehicle_type: int, autopilot: int) -> bool:
-    """Tell an aircraft's heartbeat from a ground station's, an antenna tracker's or a gimbal's."""
-    return autopilot != 8 and vehicle_type not in (5, 6, 18, 26, 27, 30)
-
-
-def reset(state: ptr32, takeoff_speed: int) -> None:
-    """Begin, at time zero. `takeoff_speed` is in m/s; 0 trusts ArduPlane's own detector too."""
-    for word in range(STATE_WORDS):
-        state[word] = 0
-    state[_TAKEOFF_SPEED] = takeoff_speed
+_LONGEST_TICK_MS = const(10_000)
 
 
 @micropython.viper
-def hear(state: ptr32, now: int, kind: int, first: int, second: int) -> int:
-    """Take evidence at `now`, the latest sample's time in wrapping ms.
+def extreme(pairs: ptr32, start: int, stop: int, sign: int) -> int:
+    """Return the highest biased count, or with a sign of -1 the lowest; 0 if all are missing."""
+    found = 0
+    while start < stop:
+        value = pairs[start]
+        start += 2
+        if value and (not found or sign * (value - found) > 0):
+            found = value
+    return found
 
-    Gives a number that changes whenever AIRBORNE or REPORT does.
+
+def judge(state: State, pairs: ptr32, first: int, start: int, stop: int, tick_us: int) -> int:
+    """Take the (biased count, step) pairs[start:stop], which span `tick_us`, and say what happened.
+
+    The earlier samples go back to the word `first`. If anything happened, the last fields of the
+    state describe it.
     """
-    airborne = state[AIRBORNE]
-    if kind == SPEED:
-        limit = 2 * state[_TAKEOFF_SPEED] if state[_TAKEOFF_SPEED] else 10
-        speed = first if first > second else second
-        state[_FAST] = 1 if speed >= limit else 0
-        state[_ROLLING] = 1 if second >= limit else 0
-        if not state[_SLOW]:
-            state[_SLOW_SINCE] = now
-        state[_SLOW] = 1 if 2 * speed < limit else 0
-        state[_SPEED_AT] = now
-    elif kind == LANDED_STATE:
-        if first != UNKNOWN:
-            state[_HAS_LAND_DETECTOR] = 1
-            state[REPORT] = first if first < IN_AIR else IN_AIR
+    samples = (stop - start) // 2
+    ms = 0 if tick_us >= JUMP else min(tick_us // 1000, _LONGEST_TICK_MS)
+    was_settled = state.level_ms >= SETTLED_MS
+    evidence.update(state, ms, samples)
+    if samples:
+        if tick_us >= JUMP:  # nothing is dated back across a reboot
+            keep_ticks(state, 0)
+        _add_samples(state, pairs, start, stop, ms)
+    if state.is_airborne:
+        _fly(state, ms, samples)
+        if samples:
+            contact.look_for_strike(state, STRIKE_LAG, pairs, first, stop)
+        if state.level_ms >= SETTLED_MS and not was_settled:
+            contact.look_for_levelling_off(state, pairs, first, stop)
+        found = _look_for_landing(state, ms, samples, pairs, first, stop)
     else:
-        ardupilot = (first & 0xFF) == ARDUPILOT
-        vehicle_type = first >> 8
-        plane = ardupilot and (vehicle_type == 1 or (vehicle_type >= 19 and vehicle_type <= 25))
-        armed = ((second >> 8) & ARMED) != 0
-        status = second & 0xFF
-        state[MODE] = second >> 8
-        state[_CHECK_SPEED] = state[_TAKEOFF_SPEED] if plane else 0
-        if status >= _STANDBY and not state[_HAS_LAND_DETECTOR]:
-            if status == _ACTIVE and ardupilot and (armed or plane):
-                state[REPORT] = IN_AIR
-            elif status == _STANDBY or not armed:
-                state[REPORT] = ON_GROUND
-            else:  # armed is all that PX4 says here, and a failsafe hides what ArduPilot knows
-                state[REPORT] = IN_AIR if airborne and ardupilot else UNKNOWN
+        found = _look_for_takeoff(state, ms, samples)
+    evidence.age(state, ms)
+    return found
 
-    report = state[REPORT]
-    stale = ((now - state[_SPEED_AT]) & _WRAP) > _STALE_MS
-    if report != UNKNOWN and (stale or not state[_CHECK_SPEED]):
-        airborne = 1 if report == IN_AIR else 0
-    elif stale:
-        pass
-    elif not airborne:
-        airborne = state[_FAST] if report != ON_GROUND else 0
-    elif report == ON_GROUND and not state[_ROLLING]:
-        airborne = 0
-    elif state[_SLOW]:
-        airborne = 1 if ((now - state[_SLOW_SINCE]) & _WRAP) < _SLOW_MS else 0
-    state[AIRBORNE] = airborne
-    return 2 * report + airborne
+
+def finish(state: State, pairs: ptr32, first: int, stop: int) -> int:
+    """Say whether the aircraft had landed when the samples, which have all been judged, ended."""
+    if not state.is_airborne:
+        return 0
+    for back in range(STRIKE_LAG - 1, -1, -1):
+        contact.look_for_strike(state, back, pairs, first, stop)
+    return _land(state, pairs, first, stop) if landing.had_landed(state) else 0
+
+
+def _add_samples(state: State, pairs: ptr32, start: int, stop: int, ms: int) -> None:
+    lowest = highest = ONE_G
+    biased = extreme(pairs, start, stop, 1)
+    if state.has_load and biased:
+        lowest, highest = extreme(pairs, start, stop, -1) - BIAS, biased - BIAS
+        evidence.feel(state, ms, lowest, highest)
+    add_tick(state, ms, (stop - start) // 2, lowest, highest)
+
+
+def _look_for_takeoff(state: State, ms: int, samples: int) -> int:
+    if state.flag == IN_AIR and state.flag_ms:
+        state.taxi_ms = later(state.taxi_ms, ms)
+    ago = takeoff.find(state, ms, samples)
+    if ago == NONE:
+        return 0
+    state.doubts_flag |= state.flag == ON_GROUND
+    state.doubts_arming = state.arming == IS_DISARMED
+    state.doubts_flag &= not state.doubts_arming
+    state.knows_ground = state.has_height and state.has_rested
+    return _take_off(state, ago)
+
+
+def _take_off(state: State, ago: int) -> int:
+    ticks = samples = ms = 0
+    while samples < ago:
+        samples += state.tick_samples[at(state, ticks)]
+        ms += state.tick_ms[at(state, ticks)]
+        ticks += 1
+    state.ground = state.tick_height[at(state, ticks - 1)] if ticks else state.height
+    if state.flag == IN_AIR:
+        state.taxi_ms = max(state.taxi_ms - min(ms, state.flag_ms), 0)
+    keep_ticks(state, ticks)
+    state.is_airborne, state.is_sinking = True, False
+    state.ago = state.flight_samples = ago
+    state.flight_ms, state.top = ms, state.height
+    state.overruled_ms = min(ms, state.flag_ms) if state.flag == ON_GROUND else 0
+    state.unsettled_ms, state.down_ms, state.down_samples = 0, 0, NONE
+    contact.withdraw(state)
+    return TAKEOFF
+
+
+def _fly(state: State, ms: int, samples: int) -> None:
+    state.flight_ms = later(state.flight_ms, ms)
+    state.flight_samples = later(state.flight_samples, samples)
+    state.top = max(state.top, state.height)
+    if state.flag == ON_GROUND and state.flag_ms:
+        state.unsettled_ms = later(state.unsettled_ms, ms)
+    is_moving = not state.level_ms or state.contact_samples == NONE
+    if state.flag != ON_GROUND or (is_moving and state.flag_ms > 2 * SETTLED_MS):  # so it was wrong
+        state.overruled_ms = later(state.overruled_ms, state.unsettled_ms)
+        state.unsettled_ms = 0
+    contact.grow_older(state, ms, samples)
+
+
+def _look_for_landing(
+    state: State, ms: int, samples: int, pairs: ptr32, first: int, stop: int
+) -> int:
+    if state.contact_samples != NONE and state.height - state.contact_height > BOUNCE_MM:
+        if landing.was_touch_and_go(state):
+            ago = min(takeoff.lift_off(state), max(state.contact_samples - _strike(state), 0))
+            _end_flight(state, ago, record.TOUCH_AND_GO)
+            return LANDING | _take_off(state, ago)
+        contact.withdraw(state)
+    return _land(state, pairs, first, stop) if landing.has_landed(state, ms, samples) else 0
+
+
+def _strike(state: State) -> int:
+    """Return the number of samples in which a strike dies away."""
+    return STRIKE_LAG * state.lookback_samples // max(state.ticks, 1)
+
+
+def _land(state: State, pairs: ptr32, first: int, stop: int) -> int:
+    """With no contact to go by, the flight ends where the signs of the ground began."""
+    if state.level_ms < SETTLED_MS:
+        contact.look_for_levelling_off(state, pairs, first, stop)
+    ago = 0
+    if state.contact_samples == NONE:
+        ago = min(max(state.down_samples, 0), state.lookback_samples, state.flight_samples)
+    _end_flight(state, ago, record.CRASHED if landing.has_crashed(state) else 0)
+    if state.flag == IN_AIR and evidence.trusts_flag(state):
+        state.doubts_flag = True  # or it would take off again at once
+    state.is_airborne, state.has_rested, state.doubts_arming = False, True, False
+    state.run_ms, state.racing_ms, state.run_samples = 0, 0, NONE
+    state.lowest_airspeed = state.readings[evidence.AIRSPEED]
+    keep_ticks(state, 0)
+    return LANDING
+
+
+def _end_flight(state: State, ago: int, flags: int) -> None:
+    state.ago = ago
+    state.ground_samples = max(state.contact_samples - ago, 0)
+    state.landing_flags = record.LANDED | flags
+    state.landing_overruled_ms = state.overruled_ms
+    contact.withdraw(state)

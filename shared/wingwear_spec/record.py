@@ -29,12 +29,16 @@ REPLAYED = const(32)  # the autopilot was played by a computer
 TOTAL = const(64)  # several flights, folded to save space
 OVERRUN = const(128)  # samples came too fast to hold the whole touchdown back
 CRASHED = const(256)  # the flight ended in a crash
+TOUCH_AND_GO = const(512)  # the next flight began without a stop
 
 # Tally.faults
 STUCK = const(1)
 SILENT = const(2)
 SATURATED = const(4)
 NOT_ZEROED = const(8)
+REPLACED = const(16)  # the accelerometer failed, and another took over
+DISPUTED = const(32)  # another accelerometer reads differently
+UNHEALTHY = const(64)  # by the autopilot's own account, and there was no other
 
 
 class RecordError(ValueError):
@@ -117,6 +121,13 @@ class Header:
             self.touchdown_lowest = min(self.touchdown_lowest, lowest) if self.touchdown else lowest
             self.touchdown = max(self.touchdown, highest)
         self.contacts += contacts
+
+    def least_touchdown_us(self) -> int:
+        """Return the time at the flight's end that is touchdown wherever the contact was found.
+
+        A touch-and-go or a crash may be over sooner than that, and has its contact to go by.
+        """
+        return 0 if self.flags & (CRASHED | TOUCH_AND_GO) else 1000 * self.hold_ms
 
     def file_name(self) -> str:
         """By the number of its last flight."""

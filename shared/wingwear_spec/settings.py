@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 VERSION = 2
 LARGEST_SCALE_COUNT = 1_000_000
+AXES = "x", "y", "z", "-x", "-y", "-z"
 CHIPS = "hx711", "ads1220"
 SOURCES = ("text", "named-value", "debug-array") + CHIPS
 _BRIDGES = "none", "quarter", "half", "full"
@@ -34,6 +35,7 @@ class Settings:
     takeoff_speed: int
     touchdown_ms: int
     imu: int
+    axis: str  # of the accelerometer, that points down through the wing; empty for the usual one
     rate_hz: int
     system_id: int
     checkpoint_ms: int
@@ -140,6 +142,7 @@ def parse(document: "Any") -> Settings:
     top.finish()
     nz = channels.child("nz")
     settings.imu = nz.whole("imu", 1, 1, 3)
+    settings.axis = nz.choice("axis", "z", AXES) if "axis" in nz.table else nz.take("axis", "")
     nz.number("touchdown_limit", 0, 1, 1000)  # which only the ground applies
     settings.channels = [_channel(nz, "nz", "g", 3, -3, 5)]
     settings.sensors = [_sensor(sensors.child(name), name) for name in sorted(sensors.table)]

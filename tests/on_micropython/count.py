@@ -3,7 +3,7 @@
 import json
 import sys
 
-from wingwear_device.meter import Meter
+from wingwear_device.load_meter import LoadMeter
 from wingwear_spec import record, settings
 from wingwear_spec.conditioning import BIAS
 
@@ -11,7 +11,7 @@ from wingwear_spec.conditioning import BIAS
 def count(case):
     """Gives the record, as a list of bytes. A count of None is a missing sample."""
     channel = settings.parse({"channels": {"nz": case["nz"]}}).channels[0]
-    meter = Meter(channel, 1000, 50)
+    meter = LoadMeter(channel, 1000, 50)
     meter.begin(record.Tally(channel), 0)
     meter.counting = True
     for at, (value, step_us) in enumerate(zip(case["counts"], case["steps"])):
@@ -19,7 +19,7 @@ def count(case):
             meter.make_room()
         if at in case["reads"]:
             meter.read()
-    meter.end(False)
+    meter.end()
     header = record.Header()
     header.channels, header.duration_ms = 1, meter.progress()[1]
     return list(b"".join(record.encode(header, [meter.read()])))

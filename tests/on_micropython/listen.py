@@ -14,25 +14,28 @@ class Chain:
 
     def __init__(self, given):
         channel = settings.parse(given.get("tables", {})).channels[0]
-        self.meter = Meter(channel, 3000, given.get("rate_hz", 50))
+        self.meter = Meter(channel, 6 * given.get("rate_hz", 50))
         self.meter.begin(record.Tally(channel), 0)
         self.meter.counting = True
         self.link = frames.Link(io.BytesIO(bytes.fromhex(given["stream"])), 0)
         self.link.want(given["message"], frames.VFR_HUD, frames.HEARTBEAT, frames.SYSTEM_TIME)
         self.link.follow(0x101)
-        self.listener = listener.Listener(self.link, self.meter.backlog, 5)
+        self.listener = listener.Listener(self.link, self.meter.backlog)
         self.listener.state[listener.SENDER] = 0x101
         self.listener.state[listener.IMU_MESSAGE] = given["message"]
 
     def run(self):
         while self.link.receive():
-            while self.listener.listen():
-                self.listener.state[listener.ALARM_US] = 10_000_000
-                self.meter.make_room()
+            while reason := self.listener.listen():
+                self.listener.state[listener.SINCE_TICK_US] = 0
+                if reason == listener.OTHER_MESSAGE:
+                    self.link.skip()
+                elif self.meter.backlog.end() == len(self.meter.backlog.words):
+                    self.meter.make_room()
 
 
 def values(given):
-    """The biased count of each sample, which must all fit in the hold."""
+    """The biased count of each sample, which must all fit in the backlog."""
     chain = Chain(given)
     chain.run()
     backlog = chain.meter.backlog

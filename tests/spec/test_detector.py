@@ -1,60 +1,208 @@
+"""The flight detector, on sorties whose take-offs and contacts are known."""
+
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pytest
 
+from tests import flying, support
+from wingwear.flights.recorder import record_flights
 from wingwear.logs import trace
-from wingwear_spec import detector
+from wingwear.logs.trace import EvidenceKind, Trace
+from wingwear.warning import Kind
+from wingwear_hil.autopilot import Autopilot
+from wingwear_spec import fine, record
+
+KINDS = [*flying.FLYING, *flying.NOT_FLYING]
+FAILURES = [("", ""), *(each for each in flying.FAILURES if each != ("load", "missing"))]
+by_kind = pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.__name__)
+
+
+def counted(flown, **tables):
+    settings = support.aircraft(**tables).settings
+    return record_flights(flown, settings.channels[0], settings, False)
+
+
+def spans(flights):
+    return [
+        (each.header.clock_ms / 1000, each.header.clock_ms / 1000 + each.seconds)
+        for each in flights
+    ]
+
+
+def is_within_two_seconds(plan, flights):
+    found = spans(flights)
+    return len(found) == len(plan.flights) and np.allclose(found, plan.flights, rtol=0, atol=2)
+
+
+@by_kind
+def test_each_take_off_and_contact_is_found_with_any_one_source_failed(kind):
+    for seed, failure in enumerate(FAILURES):
+        plan, flown = flying.sortie(kind, seed, failure)
+        assert is_within_two_seconds(plan, counted(flown)), (failure, plan.flights)
+
+
+@pytest.mark.long
+def test_how_often_a_take_off_or_a_contact_is_missed():
+    sorties = wrong_number = late_or_early = 0
+    for kind in KINDS:
+        for seed in range(1000, 1000 + 20 * len(FAILURES)):
+            plan, flown = flying.sortie(kind, seed, FAILURES[seed % len(FAILURES)])
+            flights, sorties = counted(flown), sorties + 1
+            wrong_number += len(flights) != len(plan.flights)
+            late_or_early += not is_within_two_seconds(plan, flights)
+    print(
+        f"Of {sorties}: {late_or_early} over 2 s out, {wrong_number} with a flight too many or few"
+    )
+    assert late_or_early < sorties / 100
+
+
+@pytest.mark.parametrize("kind", flying.FLYING, ids=lambda kind: kind.__name__)
+def test_every_strike_is_a_ground_load_and_every_gust_a_wing_load(kind):
+    plan, flown = flying.sortie(kind, 50)
+    loads = flown.chunks[0].values
+    for (take_off, contact), flight in zip(plan.flights, counted(flown), strict=True):
+        first, last = round(take_off * flying.RATE_HZ), round(contact * flying.RATE_HZ)
+        ground = loads[last + 1 : last + 4 * flying.RATE_HZ]
+        assert flight.touchdown_g == ground.max()
+        assert flight.header.touchdown_lowest <= 1000 * ground.min()
+        assert loads[first + 100 : last - 100].max() <= flight.channels["nz"].max < 2.1
+        assert flight.has(record.CRASHED) == (kind is flying.crash)
+
+
+def as_both_sides_keep_it(flight):
+    header, nz = flight.header, flight.channels["nz"]
+    flags = header.flags & (record.LANDED | record.CRASHED | record.TOUCH_AND_GO)
+    largest = sorted(abs(a - b) for a, b in fine.exact_cycles(nz.tally))
+    names = "clock_ms", "duration_ms", "touchdown", "touchdown_lowest", "overruled_ms"
+    return [flags, nz.cycles.hca.tolist(), largest, *(getattr(header, name) for name in names)]
+
+
+@by_kind
+def test_the_monitor_counts_what_the_ground_does(kind, tmp_path):
+    failure = FAILURES[3 * KINDS.index(kind) % len(FAILURES)]
+    _, flown = flying.sortie(kind, 60, failure)
+    on_board = support.OnBoard(tmp_path).hear(Autopilot(flown).frames())
+    assert on_board.monitor.annunciator.last_error == ""
+    expected = list(map(as_both_sides_keep_it, counted(flown)))
+    assert list(map(as_both_sides_keep_it, on_board.flights())) == expected
+
+
+@pytest.mark.parametrize("kind", [flying.touch_and_go, flying.long_roll, flying.copter])
+def test_the_size_of_a_chunk_changes_nothing(kind):
+    _, flown = flying.sortie(kind, 70)
+    [whole], pieces = flown.chunks, []
+    for start in range(0, len(whole.values), 37):
+        heard = whole.evidence[whole.evidence["after"] // 37 == start // 37].copy()
+        heard["after"] -= start
+        samples = (
+            each[start : start + 37] for each in (whole.positions, whole.time_us, whole.values)
+        )
+        pieces.append(trace.Chunk(*samples, heard))
+    assert counted(replace(flown, chunks=pieces)) == counted(flown)
+
+
+def test_a_flag_that_is_overruled_in_the_air_is_timed():
+    plan, flown = flying.sortie(flying.headwind, 3)
+    [(start, stop)] = plan.flag_drops
+    [flight] = counted(flown)
+    assert flight.header.overruled_ms / 1000 == pytest.approx(stop - start, abs=0.5)
+
+
+def test_a_flag_that_is_overruled_on_the_ground_is_timed():
+    _, flown = flying.sortie(flying.taxi_in_wind, 1)
+    flags = flown.chunks[0].evidence[flown.chunks[0].evidence["kind"] == EvidenceKind.LANDED_STATE]
+    seconds = np.count_nonzero(flags["first"] == 2) / flying.READING_HZ
+    assert counted(flown) == []
+    [(kind, message)] = flown.notes
+    assert kind is Kind.NO_FLIGHT
+    assert int(message.split("flew for 0:00:")[1][:2]) == pytest.approx(seconds, abs=1)
+
+
+def test_a_log_that_ends_with_the_impact_ends_in_a_crash():
+    plan, flown = flying.sortie(flying.crash, 3)
+    [whole], stop = flown.chunks, round((plan.flights[0][1] + 0.25) * flying.RATE_HZ)
+    heard = whole.evidence[whole.evidence["after"] < stop]
+    cut = trace.Chunk(whole.positions[:stop], whole.time_us[:stop], whole.values[:stop], heard)
+    [flight] = counted(replace(flown, chunks=[cut]))
+    assert flight.has(record.CRASHED)
+    assert flight.channels["nz"].max < 2.1 < 8 < flight.touchdown_g
+
+
+def test_coming_to_rest_upside_down_is_a_crash():
+    plan, flown = flying.sortie(flying.copter, 3, ("flag", "missing"))
+    flown.chunks[0].values[round((plan.flights[0][1] + 1) * flying.RATE_HZ) :] *= -1
+    [flight] = counted(flown)
+    assert flight.has(record.CRASHED)
+    assert flight.header.touchdown_lowest < -900 < 0 < flight.channels["nz"].min
+
+
+def test_a_change_of_datum_is_no_climb():
+    _, flown = flying.sortie(flying.taxi_in_wind, 1)
+    heard = flown.chunks[0].evidence
+    heard["first"][(heard["kind"] == EvidenceKind.HEIGHT) & (heard["after"] > 1000)] += 500
+    assert counted(flown) == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "only"),
+    [
+        *product([flying.runway, flying.other_site, flying.copter], ["HEIGHT", "LANDED_STATE"]),
+        *product([flying.runway, flying.other_site], ["GROUNDSPEED", "AIRSPEED"]),
+    ],
+)
+def test_one_source_alone_finds_the_flight(kind, only):
+    """The take-off run cannot then be told from flight."""
+    plan, flown = flying.sortie(kind, 4)
+    [whole] = flown.chunks
+    heard = whole.evidence[whole.evidence["kind"] == EvidenceKind[only]]
+    if only == "LANDED_STATE":  # as a switch on the undercarriage has it
+        heard["first"] = 1 + (np.searchsorted(plan.flights[0], heard["after"] / 50) == 1)
+    [(take_off, contact)] = spans(counted(Trace("", [replace(whole, evidence=heard)])))
+    assert plan.flights[0][0] - 12 < take_off < plan.flights[0][0] + 2
+    assert contact == pytest.approx(plan.flights[0][1], abs=2)
+
 
 PLANE, COPTER, PX4 = (1, 3), (2, 3), (2, 12)
 STANDBY, ACTIVE, CRITICAL = 3, 4, 5
-NAN = float("nan")
-
-
-def airborne(vehicle, seconds, takeoff_speed=5, start_ms=0):
-    """Each second is (armed, system status, landed state, airspeed, groundspeed)."""
-    state = [0] * detector.STATE_WORDS
-    detector.reset(state, takeoff_speed)
-    state[detector._SPEED_AT] = start_ms
-    result = ""
-    for second, (armed, status, landed_state, *speeds) in enumerate(seconds):
-        heard = [trace.heartbeats([0], *vehicle, 128 * armed, status)]
-        heard += [trace.evidence(trace.EvidenceKind.LANDED_STATE, [0], landed_state)]
-        heard += [trace.speeds([0], *speeds)] if speeds else []
-        for _, *evidence in np.concatenate(heard).tolist():
-            detector.hear(state, (start_ms + 1000 * second) % 2**30, *evidence)
-        result += "^" if state[detector.AIRBORNE] else "_"
-    return result
-
-
-def plane(*speeds, status=ACTIVE):
-    return [(1, status, 0, speed, speed) for speed in speeds]
-
-
-CASES = {
-    "a hover needs no speed": (COPTER, [(1, s, 0, 0, 0) for s in (3, 4, 4, 3)], "_^^_"),
-    "a failsafe in the air": (COPTER, [(1, s, 0, 0, 0) for s in (4, 5, 5, 5, 3)], "^^^^_"),
-    "a failsafe on the ground": (COPTER, [(1, s, 0, 0, 0) for s in (3, 5, 5)], "___"),
-    "disarming ends a failsafe": (COPTER, [(1, 4, 0), (1, 5, 0), (0, 5, 0)], "^^_"),
-    "active while disarmed": (COPTER, [(0, ACTIVE, 0)], "_"),
-    "armed is not airborne": (PX4, [(1, ACTIVE, 0, 0, 0)] * 8, "________"),
-    "PX4's land detector": (PX4, [(1, ACTIVE, s, 0, 0) for s in (1, 3, 2, 4, 1)], "_^^^_"),
-    "speed when nothing else": (PX4, plane(0, 9, 0, 0, 0), "_^^^_"),
-    "a plane that taxis": (PLANE, plane(0, 2, 4, 2), "____"),
-    "a plane that flies": (PLANE, plane(0, 12, 20, 4, 1, 1, 1), "_^^^^^_"),
-    "a plane in a headwind": (PLANE, [(1, ACTIVE, 0, 18, 0)] * 4, "^^^^"),
-    "a plane in a car": (PLANE, plane(20, 20, status=STANDBY), "__"),
-    "a plane's flicker": (PLANE, plane(20) + plane(20, status=STANDBY) + plane(20), "^^^"),
-    "wind on the pitot": (PLANE, [*plane(20), (1, STANDBY, 0, 8, 0)], "^_"),
-    "a plane with no speed": (PLANE, [(1, ACTIVE, 0)] * 8, "______^^"),
-    "an airspeed of NaN": (PLANE, [(1, ACTIVE, 0, NAN, v) for v in (9, 0, 0, 0)], "^^^_"),
+# Each step lasts 10 s, and is a heartbeat's (armed, system status), with any speed.
+HEARTBEATS = {
+    "a hover needs no speed": (COPTER, [(1, 3), (1, 4), (1, 4), (1, 3)], "_^^_"),
+    "a failsafe in the air": (COPTER, [(1, 4), (1, 5), (1, 5), (1, 3)], "^^^_"),
+    "a failsafe on the ground": (COPTER, [(1, 3), (1, 5), (1, 5)], "___"),
+    "disarming ends a failsafe": (COPTER, [(1, 4), (1, 5), (0, 5)], "^^_"),
+    "active while disarmed": (COPTER, [(0, ACTIVE)], "_"),
+    "armed is not airborne": (PX4, [(1, ACTIVE, 0)] * 2, "__"),
+    "a plane that taxis": (PLANE, [(1, ACTIVE, v) for v in (0, 2, 4, 2)], "____"),
+    "a plane that flies": (PLANE, [(1, 3, 0), (1, 4, 12), (1, 4, 20), (1, 3, 0)], "_^^_"),
+    "a plane in a car": (PLANE, [(1, STANDBY, 20)] * 2, "__"),
+    "a plane's flicker": (PLANE, [(1, 4, 20), (1, 3, 20), (1, 4, 20)], "^^^"),
+    "a plane with no speed": (PLANE, [(1, STANDBY), (1, ACTIVE), (1, STANDBY)], "_^_"),
 }
 
 
-@pytest.mark.parametrize("start_ms", [0, 2**30 - 1500])
-@pytest.mark.parametrize("case", CASES)
-def test_detector(case, start_ms):
-    vehicle, seconds, expected = CASES[case]
-    assert airborne(vehicle, seconds, start_ms=start_ms) == expected
+def airborne(vehicle, steps, **tables):
+    """Say for the middle of each step whether it is in a flight. There is no height."""
+    index, heard = np.arange(100 * len(steps)), []
+    for at, (armed, status, *speed) in enumerate(steps):
+        rows = index[100 * at :][:100:5]
+        heard.append(trace.heartbeats(rows, *vehicle, 128 * armed, status))
+        heard += [trace.speeds(rows, each, each) for each in speed]
+    is_active = np.repeat([status != STANDBY for _, status, *_ in steps], 100)
+    loads = 1 + 0.1 * np.sin(index / 2) * is_active
+    found = spans(counted(Trace("", [trace.chunk(index, 100_000 * index, loads, heard)]), **tables))
+    middles = range(5, 10 * len(steps), 10)
+    return "".join("^" if any(a < at < b for a, b in found) else "_" for at in middles)
 
 
-def test_a_takeoff_speed_of_zero_trusts_a_quadplane():
-    assert airborne(PLANE, plane(0, 0, 0, 0), takeoff_speed=0) == "^^^^"
+@pytest.mark.parametrize("case", HEARTBEATS)
+def test_heartbeats_and_speeds_with_no_height(case):
+    vehicle, steps, expected = HEARTBEATS[case]
+    assert airborne(vehicle, steps) == expected
+
+
+def test_a_takeoff_speed_of_zero_trusts_a_planes_flag():
+    steps = [(1, STANDBY, 0), (1, ACTIVE, 0), (1, STANDBY, 0)]
+    assert airborne(PLANE, steps) == "___"
+    assert airborne(PLANE, steps, flight={"takeoff_speed": 0}) == "_^_"

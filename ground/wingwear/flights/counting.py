@@ -57,9 +57,9 @@ def count_log(log: Log, request: Request) -> LogCount:
     if not flights:
         if request.whole or not trace.has_flight_state:
             raise _no_numbers(trace)
-        trace.notes.append(
-            (Kind.NO_FLIGHT, "no flight was found; `whole=True` counts every sample")
-        )
+        if all(kind is not Kind.NO_FLIGHT for kind, _ in trace.notes):
+            message = "no flight was found; `whole=True` counts every sample"
+            trace.notes.append((Kind.NO_FLIGHT, message))
     return LogCount(flights, warnings_about(trace.source, trace.notes), trace, channel)
 
 

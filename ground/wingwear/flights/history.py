@@ -85,6 +85,8 @@ class History:
     after: Block
     other_imu: bytes  # another accelerometer's counts beside the first samples, if there was one
     readings: dict[str, Block]  # tenths of the unit, and ms after the take-off
+    contact: int  # how many of the airborne samples came before it
+    faults: int  # that the reader found in those samples, as the bits of a tally's
 
     def load(self) -> "History":
         return self
@@ -102,6 +104,7 @@ class History:
 
     def to_bytes(self) -> bytes:
         head = [VERSION, self.channel, self.decimals, self.extent, list(self.readings)]
+        head += [self.contact, self.faults]
         samples = (block.smaller() for block in (self.before, self.after, *self.airborne))
         pieces = [zlib.compress(json.dumps(head).encode()), self.other_imu]
         pieces += [column for block in (*self.readings.values(), *samples) for column in block]
@@ -118,12 +121,22 @@ class History:
             end = at + 4 + struct.unpack_from("<I", data, at)[0]
             pieces.append(data[at + 4 : end])
             at = end
-        _, channel, decimals, (lowest, highest), names = json.loads(zlib.decompress(pieces[0]))
+        head = json.loads(zlib.decompress(pieces[0]))
+        _, channel, decimals, (lowest, highest), names, contact, faults = head
         blocks = list(map(Block, pieces[2::2], pieces[3::2]))
         before, after, *airborne = blocks[len(names) :]
         readings = dict(zip(names, blocks, strict=False))
         return cls(
-            channel, decimals, (lowest, highest), airborne, before, after, pieces[1], readings
+            channel=channel,
+            decimals=decimals,
+            extent=(lowest, highest),
+            airborne=airborne,
+            before=before,
+            after=after,
+            other_imu=pieces[1],
+            readings=readings,
+            contact=contact,
+            faults=faults,
         )
 
 

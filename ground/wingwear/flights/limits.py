@@ -6,6 +6,9 @@ from typing import NamedTuple
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.logs.trace import LOAD_FACTOR
+from wingwear_spec.record import CRASHED
+
+_VIOLENT_G = 8
 
 
 class Limit(NamedTuple):
@@ -56,12 +59,17 @@ class LimitsOf:
         return self._known[key]
 
     def passed(self, flight: Flight) -> Iterator[str]:
-        """Describe each limit that the flight passed."""
+        """Describe each limit that the flight passed. A crash passes them all."""
+        if flight.has(CRASHED):
+            impact = max(flight.header.touchdown, -flight.header.touchdown_lowest) / 1000
+            yield "it crashed" + (f", with an impact of {impact:g} g" if impact else "")
         for name, record in flight.channels.items():
             lower, upper, touchdown = self.channel(name, record)
             if record.max > upper.load:
                 yield f"{name} reached {record.max:g} {record.unit}, past {upper}"
             if record.min < lower.load:
                 yield f"{name} reached {record.min:g} {record.unit}, past {lower}"
-            if name == LOAD_FACTOR and (flight.touchdown_g or 0) > touchdown.load:
-                yield f"the touchdown reached {flight.touchdown_g:g} g, past {touchdown}"
+            landed_g = 0 if flight.has(CRASHED) else flight.touchdown_g or 0
+            if name == LOAD_FACTOR and landed_g > touchdown.load:
+                perhaps = "; so hard a landing may be a crash" * (landed_g >= _VIOLENT_G)
+                yield f"the touchdown reached {landed_g:g} g, past {touchdown}{perhaps}"

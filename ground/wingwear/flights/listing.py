@@ -19,6 +19,8 @@ _MARKS = {
     record.RESUMED: "resumed",
     record.REPLAYED: "replayed",
     record.TOTAL: "folded",
+    record.CRASHED: "crashed",
+    record.TOUCH_AND_GO: "touch-and-go",
 }
 
 
@@ -29,6 +31,7 @@ def total(flights: Sequence[Flight]) -> str:
 
 def flight_json(flight: Flight) -> dict[str, Any]:
     header = flight.header
+    has_lowest = header.touchdown and header.version > 1
     return {
         "id": flight.id,
         "source": flight.source,
@@ -41,6 +44,10 @@ def flight_json(flight: Flight) -> dict[str, Any]:
         "cut_short": flight.has(record.CUT_SHORT),
         "replayed": flight.has(record.REPLAYED),
         "touchdown": flight.touchdown_g,
+        "touchdown_lowest": header.touchdown_lowest / 1000 if has_lowest else None,
+        "crashed": flight.has(record.CRASHED),
+        "touch_and_go": flight.has(record.TOUCH_AND_GO),
+        "overruled_seconds": header.overruled_ms / 1000,
         "lost_frames": header.lost_frames,
         "channels": {name: _channel_json(channel) for name, channel in flight.channels.items()},
     }

@@ -4,6 +4,7 @@ It shares the conditioning with the monitor, but works on whole arrays.
 """
 
 import copy
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -14,7 +15,9 @@ from wingwear.flights.clock import steps_of
 from wingwear.flights.flight import Flight, pack_closed
 from wingwear.flights.grouping import Grouper
 from wingwear.flights.history import History
+from wingwear.flights.saturation import flat_tops
 from wingwear.jit import kernel
+from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.rainflow.counter import Counter
 from wingwear.rainflow.scale import Scale
 from wingwear_spec import conditioning, record
@@ -37,6 +40,9 @@ def count_history(history: History, header: Header, channel: Channel, source: st
         grouper.feed(values, times_ms)
     if not (tally := conditioning.tally(meter.state, channel)).samples:
         return None
+    tally.faults = history.faults
+    if meter.flat_tops & {tally.lowest, tally.highest}:
+        tally.faults |= record.SATURATED
     cycles = counter.cycles()
     tally.clipped, tally.residue = cycles.clipped, bytes(cycles.residue)
     tally.closed_cycles = pack_closed(cycles)
@@ -57,18 +63,25 @@ class Meter:
         self.state = _new_state(channel)
         self.held = np.empty((0, 2), np.int64)
         self._history, self._decimals = history, channel.decimals
-        self._hold_us = 1000 * header.hold_ms if header.flags & record.LANDED else 0
+        self.flat_tops: set[int] = set()  # the counts at which the sensor may have saturated
+        holds = bool(header.flags & record.LANDED and header.hold_ms)
+        self._hold_us = header.least_touchdown_us() if holds else 0
+        self._contact = history.contact if holds else sys.maxsize
         lowest, highest = self._in_own_counts(np.array(history.extent)).tolist()
         self.extent = lowest, highest
 
     def conditioned(self) -> Iterator[tuple[Integers, Integers]]:
         """Yield biased counts, and their times in ms after the take-off."""
+        counted = 0
         for block in self._history.blocks():
             block[:, 0] = self._in_own_counts(block[:, 0])
             pairs = np.concatenate([self.held, block])
             elapsed = np.cumsum(pairs[:, 1])
-            old_enough = np.searchsorted(elapsed, elapsed[-1] - self._hold_us, side="right")
-            self.held = pairs[old_enough:]
+            old_enough = int(np.searchsorted(elapsed, elapsed[-1] - self._hold_us, side="right"))
+            old_enough = min(old_enough, self._contact - counted)
+            self.held, counted = pairs[old_enough:], counted + old_enough
+            if self._history.channel == LOAD_FACTOR:
+                self.flat_tops |= flat_tops(pairs[:old_enough, 0] - BIAS)
             yield _conditioned(self.state, pairs[:old_enough])
 
     def loads(self, most: float = np.inf) -> tuple[Floats, Floats]:

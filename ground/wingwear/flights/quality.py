@@ -16,6 +16,7 @@ from wingwear_spec import fine, record
 LOW_RATE_HZ = 5
 VIBRATION_HZ = 4  # cycles a second; manoeuvres and gusts stay well below this
 
+_LEAST_OVERRULED_SECONDS = 0.05
 _FASTEST_FLIGHT_LOAD_HZ = 1.8
 _NOISE_MILLI_G = 64  # a cycle with a smaller range than this may be the sensor's own noise
 _NOISE_KEY = fine.cell_of(0, _NOISE_MILLI_G, 1, fine.MEAN_BITS)[0]
@@ -43,6 +44,8 @@ _FAULTS = {
     record.SILENT: "its sensor was silent for a time, so cycles are missing",
     record.SATURATED: "its sensor saturated, so peaks are too low",
     record.NOT_ZEROED: "its sensor was not zeroed on the ground, so mean loads are wrong",
+    record.DISPUTED: "two accelerometers disagree, and one is wrong; `imu=` picks the other",
+    record.UNHEALTHY: "the autopilot found its accelerometer unhealthy, and no other could be used",
 }
 
 
@@ -70,16 +73,22 @@ def stuck_seconds(channel: ChannelRecord) -> float:
 
 def flight_notes(flight: Flight, limits: LimitsOf | None = None) -> Iterator[Note]:
     yield from (note for flag, note in _FLAGS.items() if flight.header.flags & flag)
+    if flight.has(record.CRASHED):
+        yield Kind.CRASH, "it ended in a crash. Inspect the airframe before it flies again"
     if not flight.has(record.LANDED | record.WHOLE | record.CUT_SHORT | record.TOTAL):
         message = "it ends before a landing was seen, so any touchdown or crash is in the count"
         yield Kind.NO_LANDING, message
+    if (overruled := flight.header.overruled_ms / 1000) >= _LEAST_OVERRULED_SECONDS:
+        message = f"the autopilot said that it had landed for {overruled:.1f} s, and was overruled"
+        yield Kind.OVERRULED, message
     if lost := flight.header.lost_frames:
         yield Kind.LOST_FRAMES, f"{text.plural(lost, 'frame')} from the autopilot did not arrive"
     for name, channel in flight.channels.items():
         for kind, message in _channel_notes(channel, flight.seconds):
             yield kind, f"{name} {message}"
     if limits:
-        yield from ((Kind.LIMIT_PASSED, reason) for reason in limits.passed(flight))
+        for reason in limits.passed(flight):
+            yield Kind.LIMIT_PASSED, reason
 
 
 def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
@@ -87,6 +96,11 @@ def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
     for fault, message in _FAULTS.items():
         if tally.faults & fault:
             yield Kind.SENSOR_FAULT, f"is in doubt: {message}"
+    if tally.faults & record.REPLACED:
+        message = (
+            "is in part from another accelerometer, since the first froze, saturated or failed"
+        )
+        yield Kind.SPARE_IMU, message
     if tally.stuck_ms and not tally.faults & record.STUCK and stuck_seconds(channel):
         yield (
             Kind.SENSOR_FAULT,

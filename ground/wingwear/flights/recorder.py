@@ -1,47 +1,32 @@
 """Finds the flights in a trace, with the monitor's own detector, and keeps the history of each."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from wingwear.arrays import Flags, Integers
+from wingwear import text
+from wingwear.arrays import Integers
 from wingwear.flights.clock import Dates, steps_of
+from wingwear.flights.detection import Detection, Event
 from wingwear.flights.flight import Flight
-from wingwear.flights.history import Block, History, pack
 from wingwear.flights.meter import biased_counts, count_history
-from wingwear.jit import kernel
+from wingwear.flights.takes import BLOCK, MARGIN_US, NO_PAIRS, Samples, Take
+from wingwear.logs import trace as traces
 from wingwear.logs.trace import LOAD_FACTOR, Chunk, Evidence, EvidenceKind, Trace
-from wingwear.warning import Kind
-from wingwear_spec import detector, record
+from wingwear.warning import Kind, Note
+from wingwear_spec import detector, evidence, record
 from wingwear_spec.clock import JUMP
-from wingwear_spec.conditioning import MISSING
+from wingwear_spec.conditioning import BIAS
 from wingwear_spec.record import Channel, Header
 from wingwear_spec.settings import Settings
 
-_MARGIN_US = 10_000_000  # of the time on the ground that is kept before and after a flight
-_BLOCK = 1 << 18  # samples that are compressed together
-_OTHER_IMU_SAMPLES = 30_000
 _READING_MS = 500  # between the airspeeds, and the heights, that are kept
 _READINGS = {"airspeed": EvidenceKind.AIRSPEED, "height": EvidenceKind.HEIGHT}
-_NO_PAIRS = np.zeros((0, 2), np.int64)
-
-_hear = kernel(detector.hear)
-
-
-@kernel
-def _hear_all(state: Integers, now_ms: Integers, evidence: Evidence) -> tuple[Flags, bool]:
-    """Tell which evidence is a take-off or a landing, and whether the autopilot was overruled."""
-    changes = np.zeros(len(evidence), np.bool_)
-    overruled = False
-    for at in range(len(evidence)):
-        row, before = evidence[at], state[detector.AIRBORNE]
-        _hear(state, now_ms[at], row["kind"], row["first"], row["second"])
-        airborne = state[detector.AIRBORNE]
-        changes[at] = airborne != before
-        overruled |= state[detector.REPORT] == detector.IN_AIR and airborne == 0
-    return changes, overruled
+_NOTHING = traces.chunk(NO_PAIRS[:, 0], NO_PAIRS[:, 0], np.zeros(0), [])
+_LEAST_TAXI_SECONDS = 5  # that are worth a note
+_UPRIGHT_MILLI_G = 900  # a sensor that rests below this is tilted by more than 25 degrees
 
 
 def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bool) -> list[Flight]:
@@ -54,110 +39,40 @@ def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bo
     return recorder.finish()
 
 
-class _Take:
-    """The samples of one flight as they come, with a margin of the ground on either side."""
-
-    def __init__(self, before: Integers) -> None:
-        self.header = Header()
-        self.run = -1  # how many times the clock had jumped at the first sample
-        self.first = 0  # that sample's index in the trace,
-        self.began_us = self.ended_us = (
-            0  # and the times of it and the last, on a clock with no jumps
-        )
-        self.after = _NO_PAIRS
-        self._before = before
-        self._blocks: list[Block] = []
-        self._waiting: list[Integers] = []
-        self._other_imu = np.zeros(0, np.int64)
-        self._samples = 0
-        self._extent = JUMP, 0
-
-    def feed(self, pairs: Integers, other_imu: Integers | None) -> None:
-        if other_imu is not None and len(self._other_imu) == self._samples:
-            wanted = other_imu[: _OTHER_IMU_SAMPLES - self._samples]
-            self._other_imu = np.concatenate([self._other_imu, wanted])
-        self._samples += len(pairs)
-        lowest = pairs[:, 0].min(where=pairs[:, 0] != MISSING, initial=self._extent[0])
-        self._extent = int(lowest), int(pairs[:, 0].max(initial=self._extent[1]))
-        self._waiting.append(pairs)
-        if sum(map(len, self._waiting)) >= _BLOCK:
-            self.compress()
-
-    def compress(self) -> None:
-        pairs, self._waiting = np.concatenate([_NO_PAIRS, *self._waiting]), []
-        self._blocks += [Block.of(pairs[at : at + _BLOCK]) for at in range(0, len(pairs), _BLOCK)]
-
-    def history(self, channel: Channel, readings: dict[str, Integers]) -> History:
-        """`readings` has rows of values and times in microseconds, for the whole trace."""
-        ours = {}
-        for name, rows in readings.items():
-            span = self.began_us - _MARGIN_US, self.ended_us + _MARGIN_US
-            values, time_us = rows[slice(*np.searchsorted(rows[:, 1], span))].T
-            if len(values):
-                ours[name] = Block.of(np.column_stack([values, (time_us - self.began_us) // 1000]))
-        return History(
-            channel=channel.name,
-            decimals=channel.decimals,
-            extent=self._extent if self._extent[1] else (1, 1),
-            airborne=self._blocks,
-            before=Block.of(self._before),
-            after=Block.of(self.after),
-            other_imu=pack(self._other_imu),
-            readings=ours,
-        )
-
-
 class _Recorder:
     def __init__(self, trace: Trace, channel: Channel, settings: Settings, whole: bool) -> None:
         self._trace = trace
         self._channel = channel
         self._settings = settings
-        self._whole = whole
-        self._detector = np.zeros(detector.STATE_WORDS, np.int64)
-        detector.reset(self._detector, settings.takeoff_speed)
-        _hear(self._detector, 0, detector.HEARTBEAT, 256 * trace.vehicle_type + trace.autopilot, 0)
-        self._open = _Take(_NO_PAIRS) if whole else None
-        self._closed: list[_Take] = []
-        self._ground = _NO_PAIRS  # the latest samples since the last landing
-        self._readings: dict[str, list[Integers]] = {name: [_NO_PAIRS] for name in _READINGS}
+        self._detection = None if whole else Detection(trace, settings.takeoff_speed)
+        self._open = Take(NO_PAIRS) if whole else None
+        self._closed: list[Take] = []
+        self._ground = NO_PAIRS  # the latest samples since the last landing
+        self._readings: dict[str, list[Integers]] = {name: [NO_PAIRS] for name in _READINGS}
         self._digest = hashlib.sha256()
         self._last_time_us: int | None = None
-        self._now_us = self._run = self._samples = 0
+        self._elapsed_us = self._run = 0
         self._dates = Dates()
-        self._overruled = False
+        self._decided = 0  # samples that have gone to a flight or to the ground,
+        self._undecided = self._samples_of(_NOTHING)  # and those that may still go to either
 
-    def feed(self, chunk: Chunk) -> None:
-        steps = steps_of(chunk.time_us, self._last_time_us)
-        pairs = np.column_stack([biased_counts(chunk.values, self._channel.decimals), steps])
-        other_imu = None if chunk.other_imu is None else biased_counts(chunk.other_imu, 3)
-        self._digest.update(pairs[:, 0].astype("<i4").data)
-
-        # The vehicle's clock and its jumps, before the first sample and after each.
-        jumped = steps == JUMP
-        now_us = np.cumsum(np.concatenate([[self._now_us], np.where(jumped, 0, steps)]))
-        runs = np.cumsum(np.concatenate([[self._run], jumped]))
-        self._dates.hear(chunk, self._last_time_us, runs)
-        self._keep_readings(chunk.evidence, now_us)
-
-        changes = self._changes(chunk, now_us)
-        for at, (start, stop) in enumerate(pairwise([0, *changes, len(pairs)])):
-            if at:
-                self._take_off_or_land()
-            if start < stop and (take := self._open):
-                if take.run < 0:
-                    take.run, take.first = int(runs[start + 1]), self._samples + start
-                    take.began_us = int(now_us[start + 1])
-                    take.header.clock_ms = int(chunk.time_us[start]) // 1000
-                take.feed(pairs[start:stop], None if other_imu is None else other_imu[start:stop])
-                take.ended_us = int(now_us[stop])
-            elif start < stop:
-                self._keep_ground(pairs[start:stop], now_us[start + 1 : stop + 1])
-        self._now_us, self._run = int(now_us[-1]), int(runs[-1])
-        self._samples += len(pairs)
-        if len(pairs):
-            self._last_time_us = int(chunk.time_us[-1])
+    def feed(self, chunk: Chunk, is_last: bool = False) -> None:
+        samples = self._undecided.followed_by(self._samples_of(chunk))
+        start, stop = 0, len(samples.pairs)
+        if self._detection:
+            new = len(self._undecided.pairs)
+            for event in self._detection.events(samples.pairs, new, chunk.evidence, is_last):
+                self._keep(samples.part(start, event.sample))
+                self._take_off_or_land(event)
+                start = event.sample
+            stop = stop if is_last else max(stop - self._detection.undecided, start)
+        self._keep(samples.part(start, stop))
+        self._undecided = samples.part(stop)
 
     def finish(self) -> list[Flight]:
+        self.feed(_NOTHING, is_last=True)
+        if self._open and self._detection:
+            self._open.header.overruled_ms = self._detection.overruled_ms
         self._close()
         boot_utc_ms = self._dates.finish(self._run)
         readings = {name: np.concatenate(rows) for name, rows in self._readings.items()}
@@ -168,59 +83,112 @@ class _Recorder:
             history = take.history(self._channel, readings)
             if flight := count_history(history, header, self._channel, self._trace.source):
                 flights.append(replace(flight, first_sample=take.first))
-        if self._overruled and not flights:
-            message = (
-                "the autopilot reported flying, but never at the take-off speed. If it did fly, "
-                "lower takeoff_speed in the aircraft file's [flight] table"
-            )
-            self._trace.notes.append((Kind.NO_FLIGHT, message))
+        self._trace.notes.extend([*self._notes_on_taxiing(bool(flights)), *self._notes_on_tilt()])
         return flights
 
+    def _samples_of(self, chunk: Chunk) -> Samples:
+        """Also note what a chunk says of the date, the airspeed and the height."""
+        steps = steps_of(chunk.time_us, self._last_time_us)
+        counts = biased_counts(chunk.values, self._channel.decimals)
+        first = counts if chunk.first_values is None else biased_counts(chunk.first_values, 3)
+        self._digest.update(first.astype("<i4").data)
+
+        # The vehicle's clock and its jumps, before the first sample and after each.
+        jumped = steps == JUMP
+        elapsed_us = np.cumsum(np.concatenate([[self._elapsed_us], np.where(jumped, 0, steps)]))
+        runs = np.cumsum(np.concatenate([[self._run], jumped]))
+        self._dates.hear(chunk, self._last_time_us, runs)
+        self._keep_readings(chunk.evidence, elapsed_us)
+        self._elapsed_us, self._run = int(elapsed_us[-1]), int(runs[-1])
+        if len(steps):
+            self._last_time_us = int(chunk.time_us[-1])
+        other_imu = chunk.other_imu
+        return Samples(
+            pairs=np.column_stack([counts, steps]),
+            time_us=chunk.time_us,
+            elapsed_us=elapsed_us[1:],
+            runs=runs[1:],
+            other_imu=np.zeros_like(counts) if other_imu is None else biased_counts(other_imu, 3),
+            faults=np.zeros(len(counts), np.uint8) if chunk.faults is None else chunk.faults,
+        )
+
     def _header(self, header: Header, number: int) -> Header:
-        header.flags |= record.FROM_LOG | (record.WHOLE if self._whole else 0)
+        header.flags |= record.FROM_LOG | (0 if self._detection else record.WHOLE)
         header.origin, header.number = self._digest.hexdigest()[:16], number
         header.aircraft, header.system_id = self._settings.aircraft, self._trace.system_id
         header.imu = self._trace.imu
-        if self._channel.name == LOAD_FACTOR and not self._whole:
+        if self._channel.name == LOAD_FACTOR and self._detection:
             header.hold_ms = self._settings.touchdown_ms
         return header
 
-    def _changes(self, chunk: Chunk, now_us: Integers) -> list[int]:
-        """Let the detector hear the evidence. Returns where each take-off or landing is."""
-        if self._whole:
-            return []
-        evidence = chunk.evidence[chunk.evidence["kind"] < EvidenceKind.BOOT_UTC]
-        now_ms = now_us[evidence["after"]] // 1000 & JUMP
-        changes, overruled = _hear_all(self._detector, now_ms, evidence)
-        self._overruled |= overruled
-        return list(map(int, evidence["after"][changes]))
-
-    def _take_off_or_land(self) -> None:
-        if self._open:
-            self._open.header.flags |= record.LANDED
-            self._open.header.contacts = 1
+    def _take_off_or_land(self, event: Event) -> None:
+        if event.what & detector.LANDING and (take := self._open):
+            take.header.flags |= event.flags
+            take.header.contacts, take.header.overruled_ms = 1, event.overruled_ms
+            take.ground_samples = event.ground_samples
             self._close()
-        else:
-            self._open, self._ground = _Take(self._ground), _NO_PAIRS
+        if event.what & detector.TAKEOFF:
+            self._open, self._ground = Take(self._ground), NO_PAIRS
 
     def _close(self) -> None:
-        if self._open and self._open.run >= 0:
+        if self._open and self._open.samples:
             self._open.compress()
             self._closed.append(self._open)
         self._open = None
 
-    def _keep_ground(self, pairs: Integers, now_us: Integers) -> None:
+    def _keep(self, samples: Samples) -> None:
+        if len(samples.pairs) and self._open:
+            self._open.feed(samples, self._decided)
+        elif len(samples.pairs):
+            self._keep_ground(samples)
+        self._decided += len(samples.pairs)
+
+    def _keep_ground(self, samples: Samples) -> None:
         if self._closed:
             last = self._closed[-1]
-            soon = pairs[: np.searchsorted(now_us, last.ended_us + _MARGIN_US)]
-            last.after = np.concatenate([last.after, soon])[:_BLOCK]
-        ground = np.concatenate([self._ground, pairs])[-_BLOCK:]
+            soon = np.searchsorted(samples.elapsed_us, last.ended_us + MARGIN_US)
+            last.after = np.concatenate([last.after, samples.pairs[:soon]])[:BLOCK]
+        ground = np.concatenate([self._ground, samples.pairs])[-BLOCK:]
         elapsed = np.cumsum(ground[:, 1])
-        self._ground = ground[np.searchsorted(elapsed, elapsed[-1] - _MARGIN_US) :]
+        self._ground = ground[np.searchsorted(elapsed, elapsed[-1] - MARGIN_US) :]
 
-    def _keep_readings(self, evidence: Evidence, now_us: Integers) -> None:
+    def _keep_readings(self, heard: Evidence, elapsed_us: Integers) -> None:
         for name, kind in _READINGS.items():
-            rows = evidence[evidence["kind"] == kind]
-            time_us = now_us[rows["after"]]
+            rows = heard[heard["kind"] == kind]
+            time_us = elapsed_us[rows["after"]]
             is_due = np.diff(time_us // (1000 * _READING_MS), prepend=-1) > 0
             self._readings[name].append(np.column_stack([rows["first"], time_us])[is_due])
+
+    def _notes_on_taxiing(self, has_flights: bool) -> Iterator[Note]:
+        if not self._detection:
+            return
+        seconds = self._detection.taxi_seconds
+        said = f"the autopilot said that it flew for {text.duration(seconds)}"
+        if evidence.is_surface_vehicle(self._trace.vehicle_type):
+            yield Kind.NO_FLIGHT, "it is the log of a rover or a boat, so it has no flight"
+        elif seconds >= _LEAST_TAXI_SECONDS and has_flights:
+            yield Kind.TAXIED, f"{said} in which it was on the ground, and was overruled"
+        elif seconds >= _LEAST_TAXI_SECONDS:
+            message = (
+                f"{said}, and was overruled, since it was disarmed or neither climbed nor reached "
+                "its take-off speed. If it did fly, lower takeoff_speed in the aircraft file's "
+                "[flight] table, or count every sample with `whole=True`"
+            )
+            yield Kind.NO_FLIGHT, message
+
+    def _notes_on_tilt(self) -> Iterator[Note]:
+        """An aircraft may rest at any angle, so its flight must show the tilt too."""
+        trace = self._trace
+        stands_on_its_tail = evidence.wing_axis(trace.vehicle_type, trace.autopilot) != "z"
+        if not trace.autopilot or trace.name != LOAD_FACTOR or stands_on_its_tail:
+            return
+        for take in self._closed:
+            rest = np.median(take.before[:, 0]) - BIAS if len(take.before) else _UPRIGHT_MILLI_G
+            if rest < _UPRIGHT_MILLI_G and take.usual_count() - BIAS < _UPRIGHT_MILLI_G:
+                message = (
+                    f"nz reads {rest / 1000:.2f} g at rest, and too little in flight, so the "
+                    "accelerometer is tilted or its axis is not the wing's. Name the right axis in "
+                    "the aircraft file's [channels.nz], and set the autopilot's orientation"
+                )
+                yield Kind.TILTED, message
+                return

@@ -32,6 +32,7 @@ class Request:
         told |= {name: float(told[name]) for name in ("offset", "rate") if name in told}
         told["imu"] = int(told.get("imu") or aircraft.settings.imu)
         told["system_id"] = int(told.get("system_id") or aircraft.settings.system_id)
+        told["axis"] = aircraft.settings.axis or None
         asked = (name for name, value in given.items() if value != _DEFAULTS.get(name, ""))
         return cls(
             aircraft=aircraft,

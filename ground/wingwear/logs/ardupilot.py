@@ -3,54 +3,34 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wingwear.arrays import Floats, Integers, as_floats
+from wingwear import text
+from wingwear.arrays import Flags
 from wingwear.errors import InputError
-from wingwear.logs import trace
+from wingwear.logs import ardupilot_evidence, trace
+from wingwear.logs.accelerometers import Axis, Failover, Spare
+from wingwear.logs.ardupilot_messages import (
+    Batch,
+    Samples,
+    instances,
+    is_instance,
+    rows_with,
+    samples_of,
+    times_us,
+)
 from wingwear.logs.log import Log, LogFile, RateMeter, SignalInfo
-from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
+from wingwear.logs.trace import Chunk, Trace
 from wingwear.tables import names
 from wingwear.warning import Note
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
-_FIXED_WING, _QUADROTOR = 1, 2  # MAV_TYPE
-_EVENTS = {11: detector.ON_GROUND, 18: detector.ON_GROUND, 28: detector.IN_AIR}  # EV.Id
 _NOT_SIGNALS = {"FMTU", "UNIT", "MULT", "PARM"}
-_GPS_EPOCH_MS = 315_964_800_000
-_WEEK_MS = 604_800_000
-_LEAP_WEEKS = [1695, 1852, 1930]  # the GPS weeks from which it leads UTC by 16, 17 and 18 s
+_ACCELERATIONS = "IMU", "ACC"  # the messages that hold them, best first
 
 
-class Rows(Protocol):
-    """The messages of one type in a batch."""
-
-    @property
-    def positions(self) -> Integers: ...
-
-    @property
-    def fields(self) -> dict[str, bool]:
-        """Return the name of each field, and whether it is a number."""
-
-    def __getitem__(self, field: str) -> NDArray[Any]: ...
-
-
-class Batch(Protocol):
-    """Many messages of a log, in the order of the file."""
-
-    @property
-    def messages(self) -> list[str]: ...
-
-    def rows(self, message: str) -> Rows | None: ...
-
-    def layout(self, kind: int) -> tuple[str, dict[str, str]]:
-        """Return the name of a type of message, and each field's format character."""
-
-
-Samples = tuple[Integers, Integers, Floats]  # positions, times in microseconds, values
 Sampler = Callable[[Batch], Samples]
 Batches = Callable[[list[Note]], Iterator[Batch]]  # reads the log through, noting damage
 
@@ -78,40 +58,98 @@ class DataFlash(Log):
     def column(self, name: str) -> Trace:
         units = {signal.name: signal.unit for signal in self._signals}
         name = names.find(self.source, name, units)
-        return self._trace(partial(_samples, name=name), name, units[name])
+        return self._trace(partial(samples_of, name=name), name, units[name])
 
     def load_factor(self) -> Trace:
-        self.applied.add("imu")
-        imu = self.selection.imu
-        if not self._has(partial(_accelerations, imu=imu, axis="Z")):
-            raise InputError(
-                f"{self.source}: it holds no acceleration: looked for AccZ of accelerometer {imu} "
-                "in IMU messages. Set the IMU bit (128) of LOG_BITMASK, and fly again."
-            )
-        other = partial(_load_factors, imu=self.selection.other_imu)
-        return self._trace(partial(_load_factors, imu=imu), trace.LOAD_FACTOR, "g", other)
+        self.applied |= {"imu", "axis"}
+        message, axis = self._acceleration_message, Axis.named(self.selection.axis or "z")
+        if not message:
+            raise self._no_acceleration()
+        field, failover = f"Acc{axis.letter.upper()}", Failover()
+
+        def load_factors(batch: Batch, imu: int) -> Samples:
+            positions, time_us, acceleration = _imu_samples(batch, message, imu, field)
+            return positions, time_us, axis.sign * trace.load_factor(acceleration)
+
+        def is_unhealthy(batch: Batch, imu: int) -> Flags | None:
+            health = _imu_samples(batch, message, imu, "AH")[2]
+            return health == 0 if len(health) else None
+
+        def checked(batch: Batch, chunk: Chunk) -> Chunk:
+            positions, _, spare = load_factors(batch, self.selection.other_imu)
+            if (unhealthy := is_unhealthy(batch, self.selection.other_imu)) is not None:
+                spare[unhealthy] = np.nan
+            unhealthy = is_unhealthy(batch, self.selection.imu)
+            return failover.checked(chunk, Spare(positions, spare), unhealthy)
+
+        samples = partial(load_factors, imu=self.selection.imu)
+        return self._trace(samples, trace.LOAD_FACTOR, "g", checked)
 
     def accelerometer(self) -> dict[str, Trace]:
         self.applied.add("imu")
-        axes = {axis: partial(_accelerations, imu=self.selection.imu, axis=axis) for axis in "XYZ"}
+        chosen = partial(_imu_samples, message=self._acceleration_message, imu=self.selection.imu)
+        axes = {axis: partial(chosen, field=f"Acc{axis}") for axis in "XYZ"}
         if not all(map(self._has, axes.values())):
             return {}
         return {
             axis.lower(): self._trace(each, f"Acc{axis}", "m/s2") for axis, each in axes.items()
         }
 
+    @cached_property
+    def _acceleration_message(self) -> str:
+        """The message that holds the chosen accelerometer. It is empty if none does."""
+        chosen = partial(_imu_samples, imu=self.selection.imu, field="AccZ")
+        return next((m for m in _ACCELERATIONS if self._has(partial(chosen, message=m))), "")
+
+    def _no_acceleration(self) -> InputError:
+        """Say what the log has in the place of the chosen accelerometer."""
+        messages = {message for batch in self._batches([]) for message in batch.messages}
+        if others := [each.name for each in self._signals if each.name.endswith(".AccZ")]:
+            cause = (
+                f"it has no accelerometer {self.selection.imu}, but has {text.some_of(others, 4)}. "
+                'Choose one with `imu=`, or with `column=` and `unit="m/s2"`'
+            )
+        elif "IMU" in messages:
+            cause = (
+                "its IMU messages have no times, or are all damaged. Export them as a table, and "
+                "count that with `rate=`"
+            )
+        elif "ISBD" in messages:
+            cause = (
+                "its only accelerations are the batch sampler's short bursts, which miss most of a "
+                "flight's loads. Set the IMU bit (128) of LOG_BITMASK for later flights"
+            )
+        else:
+            cause = (
+                "it holds no acceleration: looked for IMU and ACC messages. Set the IMU bit (128) "
+                "of LOG_BITMASK for later flights"
+            )
+        return InputError(f"{self.source}: {cause}.")
+
     def _has(self, samples: Sampler) -> bool:
         return any(len(samples(batch)[0]) for batch in self._batches([]))
 
     def _trace(
-        self, samples: Sampler, name: str, unit: str, other_imu: Sampler | None = None
+        self,
+        samples: Sampler,
+        name: str,
+        unit: str,
+        checked: Callable[[Batch, Chunk], Chunk] = lambda _, chunk: chunk,
     ) -> Trace:
         notes: list[Note] = []
+
+        def chunks() -> Iterator[Chunk]:
+            for batch in self._batches(notes):
+                positions, time_us, values = samples(batch)
+                found = [*ardupilot_evidence.of_flight(batch), *ardupilot_evidence.dates(batch)]
+                time_us = trace.mended(time_us, notes)
+                yield checked(batch, trace.chunk(positions, time_us, values, found))
+
         return Trace(
             self.source,
-            _chunks(self._batches(notes), samples, other_imu, notes),
+            chunks(),
             vehicle_type=self._vehicle.type,
-            autopilot=detector.ARDUPILOT,
+            autopilot=evidence.ARDUPILOT,
             system_id=self._vehicle.system_id,
             has_flight_state=self._vehicle.has_flight_state,
             notes=notes,
@@ -124,13 +162,12 @@ class DataFlash(Log):
         """Read on only until the log has said all of this."""
         known = _Vehicle()
         for batch in self._batches([]):
-            vehicle_type = known.type or _vehicle_type(batch)
-            has_state = known.has_flight_state or bool(
-                _states(batch) or len(_groundspeeds(batch)[0])
-            )
-            has_state |= vehicle_type == _QUADROTOR  # which would log any take-off
-            known = _Vehicle(vehicle_type, known.system_id or _system_id(batch), has_state)
-            if all(known):
+            vehicle_type = known.type or ardupilot_evidence.vehicle_type(batch)
+            system_id = known.system_id or ardupilot_evidence.system_id(batch)
+            has_state = known.has_flight_state or bool(ardupilot_evidence.of_flight(batch))
+            # A copter would log any take-off, and a rover makes none.
+            has_state |= vehicle_type in (evidence.QUADROTOR, evidence.ROVER)
+            if all(known := _Vehicle(vehicle_type, system_id, has_state)):
                 break
         return known
 
@@ -143,17 +180,17 @@ class DataFlash(Log):
             units.learn(batch)
             for message in batch.messages:
                 rows = batch.rows(message)
-                if rows and (time_us := _time_us(rows)) is not None and message not in _NOT_SIGNALS:
+                if rows and (time_us := times_us(rows)) is not None and message not in _NOT_SIGNALS:
                     fields[message] = [name for name, numeric in rows.fields.items() if numeric]
-                    for instance in _instances(rows):
-                        meters[message, instance].add(time_us[_instance(rows, instance)])
+                    for instance in instances(rows):
+                        meters[message, instance].add(time_us[is_instance(rows, instance)])
         return [
             meter.signal(
                 f"{message}{f'[{instance}]' if instance else ''}.{field}", units.of(message, field)
             )
             for (message, instance), meter in sorted(meters.items())
             for field in fields[message]
-            if field not in ("TimeUS", "TimeMS")
+            if field not in ("TimeUS", "TimeMS", "SampleUS")
         ]
 
 
@@ -165,11 +202,11 @@ class _Units:
         self._codes: dict[tuple[str, str], str] = {}
 
     def learn(self, batch: Batch) -> None:
-        if (rows := _rows(batch, "UNIT", "Id")) and rows.fields.get("Label") is False:
+        if (rows := rows_with(batch, "UNIT", "Id")) and rows.fields.get("Label") is False:
             for code, label in zip(rows["Id"].tolist(), rows["Label"].tolist(), strict=True):
                 if 0 <= code < 128:
                     self._labels[chr(int(code))] = label.split(b"\0")[0].decode("latin-1")
-        rows = _rows(batch, "FMTU", "FmtType")
+        rows = rows_with(batch, "FMTU", "FmtType")
         if rows and rows.fields.get("UnitIds") is False and rows.fields.get("MultIds") is False:
             for kind, codes, factors in zip(
                 rows["FmtType"], rows["UnitIds"], rows["MultIds"], strict=True
@@ -182,129 +219,11 @@ class _Units:
                         self._codes[message, field] = chr(code)
 
     def of(self, message: str, field: str) -> str:
-        usual = "m/s/s" if message.startswith("IMU") and field.startswith("Acc") else ""
+        usual = "m/s/s" if message.startswith(_ACCELERATIONS) and field.startswith("Acc") else ""
         return self._labels.get(self._codes.get((message, field), ""), usual)
 
 
-def _chunks(
-    batches: Iterator[Batch], samples: Sampler, other_imu: Sampler | None, notes: list[Note]
-) -> Iterator[Chunk]:
-    speeds = trace.Speeds()
-    for batch in batches:
-        positions, time_us, values = samples(batch)
-        airspeeds = _airspeeds(batch)
-        found = [
-            *_states(batch),
-            speeds.evidence(airspeeds, _groundspeeds(batch)),
-            trace.readings(EvidenceKind.AIRSPEED, *airspeeds),
-            trace.readings(EvidenceKind.HEIGHT, *_samples(batch, "BARO.Alt")[::2]),
-            *_dates(batch),
-        ]
-        chunk = trace.chunk(positions, trace.mended(time_us, notes), values, found)
-        yield trace.with_other_imu(chunk, *other_imu(batch)[::2]) if other_imu else chunk
-
-
-def _rows(batch: Batch, message: str, *numbers: str) -> Rows | None:
-    rows = batch.rows(message)
-    return rows if rows and all(rows.fields.get(name) for name in numbers) else None
-
-
-def _time_us(rows: Rows) -> Integers | None:
-    # Before 2015 times were in ms, and GPS.TimeMS was the satellites' time, not the vehicle's.
-    for field, factor in ("TimeUS", 1), ("T", 1000), ("TimeMS", 1000):
-        if rows.fields.get(field) and (field != "T" or "Week" in rows.fields):
-            with np.errstate(invalid="ignore"):
-                return rows[field].astype(np.int64) * factor
-    return None
-
-
-def _instances(rows: Rows) -> list[int]:
-    """Since 2020 several sensors share a message, told apart by a second field called I or C."""
-    field = list(rows.fields)[1:2]
-    if field not in (["I"], ["C"]) or not rows.fields[field[0]]:
-        return [0]
-    return [int(number) for number in np.unique(rows[field[0]]) if number in range(16)]
-
-
-def _instance(rows: Rows, instance: int) -> NDArray[np.bool_]:
-    field = list(rows.fields)[1:2]
-    if field in (["I"], ["C"]) and rows.fields[field[0]]:
-        return np.asarray(rows[field[0]] == instance)
-    return np.full(len(rows.positions), instance == 0)
-
-
-def _samples(batch: Batch, name: str) -> Samples:
-    prefix, _, field = name.partition(".")
-    message, _, instance = prefix.rstrip("]").partition("[")
-    rows = _rows(batch, message, field)
-    if rows and (time_us := _time_us(rows)) is not None and (instance.isdigit() or not instance):
-        ours = _instance(rows, int(instance or 0))
-        return rows.positions[ours], time_us[ours], as_floats(rows[field][ours])
-    return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
-
-
-def _accelerations(batch: Batch, imu: int, axis: str) -> Samples:
-    message = f"IMU{imu}" if f"IMU{imu}" in batch.messages else f"IMU[{imu - 1}]"
-    return _samples(batch, f"{message}.Acc{axis}")
-
-
-def _load_factors(batch: Batch, imu: int) -> Samples:
-    positions, time_us, acceleration = _accelerations(batch, imu, "Z")
-    return positions, time_us, trace.load_factor(acceleration)
-
-
-def _states(batch: Batch) -> list[Evidence]:
-    found = []
-    if rows := _rows(batch, "STAT", "isFlying"):
-        state = np.where(rows["isFlying"], detector.IN_AIR, detector.ON_GROUND)
-        found.append(trace.evidence(EvidenceKind.LANDED_STATE, rows.positions, state))
-    if rows := _rows(batch, "EV", "Id"):
-        for event, landed_state in _EVENTS.items():
-            if len(positions := rows.positions[rows["Id"] == event]):
-                found.append(trace.evidence(EvidenceKind.LANDED_STATE, positions, landed_state))
-    return found
-
-
-def _airspeeds(batch: Batch) -> tuple[Integers, Floats]:
-    if rows := _rows(batch, "ARSP", "Airspeed"):
-        first = _instance(rows, 0)
-        return rows.positions[first], rows["Airspeed"][first]
-    return trace.NO_SPEEDS
-
-
-def _groundspeeds(batch: Batch) -> tuple[Integers, Floats]:
-    if rows := _rows(batch, "GPS", "Spd", "Status"):
-        fixed = _instance(rows, 0) & (rows["Status"] >= 3)
-        return rows.positions[fixed], rows["Spd"][fixed]
-    return trace.NO_SPEEDS
-
-
-def _dates(batch: Batch) -> Iterator[Evidence]:
-    for week, ms in ("GWk", "GMS"), ("Week", "TimeMS"):
-        rows = _rows(batch, "GPS", week, ms, "Status")
-        if rows and (time_us := _time_us(rows)) is not None:
-            fixed = _instance(rows, 0) & (rows["Status"] >= 3)
-            weeks = rows[week][fixed].astype(np.float64)
-            leap_seconds = 15 + np.searchsorted(_LEAP_WEEKS, weeks, side="right")
-            utc_ms = _GPS_EPOCH_MS + weeks * _WEEK_MS + rows[ms][fixed] - 1000 * leap_seconds
-            yield trace.dates(rows.positions[fixed], utc_ms, time_us[fixed] // 1000)
-
-
-def _vehicle_type(batch: Batch) -> int:
-    rows = batch.rows("MSG")
-    if rows and rows.fields.get("Message") is False:
-        for banner in rows["Message"].tolist():
-            if banner.startswith((b"ArduPlane", b"APM:Plane")):
-                return _FIXED_WING
-            if banner.startswith((b"ArduCopter", b"APM:Copter")):
-                return _QUADROTOR
-    return _FIXED_WING if _rows(batch, "STAT", "isFlying") else 0
-
-
-def _system_id(batch: Batch) -> int:
-    rows = _rows(batch, "PARM", "Value")
-    if rows and rows.fields.get("Name") is False:
-        for value in rows["Value"][np.isin(rows["Name"], [b"SYSID_THISMAV", b"MAV_SYSID"])]:
-            if 1 <= value <= 255:
-                return int(value)
-    return 0
+def _imu_samples(batch: Batch, message: str, imu: int, field: str) -> Samples:
+    """Until 2020 each accelerometer had a message of its own, such as IMU2 or ACC1."""
+    has_its_own = f"{message}{imu}" in batch.messages
+    return samples_of(batch, message + (f"{imu}" if has_its_own else f"[{imu - 1}]") + f".{field}")

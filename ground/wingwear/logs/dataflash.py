@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from wingwear.arrays import Bytes, Integers
 from wingwear.logs import ardupilot, binary, scanners
-from wingwear.logs.ardupilot import Batch, DataFlash
+from wingwear.logs.ardupilot import DataFlash
+from wingwear.logs.ardupilot_messages import Batch
 from wingwear.logs.log import Format, LogFile, ParsedOnce
 from wingwear.warning import Kind, Note
 
@@ -72,6 +73,7 @@ class _Batch:
     types: Bytes
     layouts: dict[str, tuple[int, dict[str, tuple[int, str]]]]
     fmts: Bytes
+    found: dict[str, _Rows]  # the rows that have been asked for
 
     def layout(self, kind: int) -> tuple[str, dict[str, str]]:
         name, fields = _layout(self.fmts[int(kind) % 256].tobytes())
@@ -84,8 +86,10 @@ class _Batch:
     def rows(self, message: str) -> _Rows | None:
         if message not in self.layouts:
             return None
-        kind, layout = self.layouts[message]
-        return _Rows(self.data, self.offsets[self.types == kind], layout)
+        if message not in self.found:
+            kind, layout = self.layouts[message]
+            self.found[message] = _Rows(self.data, self.offsets[self.types == kind], layout)
+        return self.found[message]
 
 
 def _batches(data: Bytes, notes: list[Note]) -> Iterator[Batch]:
@@ -99,7 +103,7 @@ def _batches(data: Bytes, notes: list[Note]) -> Iterator[Batch]:
         for kind in np.flatnonzero(np.bincount(types[:found])).tolist():
             name, fields = _layout(fmts[kind].tobytes())
             layouts[name] = kind, fields
-        yield _Batch(data, offsets[:found], types[:found], layouts, fmts.copy())
+        yield _Batch(data, offsets[:found], types[:found], layouts, fmts.copy(), {})
     if all_skipped:
         notes.append((Kind.DAMAGED_FILE, f"{all_skipped:,} damaged bytes were skipped"))
     if at > len(data):

@@ -1,7 +1,7 @@
 """DataFlash logs as text (.log): a message a line, with FMT lines that name the fields."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from wingwear.arrays import Integers
 from wingwear.files import lines
 from wingwear.logs import ardupilot
-from wingwear.logs.ardupilot import Batch, DataFlash
+from wingwear.logs.ardupilot import DataFlash
+from wingwear.logs.ardupilot_messages import Batch
 from wingwear.logs.log import Format, LogFile, ParsedOnce
 from wingwear.tables import cells
 from wingwear.warning import Kind, Note
@@ -76,7 +77,12 @@ class _Batch:
         # A text may hold commas, and then comes last.
         splits = len(layout) if list(layout.values())[-1] in _TEXT_FORMS else -1
         split = [(at, line.split(",", splits)) for at, line in self.by_message[message]]
-        whole = [(at, row) for at, row in split if len(row) == len(layout) + 1]
+        # Some firmware wrote fewer fields than its FMT names, or more. A cut line is the odd one.
+        lengths = Counter(len(row) for _, row in split)
+        lengths[len(layout) + 1] += 1
+        length = max(lengths, key=lambda each: (lengths[each], each == len(layout) + 1))
+        layout = dict(list(layout.items())[: length - 1])
+        whole = [(at, row) for at, row in split if len(row) == length]
         return _Rows(np.array([at for at, _ in whole], np.int64), [row for _, row in whole], layout)
 
 

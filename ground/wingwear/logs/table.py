@@ -17,7 +17,7 @@ from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.tables import units
 from wingwear.tables.columns import Columns
 from wingwear.warning import Kind, Note
-from wingwear_spec import clock, detector
+from wingwear_spec import clock, evidence
 
 _DAY = 86_400
 _KNOT = 1852 / 3600  # m/s
@@ -283,6 +283,6 @@ def _evidence(rows: Integers, columns: dict[str, Floats]) -> list[Evidence]:
         if name in _SAYS_FLYING:
             known = np.isfinite(flags)
             flying = (flags[known] != 0) == _SAYS_FLYING[name]
-            states = np.where(flying, detector.IN_AIR, detector.ON_GROUND)
+            states = np.where(flying, evidence.IN_AIR, evidence.ON_GROUND)
             return [trace.evidence(EvidenceKind.LANDED_STATE, rows[known], states)]
     return []

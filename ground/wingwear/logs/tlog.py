@@ -3,7 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
@@ -14,11 +14,12 @@ from pymavlink.dialects.v20 import ardupilotmega as mavlink
 from wingwear.arrays import Bytes, Flags, Floats, Integers, as_floats
 from wingwear.errors import InputError
 from wingwear.logs import binary, scanners, trace
+from wingwear.logs.accelerometers import Axis, Failover, Spare
 from wingwear.logs.log import Format, Log, LogFile, ParsedOnce, RateMeter, SignalInfo
 from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.tables import names
 from wingwear.warning import Kind, Note
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
 _IDS = {layout.msgname: message_id for message_id, layout in mavlink.mavlink_map.items()}
 _IMU_MESSAGES = {
@@ -158,22 +159,34 @@ class Tlog(Log):
         return self._trace(self._every_message, samples, name, units[name])
 
     def load_factor(self) -> Trace:
-        self.applied.add("imu")
-        if not (message := self._stream.message):
+        self.applied |= {"imu", "axis"}
+        sender, message, vehicles, _ = self._stream
+        if not message:
             system_id = self.selection.system_id
+            what = "no acceleration" if self.selection.imu == 1 else "no such accelerometer"
             raise InputError(
-                f"{self.source}: it holds no acceleration: looked for "
+                f"{self.source}: it holds {what}: looked for "
                 f"{', '.join(self._imu_messages)} from "
                 f"{f'system {system_id}' if system_id else 'an autopilot'}. On ArduPilot set "
                 "SRn_RAW_SENS (or MAVn_RAW_SENS) to 10 or more; on PX4 stream HIGHRES_IMU; or "
                 "count the autopilot's own log."
             )
 
-        def samples(frames: _Frames) -> tuple[_Frames, Floats]:
-            found, z = self._accelerations(frames, "z")
-            return found, trace.load_factor(z) if message == "HIGHRES_IMU" else z / -1000
+        axis = Axis.named(self.selection.axis or evidence.wing_axis(*vehicles.get(sender, (0, 0))))
+        failover = Failover()
 
-        return self._trace(self._scan, samples, trace.LOAD_FACTOR, "g")
+        def samples(frames: _Frames) -> tuple[_Frames, Floats]:
+            found = _imu(frames, message, sender)
+            return found, _load_factors(found, axis)
+
+        def checked(frames: _Frames, chunk: Chunk) -> Chunk:
+            if axis.letter != "z" and not self.selection.axis:
+                along_z = _load_factors(_imu(frames, message, sender), Axis.named("z"))
+                chunk = replace(chunk, first_values=along_z)
+            spare = _imu(frames, self._other_imu, sender)
+            return failover.checked(chunk, Spare(spare.positions, _load_factors(spare, axis)))
+
+        return self._trace(self._scan, samples, trace.LOAD_FACTOR, "g", checked)
 
     def accelerometer(self) -> dict[str, Trace]:
         self.applied.add("imu")
@@ -201,6 +214,7 @@ class Tlog(Log):
         samples: Callable[[_Frames], tuple[_Frames, Floats]],
         name: str,
         unit: str,
+        checked: Callable[[_Frames, Chunk], Chunk] = lambda _, chunk: chunk,
     ) -> Trace:
         sender, clock, vehicles, others = self._stream
         notes: list[Note] = []
@@ -216,10 +230,7 @@ class Tlog(Log):
                 found, values = samples(frames)
                 time_us = trace.mended(_time_us(found, frames, clock, sender), notes)
                 chunk = trace.chunk(found.positions, time_us, values, _evidence(frames, sender))
-                if name == trace.LOAD_FACTOR:
-                    other = _imu(frames, self._other_imu, sender)
-                    chunk = trace.with_other_imu(chunk, other.positions, other["zacc"] / -1000)
-                yield chunk
+                yield checked(frames, chunk)
 
         vehicle_type, autopilot = vehicles.get(sender, (0, 0))
         return Trace(
@@ -269,7 +280,7 @@ def _autopilots(frames: _Frames) -> Iterator[tuple[int, tuple[int, int]]]:
     beats = frames.of("HEARTBEAT")
     kinds = beats.senders << 16 | beats["type"].astype(np.int64) << 8 | beats["autopilot"]
     for kind in np.unique(kinds).tolist():
-        if detector.is_autopilot(kind >> 8 & 0xFF, kind & 0xFF):
+        if evidence.is_autopilot(kind >> 8 & 0xFF, kind & 0xFF):
             yield kind >> 16, (kind >> 8 & 0xFF, kind & 0xFF)
 
 
@@ -323,6 +334,11 @@ def _imu(frames: _Frames, message: str, sender: int | None = None) -> _Frames:
     return found.where(found["id"] == 0) if "id" in _layout(message) else found
 
 
+def _load_factors(found: _Frames, axis: Axis) -> Floats:
+    values = axis.sign * as_floats(found[f"{axis.letter}acc"])
+    return trace.load_factor(values) if found.message == "HIGHRES_IMU" else values / -1000
+
+
 def _time_us(found: _Frames, frames: _Frames, clock: str, sender: int) -> Integers:
     """Take a message's own time since boot, or else that of the `clock` messages around it."""
     layout = _layout(found.message)
@@ -338,14 +354,14 @@ def _time_us(found: _Frames, frames: _Frames, clock: str, sender: int) -> Intege
 
 def _evidence(frames: _Frames, sender: int) -> list[Evidence]:
     beats, states, speeds, times = (frames.of(message, sender) for message in _STATE_MESSAGES)
-    beats = beats.where(beats["system_status"] != detector.POWER_OFF)
+    beats = beats.where(beats["system_status"] != evidence.POWER_OFF)
     beat_fields = (beats[name] for name in ("type", "autopilot", "base_mode", "system_status"))
     return [
         trace.heartbeats(beats.positions, *beat_fields),
         trace.evidence(EvidenceKind.LANDED_STATE, states.positions, states["landed_state"]),
         trace.speeds(speeds.positions, speeds["airspeed"], speeds["groundspeed"]),
-        trace.readings(EvidenceKind.AIRSPEED, speeds.positions, speeds["airspeed"]),
         trace.readings(EvidenceKind.HEIGHT, speeds.positions, speeds["alt"]),
+        trace.readings(EvidenceKind.CLIMB, speeds.positions, speeds["climb"]),
         trace.dates(times.positions, times["time_unix_usec"] // 1000, times["time_boot_ms"]),
     ]
 

@@ -8,10 +8,11 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from wingwear.arrays import Floats, Integers, as_floats
+from wingwear.arrays import Bytes, Floats, Integers, as_floats
 from wingwear.tables.units import STANDARD_GRAVITY
 from wingwear.warning import Kind, Note
-from wingwear_spec import clock, detector
+from wingwear_spec import clock
+from wingwear_spec import evidence as heard
 
 LOAD_FACTOR = "nz"
 _ABSURD_US = 5_000_000
@@ -19,14 +20,16 @@ _LARGEST_ACCELERATION = 2048  # m/s2, as on the monitor: beyond any autopilot's 
 
 
 class EvidenceKind(IntEnum):
-    """The kinds of evidence. The detector says what the two numbers of its own kinds hold."""
+    """The kinds of evidence. `wingwear_spec.evidence` describes the detector's own."""
 
-    HEARTBEAT = detector.HEARTBEAT
-    LANDED_STATE = detector.LANDED_STATE
-    SPEED = detector.SPEED
-    BOOT_UTC = 3  # the UTC in ms at which the vehicle's clock read zero; that clock in ms
-    AIRSPEED = 4  # in tenths of a m/s; this and the next are only kept with the flight
-    HEIGHT = 5  # in tenths of a metre
+    AIRSPEED = heard.AIRSPEED
+    GROUNDSPEED = heard.GROUNDSPEED
+    HEIGHT = heard.HEIGHT
+    CLIMB = heard.CLIMB
+    HEARTBEAT = heard.HEARTBEAT
+    LANDED_STATE = heard.LANDED_STATE
+    ARMING = heard.ARMING
+    BOOT_UTC = 7  # the UTC in ms at which the vehicle's clock read zero; that clock in ms
 
 
 # `after` is how many of the chunk's samples came before the evidence.
@@ -41,6 +44,8 @@ class Chunk:
     values: Floats  # NaN where there was no number
     evidence: Evidence
     other_imu: Floats | None = None  # nz from another accelerometer, beside each sample
+    faults: Bytes | None = None  # the accelerometer's at each sample, as the bits of a tally's
+    first_values: Floats | None = None  # before any other axis or accelerometer took their place
 
 
 @dataclass(frozen=True)
@@ -116,26 +121,21 @@ def heartbeats(positions: Integers, *fields: ArrayLike) -> Evidence:
 
 
 def speeds(positions: Integers, airspeed: ArrayLike, groundspeed: ArrayLike) -> Evidence:
-    """Speeds are in m/s, and may be NaN."""
-    with np.errstate(invalid="ignore"):
-        both = np.array([airspeed, groundspeed], np.float64)
-    half_m_s = np.floor(2 * np.nan_to_num(both, nan=0, posinf=0).clip(0, 127.5))
-    return evidence(EvidenceKind.SPEED, positions, *half_m_s)
+    """Speeds are in m/s, and NaN where they are not known."""
+    both = (EvidenceKind.AIRSPEED, airspeed), (EvidenceKind.GROUNDSPEED, groundspeed)
+    return np.concatenate([readings(kind, positions, values) for kind, values in both])
 
 
-def readings(kind: EvidenceKind, positions: Integers, values: ArrayLike) -> Evidence:
-    """Make evidence of airspeeds in m/s or of heights in m. What is no number is left out."""
-    numbers = as_floats(values)
-    known = np.abs(numbers) < 1e6
-    return evidence(kind, positions[known], np.round(10 * numbers[known]))
+def landed_states(positions: ArrayLike, is_flying: ArrayLike) -> Evidence:
+    states = np.where(is_flying, heard.IN_AIR, heard.ON_GROUND)
+    return evidence(EvidenceKind.LANDED_STATE, positions, states)
 
 
-def with_other_imu(first: Chunk, positions: Integers, load_factors: Floats) -> Chunk:
-    """Set another accelerometer's samples beside a chunk's, if it was logged about as often."""
-    if not len(positions) or abs(len(positions) - len(first.values)) > 2 + len(first.values) / 10:
-        return first
-    nearest = np.minimum(np.searchsorted(positions, first.positions), len(positions) - 1)
-    return replace(first, other_imu=load_factors[nearest])
+def readings(kind: EvidenceKind, positions: ArrayLike, values: ArrayLike) -> Evidence:
+    """Make evidence of speeds in m/s or of heights in m. What is no number is left out."""
+    numbers = np.broadcast_to(as_floats(values), np.shape(positions))
+    known = np.abs(numbers) < heard.LARGEST_READING
+    return evidence(kind, np.asarray(positions)[known], np.round(10 * numbers[known]))
 
 
 def dates(positions: Integers, utc_ms: ArrayLike, clock_ms: ArrayLike) -> Evidence:
@@ -161,24 +161,3 @@ def load_factor(z_acceleration: ArrayLike) -> Floats:
     acceleration = as_floats(z_acceleration)
     plausible = np.abs(acceleration) < _LARGEST_ACCELERATION
     return np.where(plausible, acceleration / -STANDARD_GRAVITY, np.nan)
-
-
-class Speeds:
-    """Pairs up airspeeds and groundspeeds that are logged apart, taking the latest of each."""
-
-    def __init__(self) -> None:
-        self._latest = [np.nan, np.nan]
-
-    def evidence(self, air: tuple[Integers, Floats], ground: tuple[Integers, Floats]) -> Evidence:
-        """Each is (positions, speeds in m/s)."""
-        positions = np.union1d(air[0], ground[0])
-        columns = []
-        for which, (at, values) in enumerate([air, ground]):
-            with np.errstate(invalid="ignore"):
-                history = np.concatenate([[self._latest[which]], values])
-            columns.append(history[np.searchsorted(at, positions, side="right")])
-            self._latest[which] = history[-1]
-        return speeds(positions, *columns)
-
-
-NO_SPEEDS = np.zeros(0, np.int64), np.zeros(0)

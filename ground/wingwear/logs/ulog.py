@@ -4,7 +4,7 @@ import contextlib
 import io
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -14,32 +14,26 @@ from typing import Any, BinaryIO
 import numpy as np
 from pyulog import ULog
 
-from wingwear.arrays import Floats, Integers, as_floats
+from wingwear.arrays import Flags, Floats, Integers, as_floats
 from wingwear.errors import InputError
-from wingwear.logs import binary, scanners, trace
+from wingwear.logs import binary, px4_evidence, scanners, trace
+from wingwear.logs.accelerometers import Axis, Failover, Spare
 from wingwear.logs.log import Format, Log, LogFile, ParsedOnce, RateMeter, SignalInfo
-from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
+from wingwear.logs.px4_evidence import Topics, times_us
+from wingwear.logs.trace import Chunk, EvidenceKind, Trace
 from wingwear.tables import names, units
 from wingwear.warning import Kind, Note
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
 # In order of preference, the topics that hold the primary accelerometer in the body's axes.
 _ACCELERATIONS = {"sensor_combined": "accelerometer_m_s2", "vehicle_acceleration": "xyz"}
-_STATE_TOPICS = [
-    "vehicle_land_detected",
-    "vehicle_gps_position",
-    "sensor_gps",
-    "airspeed",
-    "vehicle_local_position",
-]
+_IMU_TOPICS = [*_ACCELERATIONS, "vehicle_imu", "sensor_accel"]
+_CLIPPING = "accelerometer_clipping"  # a bit for each axis
 _RELATIVE_TIME = "accelerometer_timestamp_relative"
 _INTERVAL = "delta_velocity_dt"  # microseconds
 _HEADER_BYTES = 16
 _APPENDED_AT = 35  # in the flag bits message, which follows the header
 PART_BYTES = 1 << 25
-
-Topic = dict[str, Any]
-Topics = dict[tuple[str, int], Topic]  # by name and instance
 
 
 class Ulog(Log):
@@ -67,52 +61,69 @@ class Ulog(Log):
         return self._trace(first, chunks, notes, name, _unit_of(name.partition(".")[2]))
 
     def load_factor(self) -> Trace:
-        if not (z := self._axis(2, trace.load_factor, trace.LOAD_FACTOR, "g")):
-            imu = self.selection.imu
-            looked_for = " and ".join(_ACCELERATIONS) if imu == 1 else f"vehicle_imu {imu - 1}"
-            raise InputError(
-                f"{self.source}: it holds no acceleration: looked for the topics {looked_for}. Set "
-                "bit 0 (the default topics) of SDLOG_PROFILE, or add sensor_combined to "
-                "logger_topics.txt."
-            )
-        return z
-
-    def accelerometer(self) -> dict[str, Trace]:
-        axes = {axis: self._axis(at, as_floats, axis, "m/s2") for at, axis in enumerate("xyz")}
-        return {axis: each for axis, each in axes.items() if each and all(axes.values())}
-
-    def _axis(
-        self, axis: int, convert: Callable[[Floats], Floats], name: str, unit: str
-    ) -> Trace | None:
-        """Read one axis of the chosen accelerometer, and convert it from m/s2."""
-        self.applied.add("imu")
-        imu = self.selection.imu
+        self.applied |= {"imu", "axis"}
         notes: list[Note] = []
-        first, parts = self._parts([*_ACCELERATIONS, "vehicle_imu"], notes)
-        if not (signal := _acceleration(_topics(first), imu, axis)):
-            return None
-        other = _acceleration(_topics(first), self.selection.other_imu, axis)
+        first, parts = self._parts(_IMU_TOPICS, notes)
+        start, imu = _topics(first), self.selection.imu
+        vehicle_type = px4_evidence.vehicle_type(first.initial_parameters, start)
+        axis = Axis.named(self.selection.axis or evidence.wing_axis(vehicle_type, evidence.PX4))
+        if not (signal := _acceleration(start, imu, axis.letter)):
+            raise self._no_acceleration(start)
+        if signal.startswith("sensor_accel"):
+            message = "nz is in the board's axes, not the aircraft's. Check that it rests at 1 g"
+            notes.append((Kind.TILTED, message))
+        other = _acceleration(start, self.selection.other_imu, axis.letter)
+        along_z = None if self.selection.axis else _acceleration(start, imu, "z")
 
         def chunks() -> Iterator[Chunk]:
+            failover = Failover()
             for topics in map(_topics, parts):
-                chunk = _chunk(topics, signal, notes, per_second=imu > 1)
-                chunk = replace(chunk, values=convert(chunk.values))
-                if other and name == trace.LOAD_FACTOR:
-                    time_us, values = _samples(topics, other, per_second=imu == 1)
-                    chunk = trace.with_other_imu(chunk, _in_order(time_us), convert(values))
-                yield chunk
+                chunk = _chunk(topics, signal, notes, per_second=True)
+                chunk = replace(chunk, values=axis.sign * trace.load_factor(chunk.values))
+                if along_z and along_z != signal:
+                    z = _samples(topics, along_z, per_second=True)[1]
+                    chunk = replace(chunk, first_values=trace.load_factor(z))
+                time_us, values = _samples(topics, other or "", per_second=True)
+                spare = Spare(_in_order(time_us), axis.sign * trace.load_factor(values))
+                yield failover.checked(chunk, spare, clipped=_clipped(topics, signal, axis))
 
-        return self._trace(first, chunks(), notes, name, unit)
+        return self._trace(first, chunks(), notes, trace.LOAD_FACTOR, "g")
+
+    def _no_acceleration(self, topics: Topics) -> InputError:
+        if _acceleration(topics, 1, "z"):
+            return InputError(
+                f"{self.source}: it has no accelerometer {self.selection.imu}. Leave `imu=` out, "
+                "to take the one that the autopilot flew by."
+            )
+        return InputError(
+            f"{self.source}: it holds no acceleration: looked for the topics "
+            f"{', '.join(_IMU_TOPICS)}. For later flights, set bit 0 (the default topics) of "
+            "SDLOG_PROFILE, or add sensor_combined to logger_topics.txt."
+        )
+
+    def accelerometer(self) -> dict[str, Trace]:
+        axes = {axis: self._axis(axis) for axis in "xyz"}
+        return {axis: each for axis, each in axes.items() if each and all(axes.values())}
+
+    def _axis(self, axis: str) -> Trace | None:
+        self.applied.add("imu")
+        notes: list[Note] = []
+        first, parts = self._parts(_IMU_TOPICS, notes)
+        if not (signal := _acceleration(_topics(first), self.selection.imu, axis)):
+            return None
+        chunks = (_chunk(_topics(part), signal, notes, per_second=True) for part in parts)
+        return self._trace(first, chunks, notes, axis, "m/s2")
 
     def _trace(
         self, first: Any, chunks: Iterator[Chunk], notes: list[Note], name: str, unit: str
     ) -> Trace:
         system_id = first.initial_parameters.get("MAV_SYS_ID", 0)
-        states = [rows["kind"][0] for rows in _evidence(_topics(first)) if len(rows)]
+        states = [rows["kind"][0] for rows in px4_evidence.of(_topics(first)) if len(rows)]
         return Trace(
             self.source,
             chunks,
-            autopilot=detector.PX4,
+            vehicle_type=px4_evidence.vehicle_type(first.initial_parameters, _topics(first)),
+            autopilot=evidence.PX4,
             system_id=int(system_id) if system_id in range(256) else 0,
             has_flight_state=any(kind < EvidenceKind.BOOT_UTC for kind in states),
             notes=notes,
@@ -122,7 +133,7 @@ class Ulog(Log):
 
     def _parts(self, topics: list[str], notes: list[Note]) -> tuple[Any, Iterator[Any]]:
         """Return the first part of the log, and then all the parts, as pyulog parses them."""
-        wanted = [*topics, *_STATE_TOPICS]
+        wanted = [*topics, *px4_evidence.TOPICS]
         parts = self._everything(notes) if self.file.keep else self._parse(wanted, notes)
         first = next(parts)
         return first, chain([first], parts)
@@ -152,7 +163,7 @@ def _listed(parts: Iterable[Any]) -> list[SignalInfo]:
     for log in parts:
         for (topic, instance), columns in _topics(log).items():
             prefix = f"{topic}[{instance}]" if instance else topic
-            meters[prefix].add(_times(columns))
+            meters[prefix].add(times_us(columns))
             fields[prefix] = [f for f in columns if not f.startswith(("timestamp", "_padding"))]
     return [
         meter.signal(f"{prefix}.{field}", _unit_of(field))
@@ -165,16 +176,24 @@ def _unit_of(field: str) -> str:
     return units.from_name(field.partition("[")[0])[1]
 
 
-def _acceleration(topics: Topics, imu: int, axis: int) -> str | None:
+def _acceleration(topics: Topics, imu: int, axis: str) -> str | None:
     """Name the signal that holds one axis of an accelerometer."""
-    if imu > 1:
-        fields = {f"delta_velocity[{axis}]", _INTERVAL}
-        is_logged = fields <= set(topics.get(("vehicle_imu", imu - 1), {}))
-        return f"vehicle_imu[{imu - 1}].delta_velocity[{axis}]" if is_logged else None
-    for name, field in _ACCELERATIONS.items():
-        if f"{field}[{axis}]" in topics.get((name, 0), {}):
-            return f"{name}.{field}[{axis}]"
+    index = "xyz".index(axis)
+    for name, field in _ACCELERATIONS.items() if imu == 1 else ():
+        if f"{field}[{index}]" in topics.get((name, 0), {}):
+            return f"{name}.{field}[{index}]"
+    if {f"delta_velocity[{index}]", _INTERVAL} <= set(topics.get(("vehicle_imu", imu - 1), {})):
+        return f"vehicle_imu[{imu - 1}].delta_velocity[{index}]"
+    if axis in topics.get(("sensor_accel", imu - 1), {}):
+        return f"sensor_accel[{imu - 1}].{axis}"
     return None
+
+
+def _clipped(topics: Topics, signal: str, axis: Axis) -> Flags | None:
+    topic = topics.get((signal.partition(".")[0], 0), {})
+    if _CLIPPING not in topic or topic[_CLIPPING].dtype.kind not in "iu":
+        return None
+    return np.asarray(topic[_CLIPPING] >> "xyz".index(axis.letter) & 1 == 1)
 
 
 class _Part(io.BytesIO):
@@ -217,7 +236,7 @@ def _topics(log: Any) -> Topics:
 def _chunk(topics: Topics, signal: str, notes: list[Note], per_second: bool = False) -> Chunk:
     time_us, values = _samples(topics, signal, per_second)
     time_us = trace.mended(time_us, notes)
-    return trace.chunk(_in_order(time_us), time_us, values, _evidence(topics))
+    return trace.chunk(_in_order(time_us), time_us, values, px4_evidence.of(topics, time_us, notes))
 
 
 def _samples(topics: Topics, signal: str, per_second: bool) -> tuple[Integers, Floats]:
@@ -225,11 +244,11 @@ def _samples(topics: Topics, signal: str, per_second: bool) -> tuple[Integers, F
     prefix, _, field = signal.partition(".")
     name, _, instance = prefix.rstrip("]").partition("[")
     topic = topics.get((name, int(instance or 0)), {"timestamp": np.zeros(0), field: np.zeros(0)})
-    time_us, values = _times(topic), as_floats(topic[field])
+    time_us, values = times_us(topic), as_floats(topic[field])
     if field.startswith("accelerometer_m_s2") and _RELATIVE_TIME in topic:
         relative = topic[_RELATIVE_TIME]
         time_us += np.where(relative == 0x7FFFFFFF, 0, relative).astype(np.int64)
-    if per_second and len(values):
+    if per_second and field.startswith("delta_velocity") and len(values):
         with np.errstate(all="ignore"):
             values = values / (topic[_INTERVAL] / 1e6)
     return time_us, values
@@ -241,41 +260,6 @@ def _in_order(time_us: Integers) -> Integers:
     return np.concatenate(
         [np.minimum(time_us[:1], inner[:1] if len(inner) else time_us[:1]), inner]
     )
-
-
-def _times(topic: Topic) -> Integers:
-    with np.errstate(invalid="ignore"):
-        return np.asarray(topic["timestamp"]).astype(np.int64)
-
-
-def _evidence(topics: Topics) -> list[Evidence]:
-    def first(field: str, *names: str) -> Topic:
-        candidates = (topics.get((name, 0), {}) for name in names)
-        return next((topic for topic in candidates if field in topic), {})
-
-    found = []
-    if gps := first("time_utc_usec", "vehicle_gps_position", "sensor_gps"):
-        found.append(trace.dates(_times(gps), gps["time_utc_usec"] // 1000, _times(gps) // 1000))
-    air = first("indicated_airspeed_m_s", "airspeed")
-    if air:
-        airspeeds = air["indicated_airspeed_m_s"]
-        found.append(trace.readings(EvidenceKind.AIRSPEED, _times(air), airspeeds))
-    if position := first("z", "vehicle_local_position"):
-        found.append(
-            trace.readings(EvidenceKind.HEIGHT, _times(position), -as_floats(position["z"]))
-        )
-    if land := first("landed", "vehicle_land_detected"):
-        state = np.where(land["landed"], detector.ON_GROUND, detector.IN_AIR)
-        return [
-            *found,
-            trace.evidence(EvidenceKind.LANDED_STATE, trace.mended(_times(land), []), state),
-        ]
-    ground = first("vel_m_s", "vehicle_gps_position", "sensor_gps")
-    speeds = trace.Speeds().evidence(
-        (_times(air), air["indicated_airspeed_m_s"]) if air else trace.NO_SPEEDS,
-        (_times(ground), ground["vel_m_s"]) if ground else trace.NO_SPEEDS,
-    )
-    return [*found, speeds]
 
 
 FORMAT = Format(

@@ -9,7 +9,7 @@ from wingwear.logs.log import LogFile
 from wingwear.logs.selection import Selection
 from wingwear.logs.table import Landings, TableLog
 from wingwear.tables.delimited import Delimited
-from wingwear_spec import detector
+from wingwear_spec import evidence
 
 _EXPORT = re.compile(r"(.*)_(sensor_combined|vehicle_acceleration)_0(\.csv)", re.IGNORECASE)
 
@@ -46,5 +46,5 @@ def landings(path: Path) -> Landings | None:
     file = LogFile(str(other), other, Selection(time_unit="us"), other.parent)
     seconds, landed = TableLog(file, Delimited(str(other), other, None)).column("landed").series()
     known = np.isfinite(landed)
-    states = np.where(landed[known], detector.ON_GROUND, detector.IN_AIR)
+    states = np.where(landed[known], evidence.ON_GROUND, evidence.IN_AIR)
     return np.round(seconds[known] * 1e6).astype(np.int64), states

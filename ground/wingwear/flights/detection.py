@@ -1,0 +1,98 @@
+"""Runs the monitor's flight detector, compiled, over the chunks of a trace."""
+
+from inspect import getmembers, isfunction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import register_jitable
+
+from wingwear.arrays import Integers
+from wingwear.jit import kernel
+from wingwear.logs.trace import LOAD_FACTOR, Evidence, EvidenceKind, Trace
+from wingwear_spec import contact, detector, evidence, flight_state, landing, takeoff
+from wingwear_spec.clock import JUMP
+from wingwear_spec.flight_state import TICK_US, State
+
+for _module in contact, detector, evidence, flight_state, landing, takeoff:
+    for _, _function in getmembers(_module, isfunction):
+        if _function.__module__ == _module.__name__:
+            register_jitable(_nrt=False)(_function)
+
+_DETECTORS_KINDS = int(EvidenceKind.BOOT_UTC)  # are those below this
+
+
+class Event(NamedTuple):
+    """A take-off, a landing, or both at once."""
+
+    what: int  # the detector's LANDING and TAKEOFF
+    sample: int  # the index of the first sample after it
+    ground_samples: int
+    flags: int
+    overruled_ms: int
+
+
+class Detection:
+    def __init__(self, trace: Trace, takeoff_speed: int) -> None:
+        start = State(takeoff_speed, has_load=trace.name == LOAD_FACTOR)
+        evidence.hear(start, evidence.HEARTBEAT, 256 * trace.vehicle_type + trace.autopilot, 0)
+        fields = {**vars(start), "tick_us": 0, "unjudged": 0}  # the last two are for `_detect`
+        layout = [(name, np.asarray(v).dtype, np.shape(v)) for name, v in fields.items()]
+        self._states = np.array([tuple(fields.values())], np.dtype(layout, align=True))
+
+    @property
+    def undecided(self) -> int:
+        """The number of latest samples to which an event may still be dated back."""
+        return int(self._states["lookback_samples"][0] + self._states["unjudged"][0])
+
+    @property
+    def taxi_seconds(self) -> float:
+        """The time for which the autopilot said that it flew, and was overruled."""
+        return int(self._states["taxi_ms"][0]) / 1000
+
+    @property
+    def overruled_ms(self) -> int:
+        """The time in the open flight for which the autopilot said that it had landed."""
+        return int(self._states["overruled_ms"][0])
+
+    def events(self, pairs: Integers, new: int, heard: Evidence, is_last: bool) -> list[Event]:
+        """`pairs` has the undecided samples, and then from the index `new` those of a chunk."""
+        heard = heard[heard["kind"] < _DETECTORS_KINDS]
+        found = np.empty((len(pairs) - new + len(heard) + 2, len(Event._fields)), np.int64)
+        count = _detect(self._states, pairs.ravel(), 2 * new, heard, is_last, found)
+        return [Event(*row) for row in found[:count].tolist()]
+
+
+@kernel
+def _detect(
+    states: Any, pairs: Integers, start: int, heard: Evidence, is_last: bool, found: Integers
+) -> int:
+    """Pass on samples and evidence in their order, and judge whenever the monitor would."""
+    state, stop = states[0], start
+    count = row = 0
+    endings = 2 * is_last  # at the end it judges what is left, and then finishes
+    while True:
+        if row < len(heard) and start + 2 * heard[row]["after"] <= stop:
+            each = heard[row]
+            row += 1
+            if not evidence.hear(state, each["kind"], each["first"], each["second"]):
+                continue
+        elif stop < len(pairs):
+            state.tick_us = min(state.tick_us + pairs[stop + 1], JUMP)
+            state.unjudged += 1
+            stop += 2
+            if state.tick_us < TICK_US:
+                continue
+        elif endings:
+            endings -= 1
+        else:
+            return count
+        if is_last and not endings:
+            what = detector.finish(state, pairs, 0, stop)
+        else:
+            what = detector.judge(state, pairs, 0, stop - 2 * state.unjudged, stop, state.tick_us)
+        state.tick_us = state.unjudged = 0
+        if what:
+            found[count, 0], found[count, 1] = what, stop // 2 - state.ago
+            found[count, 2], found[count, 3] = state.ground_samples, state.landing_flags
+            found[count, 4] = state.landing_overruled_ms
+            count += 1

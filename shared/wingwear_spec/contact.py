@@ -1,0 +1,216 @@
+"""Keeps the moment that will be the contact, if the aircraft turns out to have landed.
+
+A strike or a levelling off proposes that moment. It stands for as long as the height stays near,
+so a landing can be confirmed after a roll of any length and still be dated to its first strike.
+"""
+
+from wingwear_spec import evidence
+from wingwear_spec.conditioning import BIAS
+from wingwear_spec.evidence import IN_AIR, ON_GROUND
+from wingwear_spec.flight_state import NONE, State, at, later, span, towards
+from wingwear_spec.viper import const, ptr32
+
+ONE_G = const(1000)
+SETTLED_MS = const(3000)  # of level height is a levelling off
+BOUNCE_MM = const(4000)  # above the contact is flight again
+STRIKE_LAG = const(2)  # ticks, since a strike is known only when it is over
+
+_SINK_MM = const(2000)  # below the contact shows that it was none
+_ARRIVED_MM = const(500)
+_FLOOR_TICKS = const(4)  # whose mean height is the level that it arrived at
+_NEAR_MM = const(3000)  # to the height of the take-off. Each minute adds 0.5 m for drift,
+_MOST_DRIFT_MM = const(5000)  # up to this
+_STRIKE_MILLI_G = const(300)
+_SHARP_MS = const(110)  # with samples further apart than this, a manoeuvre looks like a strike
+_BUMP_MILLI_G = const(100)
+_CRASH_MILLI_G = const(15_000)  # about where an autopilot's accelerometer saturates
+_CRASH_SINK_M_S = const(7)  # faster than a parachute or a deep stall comes down
+_BOUNCE_MS = const(4000)  # strikes that follow each other within this are one landing
+_MEMORY_MS = const(20_000)  # in which the usual shock fades
+_UNCONFIRMED_MS = const(8000)
+
+
+def is_near_ground(state: State, height: int) -> bool:
+    """Tell whether a height is that of the take-off. One that never moved says nothing."""
+    drift = min(state.flight_ms // 120, _MOST_DRIFT_MM)
+    return measures_ground(state) and abs(height - state.ground) <= _NEAR_MM + drift
+
+
+def measures_ground(state: State) -> bool:
+    has_moved = state.top - state.ground > _NEAR_MM
+    return state.knows_ground and (has_moved or evidence.height_is_live(state))
+
+
+def arrived_fast(state: State) -> bool:
+    return state.contact_samples != NONE and state.contact_speed >= state.takeoff_speed
+
+
+def has_slowed_to(state: State, percent: int) -> bool:
+    slowest = min(state.speed, state.slowest)
+    return arrived_fast(state) and 0 <= 100 * slowest <= percent * state.contact_speed
+
+
+def withdraw(state: State) -> None:
+    state.contact_samples = NONE
+    state.is_struck = state.is_telling = state.is_crash = False
+    state.largest_shock = 0
+
+
+def grow_older(state: State, ms: int, samples: int) -> None:
+    """Withdraw the contact if the aircraft sinks below it, or goes on flying at its height."""
+    if state.contact_samples == NONE:
+        return
+    state.contact_samples = later(state.contact_samples, samples)
+    state.contact_ms = later(state.contact_ms, ms)
+    state.since_strike_ms = later(state.since_strike_ms, ms)
+    state.contact_level_ms = max(state.contact_level_ms, min(state.level_ms, state.contact_ms))
+    state.was_flagged |= evidence.flag(state) == ON_GROUND
+    # Allow for a barometer's drift and, in a roll, for a runway that slopes by 2 %.
+    drift_mm_s = 300 + 2 * state.speed if has_slowed_to(state, 90) else 100
+    state.contact_height = towards(state.contact_height, state.height, drift_mm_s * ms // 1000)
+    state.unconfirmed_ms = 0 if _is_borne_out(state) else later(state.unconfirmed_ms, ms)
+    has_sunk = state.contact_height - state.height > (2 * _SINK_MM if state.is_crash else _SINK_MM)
+    if has_sunk or state.unconfirmed_ms > _UNCONFIRMED_MS:
+        withdraw(state)
+
+
+def _is_borne_out(state: State) -> bool:
+    """Tell whether the aircraft behaves as if it were rolling, or at rest."""
+    flag = evidence.flag(state)
+    if arrived_fast(state):
+        is_slowing = 0 <= state.speed <= state.slowest - 5 and state.level_ms >= 1000
+        if is_slowing:
+            state.slowest = state.speed
+        is_level = evidence.height_is_live(state) or is_near_ground(state, state.height)
+        if is_slowing or is_level or not evidence.is_fast(state):
+            return True
+    if state.speed == NONE and state.came_down and flag != IN_AIR:
+        return True  # for all that is known, it is rolling
+    is_still = state.quiet_ms > 0 and not evidence.is_fast(state)
+    return flag == ON_GROUND or (is_still and (state.is_struck or flag != IN_AIR))
+
+
+def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int) -> None:
+    """A strike is a brief load, and at least twice the size of those that the air has given."""
+    if back >= state.ticks or not state.has_load:
+        return
+    place = at(state, back)
+    shock, usual = _shock(state, back), state.usual_shock
+    if shock >= max(_STRIKE_MILLI_G, 2 * usual):
+        if _begins_a_landing(state, back, shock):
+            _propose(state, back, _onset(state, back, pairs, first, stop))
+        state.is_struck = True
+        state.is_telling |= state.level_ms <= _BOUNCE_MS or not evidence.height_is_live(state)
+        state.largest_shock = max(state.largest_shock, shock)
+        state.since_strike_ms = state.unconfirmed_ms = 0
+        largest = max(state.tick_highest[place], -state.tick_lowest[place])
+        state.is_crash |= largest >= _CRASH_MILLI_G or _sink_m_s(state, back) >= _CRASH_SINK_M_S
+    fading = usual - usual * state.tick_ms[place] // _MEMORY_MS
+    state.usual_shock = max(fading, min(shock, usual * 5 // 4 + 50))  # so that a bounce stands out
+
+
+def sees_strikes(state: State) -> bool:
+    is_fast = _SHARP_MS * state.lookback_samples >= state.lookback_ms
+    return is_fast and state.has_load and not state.is_load_frozen
+
+
+def is_beyond_any_gust(state: State) -> bool:
+    return state.largest_shock >= max(2 * _STRIKE_MILLI_G, 5 * state.contact_usual_shock // 2)
+
+
+def _begins_a_landing(state: State, back: int, shock: int) -> bool:
+    """Tell a first strike from a bounce, and from a bump in the roll."""
+    if not state.is_struck:
+        return not has_slowed_to(state, 70)
+    if state.is_crash or 2 * shock < state.largest_shock:
+        return False
+    if shock > state.largest_shock and _was_a_gust(state, back, shock):
+        return True
+    return state.since_strike_ms > _BOUNCE_MS and not has_slowed_to(state, 90)
+
+
+def _was_a_gust(state: State, back: int, shock: int) -> bool:
+    """Judge the earlier strike, now that a harder one has come."""
+    if evidence.height_is_live(state):
+        return state.struck_height - state.tick_height[at(state, back)] > 3 * _ARRIVED_MM // 2
+    return not is_beyond_any_gust(state) and shock > 2 * state.largest_shock
+
+
+def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) -> None:
+    """Propose the highest load about the moment at which the height stopped changing."""
+    if state.is_struck or has_slowed_to(state, 70):
+        return
+    floor = sum_of_heights = arrival = 0
+    for back in range(min(state.ticks, _FLOOR_TICKS)):
+        sum_of_heights += state.tick_height[at(state, back)]
+        floor = sum_of_heights // (back + 1)
+    while arrival < state.ticks and (
+        abs(state.tick_height[at(state, arrival)] - floor) <= _ARRIVED_MM
+    ):
+        arrival += 1
+    if arrival == state.ticks:
+        return
+    arrival_ms, samples = span(state, arrival)
+    best, peak, ms = arrival, ONE_G + _BUMP_MILLI_G, 0
+    for back in range(0 if state.is_load_frozen else state.ticks):
+        place = at(state, back)
+        if -2000 <= ms - arrival_ms <= 1000 and state.tick_highest[place] > peak:
+            best, peak = back, state.tick_highest[place]
+        ms += state.tick_ms[place]
+    if peak > ONE_G + _BUMP_MILLI_G:
+        samples = _onset(state, best, pairs, first, stop)
+    _propose(state, best, samples)
+
+
+def _propose(state: State, back: int, samples: int) -> None:
+    withdraw(state)
+    state.contact_samples = max(min(samples, state.flight_samples - 1), 0)
+    state.contact_ms = span(state, back)[0]
+    state.contact_height, state.struck_height = state.height, state.tick_height[at(state, back)]
+    state.contact_usual_shock = state.usual_shock
+    state.contact_speed = state.slowest = state.tick_speed[at(state, back)]
+    state.came_down = state.is_sinking and state.top - state.height > BOUNCE_MM
+    state.contact_level_ms = state.unconfirmed_ms = 0
+    state.was_flagged = False
+
+
+def _shock(state: State, back: int) -> int:
+    """Return how far a tick's load stands out from that half a second before and after it."""
+    before = _middle(state, min(back + STRIKE_LAG, state.ticks - 1))
+    after = _middle(state, back - STRIKE_LAG) if back >= STRIKE_LAG else ONE_G
+    place = at(state, back)
+    above = state.tick_highest[place] - max(before, after)
+    return max(above, min(before, after) - state.tick_lowest[place])
+
+
+def _middle(state: State, back: int) -> int:
+    return (state.tick_lowest[at(state, back)] + state.tick_highest[at(state, back)]) // 2
+
+
+def _sink_m_s(state: State, back: int) -> int:
+    """Return the rate of descent in the second before a tick."""
+    earlier = min(back + 5, state.ticks - 1)
+    ms = span(state, earlier)[0] - span(state, back + 1)[0]
+    fall = state.tick_height[at(state, earlier)] - state.tick_height[at(state, back + 1)]
+    return fall // ms if ms > 0 else 0
+
+
+def _onset(state: State, back: int, pairs: ptr32, first: int, stop: int) -> int:
+    """Return how many samples ago the largest load of a tick began to rise."""
+    place = at(state, back)
+    sign = 1 if _middle(state, back) >= ONE_G else -1
+    peak = state.tick_highest[place] if sign > 0 else state.tick_lowest[place]
+    word = max(stop - 2 * span(state, back + 1)[1], first)
+    while word < stop - 2 and pairs[word] != peak + BIAS:
+        word += 2
+    earliest = max(stop - 2 * span(state, back + 2)[1], first)
+    high = min(2 * abs(peak - ONE_G) // 3, max(2 * state.usual_shock, _STRIKE_MILLI_G))
+    steepest = 0
+    while word > earliest + 2:
+        steepest = max(steepest, sign * (pairs[word] - pairs[word - 2]))
+        is_steep = 4 * sign * (pairs[word - 2] - pairs[word - 4]) > steepest
+        is_high = sign * (pairs[word - 2] - BIAS - ONE_G) > high
+        if not (is_steep or is_high):
+            break
+        word -= 2
+    return (stop - word) // 2

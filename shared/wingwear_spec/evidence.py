@@ -1,0 +1,220 @@
+"""What the flight detector is told, in MAVLink's terms, and how much of it can be believed."""
+
+from wingwear_spec.flight_state import NONE, State, later, towards
+from wingwear_spec.viper import const
+
+# The kinds of evidence. The first four are readings, in tenths of a m/s or of a metre.
+AIRSPEED = const(0)
+GROUNDSPEED = const(1)
+HEIGHT = const(2)  # above any datum
+CLIMB = const(3)
+HEARTBEAT = const(4)  # two numbers: 256 * MAV_TYPE + MAV_AUTOPILOT, and 256 * mode + MAV_STATE
+LANDED_STATE = const(5)
+ARMING = const(6)  # 1 if it is armed
+LARGEST_READING = const(100_000)  # in m or m/s; anything beyond this is no measurement
+
+# The flag, as a MAV_LANDED_STATE. Taking off and landing, which are 3 and 4, are in the air too.
+UNKNOWN = const(0)
+ON_GROUND = const(1)
+IN_AIR = const(2)
+
+# State.arming, which is UNKNOWN until it is heard.
+IS_DISARMED = const(1)
+IS_ARMED = const(2)
+
+# MAV_TYPE, MAV_AUTOPILOT, MAV_MODE_FLAG and MAV_STATE.
+FIXED_WING = const(1)
+QUADROTOR = const(2)
+ROVER = const(10)
+ARDUPILOT = const(3)
+PX4 = const(12)
+ARMED = const(128)
+CALIBRATING = const(2)
+_STANDBY = const(3)
+_ACTIVE = const(4)
+POWER_OFF = const(7)
+
+_STALE_MS = const(5000)  # a reading that is older than this says nothing
+_FROZEN_MS = const(2000)  # a height that repeats itself for so long may have stopped
+_STUCK_SPEED = const(30)  # a speed is stuck if it stays put while the other changes by this much
+_CONTRADICTION_MS = const(2000)
+_SMOOTHING_MS = const(250)
+_DATUM_JUMP_MM = const(5000)  # beyond any climb, as when an autopilot first finds its altitude
+_LEVEL_MM = const(1000)  # a height that stays so near to one level is level
+_DRIFT_MM_S = const(100)  # and that level may drift this fast, as a barometer does
+_QUIET_MILLI_G = const(150)  # a load whose range is less than this is quiet
+
+
+def is_autopilot(vehicle_type: int, autopilot: int) -> bool:
+    """Tell an aircraft's heartbeat from a ground station's, an antenna tracker's or a gimbal's."""
+    return autopilot != 8 and vehicle_type not in (5, 6, 18, 26, 27, 30)
+
+
+def is_surface_vehicle(vehicle_type: int) -> bool:
+    """Tell whether it is a rover, a boat or a submarine."""
+    return ROVER <= vehicle_type <= ROVER + 2
+
+
+def wing_axis(vehicle_type: int, autopilot: int) -> str:
+    """Name the axis that points down through the wing. PX4 gives a tailsitter a copter's axes."""
+    return "x" if autopilot == PX4 and vehicle_type in (19, 20, 23) else "z"
+
+
+def hear(state: State, kind: int, first: int, second: int) -> bool:
+    """Take one piece of evidence. Returns whether to judge now, and not wait for the next tick."""
+    if kind <= CLIMB:
+        return _hear_reading(state, kind, first)
+    flag, arming = state.flag, state.arming
+    if kind == HEARTBEAT:
+        _hear_heartbeat(state, first >> 8, first & 0xFF, second >> 8, second & 0xFF)
+    elif kind == ARMING:
+        state.arming = IS_ARMED if first else IS_DISARMED
+    elif first != UNKNOWN:
+        state.has_land_detector = True
+        state.flag = min(first, IN_AIR)
+    if state.arming != arming:
+        state.doubts_arming = False
+    if state.flag != flag:
+        state.doubts_flag = False
+        state.flag_ms, state.flag_samples = 0, NONE
+    return state.flag != flag or state.arming != arming
+
+
+def _hear_reading(state: State, kind: int, value: int) -> bool:
+    before = state.readings[kind]
+    if kind == HEIGHT:
+        _hear_height(state, 100 * value)
+    if value != before or state.unheard_ms[kind] > _STALE_MS:
+        state.unchanged_ms[kind] = 0
+        if kind <= GROUNDSPEED:
+            state.other_speed[kind] = state.readings[1 - kind]
+    state.readings[kind], state.unheard_ms[kind] = value, 0
+    starts_run = kind <= GROUNDSPEED and before < state.takeoff_speed <= value
+    return starts_run and not state.is_airborne and state.run_samples == NONE
+
+
+def _hear_height(state: State, height: int) -> None:
+    """A leap that no aircraft could make is a change of datum, and is taken out."""
+    if height == 100 * state.readings[HEIGHT] and state.has_height:
+        return
+    most_m_s = 100 if state.is_airborne or state.run_samples != NONE else 10
+    most = _DATUM_JUMP_MM + most_m_s * min(state.unheard_ms[HEIGHT] + 250, 60_000)
+    if not state.has_height or abs(height - state.datum - state.raw_height) > most:
+        state.datum = height - state.raw_height
+    state.has_height = True
+    state.raw_height = height - state.datum
+    state.frozen_height_ms = 0
+
+
+def _hear_heartbeat(
+    state: State, vehicle_type: int, autopilot: int, mode: int, status: int
+) -> None:
+    is_ardupilot = autopilot == ARDUPILOT
+    is_quadplane = is_ardupilot and 19 <= vehicle_type <= 25  # whose flag is ArduPlane's
+    state.is_fixed_wing = vehicle_type == FIXED_WING or is_quadplane
+    state.is_surface_vehicle = is_surface_vehicle(vehicle_type)
+    state.mode = mode
+    if status:
+        state.arming = IS_ARMED if mode & ARMED else IS_DISARMED
+    if status >= _STANDBY and not state.has_land_detector:
+        state.flag = _flag_of_status(state, is_ardupilot, status)
+
+
+def _flag_of_status(state: State, is_ardupilot: bool, status: int) -> int:
+    is_armed = state.arming == IS_ARMED
+    if status == _ACTIVE and is_ardupilot and (is_armed or state.is_fixed_wing):
+        return IN_AIR
+    if status == _STANDBY or not is_armed:
+        return ON_GROUND
+    # PX4 says only that it is armed, and a failsafe hides what ArduPilot knows.
+    return IN_AIR if is_ardupilot and state.is_airborne else UNKNOWN
+
+
+def flag(state: State) -> int:
+    return UNKNOWN if state.doubts_flag else state.flag
+
+
+def trusts_flag(state: State) -> bool:
+    """A fixed wing's flag goes by speed, so taxiing sets it and a headwind may clear it."""
+    return state.trusts_any_flag or not state.is_fixed_wing
+
+
+def is_disarmed(state: State) -> bool:
+    return state.arming == IS_DISARMED and not state.doubts_arming
+
+
+def speed(state: State, kind: int) -> int:
+    """Return the airspeed or the groundspeed, or NONE if it is stale or stuck."""
+    if state.unheard_ms[kind] > _STALE_MS:
+        return NONE
+    other_change = abs(state.readings[1 - kind] - state.other_speed[kind])
+    is_stuck = other_change > _STUCK_SPEED and state.unchanged_ms[kind] > _FROZEN_MS
+    return NONE if is_stuck else max(state.readings[kind], 0)
+
+
+def is_fast(state: State) -> bool:
+    return state.speed >= max(state.takeoff_speed, state.parked_speed + state.takeoff_speed // 2)
+
+
+def is_slow(state: State) -> bool:
+    return state.speed != NONE and not is_fast(state)
+
+
+def height_is_live(state: State) -> bool:
+    return state.has_height and state.frozen_height_ms <= _FROZEN_MS
+
+
+def update(state: State, ms: int, samples: int) -> None:
+    """Bring the flag, the speed and the height up to the end of a tick."""
+    state.elapsed_ms = later(state.elapsed_ms, ms)
+    if state.flag_samples == NONE:  # it changed after this tick's samples
+        state.flag_samples = 0
+    else:
+        state.flag_ms = later(state.flag_ms, ms)
+        state.flag_samples = later(state.flag_samples, samples)
+    is_contradicted = state.flag == IN_AIR and state.arming == IS_DISARMED
+    state.contradiction_ms = later(state.contradiction_ms, ms) if is_contradicted else 0
+    if state.contradiction_ms > _CONTRADICTION_MS and not state.is_airborne:
+        state.doubts_flag = True
+
+    air, ground = speed(state, AIRSPEED), speed(state, GROUNDSPEED)
+    state.speed = max(air, ground) if min(air, ground) == NONE else min(air, ground)
+    _update_height(state, ms)
+
+
+def _update_height(state: State, ms: int) -> None:
+    """The climb rate stands in for a height that is missing or frozen."""
+    if state.unchanged_ms[HEIGHT] > _FROZEN_MS and state.unchanged_ms[CLIMB] <= _FROZEN_MS:
+        state.raw_height += min(max(state.readings[CLIMB], -2000), 2000) * ms // 10
+        state.has_height = True
+        state.frozen_height_ms = 0
+    state.height += (state.raw_height - state.height) // 16 * (16 * ms // (ms + _SMOOTHING_MS))
+    state.level = towards(state.level, state.height, _DRIFT_MM_S * ms // 1000)
+    state.level_ms = later(state.level_ms, ms)
+    if abs(state.height - state.level) > _LEVEL_MM:
+        state.is_sinking = state.height < state.level
+        state.level, state.level_ms = state.height, 0
+
+
+def feel(state: State, ms: int, lowest: int, highest: int) -> None:
+    """Take the extremes of the load in a tick."""
+    is_repeated = lowest == highest == state.last_load
+    state.same_load_ms = later(state.same_load_ms, ms) if is_repeated else 0
+    is_moving = not state.level_ms or state.speed >= state.takeoff_speed
+    if not is_repeated:
+        state.is_load_frozen = False
+    elif is_moving and state.same_load_ms > _FROZEN_MS and not state.is_struck:
+        state.is_load_frozen = True
+    state.last_load = lowest
+    state.quiet_low, state.quiet_high = min(state.quiet_low, lowest), max(state.quiet_high, highest)
+    state.quiet_ms = later(state.quiet_ms, ms)
+    if state.quiet_high - state.quiet_low >= _QUIET_MILLI_G:
+        state.quiet_low, state.quiet_high, state.quiet_ms = lowest, highest, 0
+
+
+def age(state: State, ms: int) -> None:
+    """This follows the judging, so that evidence is used once however slow the samples are."""
+    state.frozen_height_ms = later(state.frozen_height_ms, ms)
+    for kind in range(CLIMB + 1):
+        state.unheard_ms[kind] = later(state.unheard_ms[kind], ms)
+        state.unchanged_ms[kind] = later(state.unchanged_ms[kind], ms)

@@ -1,0 +1,122 @@
+"""Decides that an aircraft has landed, by counting the signs that it is on the ground.
+
+No sign is enough by itself. A hover is slow, a headwind may clear the flag, smooth air is quiet,
+a gust is a strike, and a hillside may be at any height.
+"""
+
+from wingwear_spec import contact, evidence
+from wingwear_spec.evidence import IN_AIR, IS_ARMED, ON_GROUND, UNKNOWN
+from wingwear_spec.flight_state import NONE, State, later
+from wingwear_spec.viper import const
+
+_SIGNS = const(3)  # are needed, and more if something says that it still flies
+_QUIET_MS = const(1000)
+_LEVEL_MS = const(1000)
+_SHORT_WAIT_MS = const(2000)  # for which the signs must hold if the load agrees with them
+_LONG_WAIT_MS = const(5000)  # and if it does not
+_PARKED_MS = const(30_000)  # of stillness is a landing with few other signs
+_UPSIDE_DOWN_MILLI_G = const(-500)
+
+
+def has_landed(state: State, ms: int, samples: int) -> bool:
+    is_flagged = evidence.flag(state) == ON_GROUND
+    spare = _signs(state) - _signs_needed(state)
+    if spare < 0 or not _is_level(state, _LEVEL_MS if is_flagged else contact.SETTLED_MS):
+        state.down_ms, state.down_samples = 0, NONE
+        return _is_parked(state) and min(state.quiet_ms, state.level_ms) >= _PARKED_MS
+    if state.down_samples == NONE:
+        state.down_samples = 0
+    else:
+        state.down_ms = later(state.down_ms, ms)
+        state.down_samples = later(state.down_samples, samples)
+    if _is_quiet(state) or not state.has_load:
+        return spare > 0 or state.down_ms >= _SHORT_WAIT_MS
+    if is_flagged and evidence.trusts_flag(state):
+        return state.down_ms >= (_SHORT_WAIT_MS if state.is_struck else _LONG_WAIT_MS)
+    may_be_a_headwind = (
+        is_flagged and spare == 0 and not contact.is_near_ground(state, state.height)
+    )
+    return state.down_ms >= _LONG_WAIT_MS and not may_be_a_headwind
+
+
+def had_landed(state: State) -> bool:
+    """Judge when the samples end, and there is no more to wait for."""
+    if state.is_crash and (state.is_sinking or contact.is_near_ground(state, state.height)):
+        return True  # the impact may well be what ended them
+    if _is_parked(state) and min(state.quiet_ms, state.level_ms) >= contact.SETTLED_MS:
+        return True
+    is_level = evidence.flag(state) == ON_GROUND or _is_level(state, _LEVEL_MS)
+    return is_level and _signs(state) >= _signs_needed(state)
+
+
+def was_touch_and_go(state: State) -> bool:
+    """Judge a contact from which the aircraft has climbed away. It may have been a low pass."""
+    is_near = contact.is_near_ground(state, state.contact_height)
+    if state.came_down and is_near and state.was_flagged and evidence.trusts_flag(state):
+        return True
+    if not (state.came_down and contact.arrived_fast(state)):
+        return False
+    has_rolled = state.contact_level_ms >= _SHORT_WAIT_MS
+    if not contact.sees_strikes(state):
+        return is_near and has_rolled and 100 * state.slowest <= 80 * state.contact_speed
+    has_slowed = has_rolled and 100 * state.slowest <= 90 * state.contact_speed
+    signs = int(is_near) + int(has_slowed) + int(contact.is_beyond_any_gust(state))
+    return state.is_struck and signs >= 2
+
+
+def has_crashed(state: State) -> bool:
+    return state.is_crash or (_is_quiet(state) and state.quiet_high < _UPSIDE_DOWN_MILLI_G)
+
+
+def _is_quiet(state: State) -> bool:
+    return state.quiet_ms >= _QUIET_MS and not state.is_load_frozen
+
+
+def _is_level(state: State, ms: int) -> bool:
+    """Also wait out the same time after a strike, which is all there is to go by without height."""
+    is_fresh = state.is_struck and state.contact_ms < ms
+    return state.level_ms >= ms and not is_fresh
+
+
+def _signs(state: State) -> int:
+    flag = evidence.flag(state)
+    is_near = contact.is_near_ground(state, state.height)
+    has_rolled_out = contact.arrived_fast(state) and evidence.is_slow(state)
+    signs = int(flag == ON_GROUND) + int(evidence.is_disarmed(state))
+    signs += int(evidence.is_slow(state)) + int(is_near) + int(_is_quiet(state))
+    signs += int(state.is_struck and (state.is_telling or is_near)) + int(has_crashed(state))
+    signs += int(has_rolled_out and (is_near or flag == UNKNOWN))
+    return signs + _signs_for_want_of_evidence(state, flag)
+
+
+def _signs_for_want_of_evidence(state: State, flag: int) -> int:
+    """What is not measured must not keep an aircraft in the air for ever."""
+    has_no_speed, has_no_ground = state.speed == NONE, not contact.measures_ground(state)
+    if flag == ON_GROUND and (evidence.trusts_flag(state) or has_no_speed):
+        return int(has_no_speed) + int(has_no_ground)
+    if flag == IN_AIR or state.has_height:
+        return 0
+    return int(evidence.is_slow(state)) * (
+        int(not state.has_load) + int(not contact.arrived_fast(state))
+    )
+
+
+def _signs_needed(state: State) -> int:
+    flag = evidence.flag(state)
+    needed = _SIGNS
+    if flag == IN_AIR:
+        needed += 2 if evidence.trusts_flag(state) else 1
+    if evidence.is_fast(state):
+        needed += 1 if flag == ON_GROUND or evidence.is_disarmed(state) else 2
+    is_aloft = contact.measures_ground(state) and not contact.is_near_ground(state, state.height)
+    has_climbed_there = is_aloft and not state.is_sinking and not evidence.is_disarmed(state)
+    return needed + int(has_climbed_there)
+
+
+def _is_parked(state: State) -> bool:
+    """Tell whether a long stillness would be rest on the ground, and not a calm hover or cruise."""
+    is_near = contact.is_near_ground(state, state.height)
+    if not (evidence.is_slow(state) or (state.speed == NONE and is_near)):
+        return state.speed == NONE and state.is_struck and state.came_down
+    may_hover = evidence.flag(state) == IN_AIR or state.arming == IS_ARMED
+    return (state.is_struck and (state.is_telling or is_near)) or not may_hover
