@@ -51,6 +51,7 @@ class Sortie:
     boot: datetime | None = MORNING  # None for an autopilot that never learns the date
     system_id: int = 1
     is_plane: bool = False  # ArduPlane, where the format tells; otherwise a copter
+    has_height: bool = True
     second_imu: float = 2.0  # it reads this many times the first one's departure from rest
     dropout: tuple[float, float] = (0, 0)  # the seconds after take-off in which nothing is logged
 
@@ -66,7 +67,10 @@ class Sortie:
 
     @cached_property
     def columns(self):
-        """Every signal at the full rate. The spar reads 400 microstrain for each g above 1."""
+        """Every signal at the full rate. The spar reads 400 microstrain for each g above 1.
+
+        The height lags at the landing, so that no load in the air is taken for the touchdown.
+        """
         parked, roll = PARKED_SECONDS * self.rate_hz, ROLL_SECONDS * self.rate_hz
         aloft = len(self.loads)
         nz = np.concatenate([[1] * parked, self.loads, [self.touchdown], [1] * (roll - 1 + parked)])
@@ -75,7 +79,7 @@ class Sortie:
         speed[parked : parked + aloft] = self.speed
         rolling = speed[parked + aloft - 1] * np.linspace(1, 0, roll)
         speed[parked + aloft : parked + aloft + roll] = rolling
-        climbed = np.minimum(index - parked, parked + aloft - index) / self.rate_hz
+        climbed = np.minimum(index - parked, parked + aloft + roll / 2 - index) / self.rate_hz
         columns = {
             "time_us": round(self.clock * 1e6) + index * 1_000_000 // self.rate_hz,
             "nz": nz,
@@ -83,7 +87,7 @@ class Sortie:
             "ny": 0.25 * (nz - 1),
             "spar": 400 * (nz - 1),
             "speed": speed,
-            "height": np.clip(4 * climbed, 0, 60),
+            "height": np.clip(4 * climbed, 0, 60) + (0 if self.has_height else np.nan),
             "flying": (index >= parked) & (index < parked + aloft + roll),
             "has_state": index % max(self.rate_hz // STATE_HZ, 1) == 0,
         }

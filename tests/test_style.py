@@ -66,6 +66,7 @@ def test_a_command_is_one_call_that_takes_its_options_and_has_its_defaults(path,
     [name] = calls_into_the_library(call)
     parameters = inspect.signature(PUBLIC[name]).parameters
     known = {*parameters, *(Options.__annotations__ if "options" in parameters else ()), "as_json"}
+    known.add("verbose")
     assert {each.name for each in command.params} <= known
     for option in (each for each in command.params if isinstance(each, click.Option)):
         shown = re.search(r"\[default: (\S+)\]", option.help)

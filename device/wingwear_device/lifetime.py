@@ -21,6 +21,7 @@ _TALLY_BYTES = const(4096)  # a generous size for one channel's block
 _FILES_TO_COME = const(4)  # two checkpoints, a record and a total
 _SPARE_BLOCKS = const(4)  # for the file system's own use
 _KEPT_EXCEEDANCES = const(8)
+_OF_ONE_FLIGHT = record.LANDED | record.TOUCH_AND_GO
 _END = const(9999)  # beyond every cell
 
 
@@ -47,7 +48,7 @@ def fold_one(storage: "Storage", keep_flights: int, channels: int) -> bool:
             total.overruled_ms += flight.overruled_ms
             total.end_utc_ms = flight.end_utc_ms or total.end_utc_ms
             total.utc_ms = total.utc_ms or flight.utc_ms
-        total.flags = (total.flags | flight.flags | record.TOTAL) & ~record.LANDED
+        total.flags = (total.flags | flight.flags | record.TOTAL) & ~_OF_ONE_FLIGHT
         total.zeros = []
         flown_ms = total.duration_ms - flight.duration_ms
         source = total_stream if earlier else None

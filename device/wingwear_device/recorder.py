@@ -65,7 +65,7 @@ class Recorder:
         self._act(self._nz.judge(autopilot.state, tick_us))
         if self.flying:
             self._unsaved_us += tick_us % JUMP
-            if self._unsaved_us >= 1000 * self._checkpoint_ms:
+            if self._unsaved_us + TICK_US > 1000 * self._checkpoint_ms:  # by the next, it is late
                 self.checkpoint()
         elif self._storage.interrupted and autopilot.says_on_ground():
             self.settle()

@@ -16,14 +16,13 @@ It handles the plain Python that the monitor is written in. Replays run its outp
 import ast
 import io
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 CORE = "core"
 _SHIM = "wingwear_spec.viper"  # the compiler knows its names by their spelling
 _ON_MICROPYTHON = "sys.implementation.name == 'micropython'"
-_OWN_NAMES = 32  # the first of the stock serve as parameters and private attributes
+_OWN_NAMES = 32  # the first of the stock serve as parameters
 # Deleting alone would not do: MicroPython leaves the value in the dictionary's table.
 _LEAVE = "import sys; sys.modules[__name__] = None; del sys.modules[__name__]"
 # Attributes that the monitor defines, and that built-in or hardware objects have too.
@@ -69,7 +68,7 @@ class _Program:
         nodes = [n for name, tree in self.trees.items() if name != _SHIM for n in ast.walk(tree)]
         self.keywords = {node.arg for node in nodes if isinstance(node, ast.keyword)}
         self.stock = _stock(self.trees.values())
-        ours = _public_attributes(nodes)
+        ours = _own_attributes(nodes)
         self.attributes = dict(zip(ours, self.stock[_OWN_NAMES:], strict=False))
         waiting = [entry[0]]
         while waiting:
@@ -135,8 +134,6 @@ class _Rewriter(ast.NodeTransformer):
         self._globals = program.symbols[module]
         self._needed = needed
         self._scopes: list[dict[str, str]] = []
-        stock = program.stock[:_OWN_NAMES]
-        self._attributes: dict[str, str] = defaultdict(lambda: stock.pop(0))
         self._in_class = False
 
     def visit_Module(self, node: ast.Module) -> ast.AST:
@@ -196,8 +193,7 @@ class _Rewriter(ast.NodeTransformer):
         return node
 
     def _attribute(self, name: str) -> str:
-        is_private = name[0] == "_" and not name.endswith("__")
-        return self._attributes[name] if is_private else self._program.attributes.get(name, name)
+        return self._program.attributes.get(name, name)
 
     def _reference(self, symbol: Symbol) -> ast.AST:
         if symbol in self._program.constants:
@@ -213,7 +209,7 @@ def _stock(trees: Iterable[ast.Module]) -> list[str]:
     return [name for name in names if name not in words]
 
 
-def _public_attributes(nodes: list[ast.AST]) -> list[str]:
+def _own_attributes(nodes: list[ast.AST]) -> list[str]:
     """The attributes that only the monitor has, and that no text names."""
     names = set()
     texts = ""
@@ -225,7 +221,7 @@ def _public_attributes(nodes: list[ast.AST]) -> list[str]:
         elif isinstance(node, ast.Constant) and isinstance(node.value, str):
             texts += f" {node.value}"
     return sorted(
-        name for name in names - _FOREIGN - set(re.findall(r"\w+", texts)) if name[0] != "_"
+        name for name in names - _FOREIGN - set(re.findall(r"\w+", texts)) if name[:2] != "__"
     )
 
 

@@ -10,10 +10,9 @@ from typing import Any, TypeVar, dataclass_transform
 
 from wingwear import text
 from wingwear.text import TextTable
-from wingwear.warning import DataWarning, by_kind
+from wingwear.warning import DataWarning, as_lines
 
 Block = str | TextTable  # a line or a table of a result's text
-_WARNINGS_OF_A_KIND = 3  # that are shown before the rest are only counted
 _ROWS_IN_A_NOTEBOOK = 60
 _Class = TypeVar("_Class")
 
@@ -28,9 +27,9 @@ def result(cls: type[_Class]) -> type[_Class]:
 class Result(ABC):
     """The frozen result of a command. `print` shows what the command prints, as does a notebook.
 
-    `warnings` holds a DataWarning for each thing that the user should know. `errors` holds a
-    message for each file that could not be read, whose flights are missing from the result. Look
-    at both before relying on a figure.
+    `warnings` holds a DataWarning for each thing that the user should know, heaviest first.
+    `errors` holds a message for each file that could not be read, whose flights are missing from
+    the result. Look at both before relying on a figure.
 
     >>> flights = ww.read(["logs/0.bin", "lost.bin"])
     >>> len(flights), flights.errors
@@ -44,6 +43,8 @@ class Result(ABC):
     def __post_init__(self) -> None:
         for name in "warnings", "errors", "inputs":
             object.__setattr__(self, name, tuple(getattr(self, name)))
+        heaviest_first = sorted(self.warnings, key=lambda warning: -warning.weight)
+        object.__setattr__(self, "warnings", tuple(heaviest_first))
 
     @abstractmethod
     def _figures(self) -> dict[str, Any]:
@@ -65,20 +66,16 @@ class Result(ABC):
             "errors": [text.with_flags(error) for error in self.errors],
         }
 
-    def warning_lines(self) -> list[str]:
-        """Return the warnings for people to read, with only the first few of each kind.
+    def warning_lines(self, verbose: bool = False) -> list[str]:
+        """Return the warnings for people to read, with the heaviest first and each kind together.
 
-        >>> ww.read("logs/3.csv").warning_lines()
-        ['logs/3.csv: time is taken from time in s, so 50 Hz (`time_unit=`).']
+        Only the first few of a kind are given in full, and notes are left out, unless `verbose`.
+
+        >>> flights = ww.read("logs/3.csv")
+        >>> flights.warning_lines(), flights.warning_lines(verbose=True)[0]
+        ([], 'logs/3.csv: time is taken from time in s, so 50 Hz (`time_unit=`).')
         """
-        lines = []
-        for alike in by_kind(self.warnings):
-            shown = alike if len(alike) <= _WARNINGS_OF_A_KIND + 1 else alike[:_WARNINGS_OF_A_KIND]
-            lines += [str(warning) for warning in shown]
-            if hidden := len(alike) - len(shown):
-                more = text.plural(hidden, "more warning")
-                lines.append(f"And {more} like that; the JSON lists them all.")
-        return lines
+        return as_lines(self.warnings, verbose)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self._summary()))

@@ -5,6 +5,10 @@ from collections.abc import Iterable
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
+from wingwear import text
+
+_SERIOUS_OF_A_KIND = 3  # that are shown in full. Of a lighter kind, one is
+
 
 class Weight(IntEnum):
     """How much a warning matters. A heavier weight compares as greater.
@@ -135,7 +139,7 @@ class DataWarning(NamedTuple):
 
     A result lists these in its `warnings`. They are not raised through Python's `warnings` module.
 
-    >>> [warning] = ww.read("logs/0.bin", max=1.2).warnings[:1]
+    >>> warning = ww.read("logs/0.bin", max=1.2).warnings[0]
     >>> warning.kind is ww.Kind.CLIPPED, warning.weight.name, warning.subject
     (True, 'SERIOUS', 'logs/0.bin, flight 1')
     """
@@ -161,7 +165,25 @@ def warnings_about(subject: str, notes: Iterable[Note]) -> list[DataWarning]:
 
 
 def by_kind(warnings: Iterable[DataWarning]) -> list[list[DataWarning]]:
+    """Group warnings, with the heaviest kinds first."""
     groups = defaultdict(list)
     for warning in warnings:
         groups[warning.kind].append(warning)
-    return list(groups.values())
+    return [groups[kind] for kind in sorted(groups, key=lambda kind: -kind.weight)]
+
+
+def as_lines(warnings: Iterable[DataWarning], verbose: bool) -> list[str]:
+    """Make lines for people to read. Unless `verbose`, they leave out notes and are brief."""
+    if verbose:
+        return [str(warning) for alike in by_kind(warnings) for warning in alike]
+    lines: list[str] = []
+    for alike in by_kind(warnings):
+        if alike[0].weight is Weight.NOTE:
+            continue
+        shown = _SERIOUS_OF_A_KIND if alike[0].weight is Weight.SERIOUS else 1
+        lines += map(str, alike[:shown])
+        if rest := alike[shown:]:
+            subjects = list(dict.fromkeys(each.subject for each in rest))
+            more = text.plural(len(rest), "more warning")
+            lines[-1] += f" And {more} like that, of {text.some_of(subjects, 3)}."
+    return lines

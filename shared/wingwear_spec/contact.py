@@ -4,28 +4,29 @@ A strike or a levelling off proposes that moment. It stands for as long as the h
 so a landing can be confirmed after a roll of any length and still be dated to its first strike.
 """
 
-from wingwear_spec import evidence
-from wingwear_spec.conditioning import BIAS
+from wingwear_spec import evidence, shocks
 from wingwear_spec.evidence import IN_AIR, ON_GROUND
 from wingwear_spec.flight_state import NONE, State, at, later, span, towards
+from wingwear_spec.shocks import LEAST_STRIKE, ONE_G
 from wingwear_spec.viper import const, ptr32
 
-ONE_G = const(1000)
 SETTLED_MS = const(3000)  # of level height is a levelling off
 BOUNCE_MM = const(4000)  # above the contact is flight again
-STRIKE_LAG = const(2)  # ticks, since a strike is known only when it is over
 
 _SINK_MM = const(2000)  # below the contact shows that it was none
 _ARRIVED_MM = const(500)
+_BEFORE_ARRIVAL_MS = const(1000)  # in which the contact may lie, since a height lags,
+_AFTER_ARRIVAL_MS = const(2000)  # and since the last half metre may be slow
 _FLOOR_TICKS = const(4)  # whose mean height is the level that it arrived at
 _NEAR_MM = const(3000)  # to the height of the take-off. Each minute adds 0.5 m for drift,
 _MOST_DRIFT_MM = const(5000)  # up to this
-_STRIKE_MILLI_G = const(300)
 _SHARP_MS = const(110)  # with samples further apart than this, a manoeuvre looks like a strike
 _BUMP_MILLI_G = const(100)
 _CRASH_MILLI_G = const(15_000)  # about where an autopilot's accelerometer saturates
 _CRASH_SINK_M_S = const(7)  # faster than a parachute or a deep stall comes down
 _BOUNCE_MS = const(4000)  # strikes that follow each other within this are one landing
+_LEARNING_MS = const(2500)  # after the take-off, in which it learns what shock is usual
+_MOST_USUAL_MILLI_G = const(2000)
 _MEMORY_MS = const(20_000)  # in which the usual shock fades
 _UNCONFIRMED_MS = const(8000)
 
@@ -69,7 +70,8 @@ def grow_older(state: State, ms: int, samples: int) -> None:
     drift_mm_s = 300 + 2 * state.speed if has_slowed_to(state, 90) else 100
     state.contact_height = towards(state.contact_height, state.height, drift_mm_s * ms // 1000)
     state.unconfirmed_ms = 0 if _is_borne_out(state) else later(state.unconfirmed_ms, ms)
-    has_sunk = state.contact_height - state.height > (2 * _SINK_MM if state.is_crash else _SINK_MM)
+    is_sure = state.is_crash or is_beyond_any_gust(state)  # and a barometer dips near the ground
+    has_sunk = state.contact_height - state.height > (2 * _SINK_MM if is_sure else _SINK_MM)
     if has_sunk or state.unconfirmed_ms > _UNCONFIRMED_MS:
         withdraw(state)
 
@@ -86,7 +88,7 @@ def _is_borne_out(state: State) -> bool:
             return True
     if state.speed == NONE and state.came_down and flag != IN_AIR:
         return True  # for all that is known, it is rolling
-    is_still = state.quiet_ms > 0 and not evidence.is_fast(state)
+    is_still = state.quiet_ms >= 1000 and not evidence.is_fast(state)
     return flag == ON_GROUND or (is_still and (state.is_struck or flag != IN_AIR))
 
 
@@ -95,10 +97,13 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
     if back >= state.ticks or not state.has_load:
         return
     place = at(state, back)
-    shock, usual = _shock(state, back), state.usual_shock
-    if shock >= max(_STRIKE_MILLI_G, 2 * usual):
+    shock, usual = shocks.size(state, back, pairs, first, stop), state.usual_shock
+    is_learning = state.flight_ms < _LEARNING_MS and shock < _CRASH_MILLI_G // 2
+    if is_learning:
+        usual = max(usual, min(shock, _MOST_USUAL_MILLI_G))
+    elif shock >= max(LEAST_STRIKE, 2 * usual):
         if _begins_a_landing(state, back, shock):
-            _propose(state, back, _onset(state, back, pairs, first, stop))
+            _propose(state, back, shocks.onset(state, back, pairs, first, stop))
         state.is_struck = True
         state.is_telling |= state.level_ms <= _BOUNCE_MS or not evidence.height_is_live(state)
         state.largest_shock = max(state.largest_shock, shock)
@@ -115,7 +120,7 @@ def sees_strikes(state: State) -> bool:
 
 
 def is_beyond_any_gust(state: State) -> bool:
-    return state.largest_shock >= max(2 * _STRIKE_MILLI_G, 5 * state.contact_usual_shock // 2)
+    return state.largest_shock >= max(2 * LEAST_STRIKE, 5 * state.contact_usual_shock // 2)
 
 
 def _begins_a_landing(state: State, back: int, shock: int) -> bool:
@@ -137,7 +142,7 @@ def _was_a_gust(state: State, back: int, shock: int) -> bool:
 
 
 def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) -> None:
-    """Propose the highest load about the moment at which the height stopped changing."""
+    """Propose the moment at which the height stopped changing, or a bump about that time."""
     if state.is_struck or has_slowed_to(state, 70):
         return
     floor = sum_of_heights = arrival = 0
@@ -150,16 +155,24 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
         arrival += 1
     if arrival == state.ticks:
         return
-    arrival_ms, samples = span(state, arrival)
-    best, peak, ms = arrival, ONE_G + _BUMP_MILLI_G, 0
-    for back in range(0 if state.is_load_frozen else state.ticks):
-        place = at(state, back)
-        if -2000 <= ms - arrival_ms <= 1000 and state.tick_highest[place] > peak:
-            best, peak = back, state.tick_highest[place]
-        ms += state.tick_ms[place]
-    if peak > ONE_G + _BUMP_MILLI_G:
-        samples = _onset(state, best, pairs, first, stop)
-    _propose(state, best, samples)
+    bump = NONE if state.is_load_frozen else _last_bump(state, span(state, arrival)[0])
+    if bump == NONE:
+        _propose(state, arrival, span(state, arrival)[1])
+    else:
+        _propose(state, bump, shocks.onset(state, bump, pairs, first, stop))
+
+
+def _last_bump(state: State, arrival_ms: int) -> int:
+    """Find the last tick about the arrival whose load is among the highest there, or NONE."""
+    found, highest, ms = NONE, _BUMP_MILLI_G, 0
+    for back in range(state.ticks):
+        excess = state.tick_highest[at(state, back)] - ONE_G
+        is_near = -_AFTER_ARRIVAL_MS <= ms - arrival_ms <= _BEFORE_ARRIVAL_MS
+        is_its_rise = back == found + 1 and excess > highest
+        if is_near and (is_its_rise or 2 * excess > 3 * highest):
+            found, highest = back, excess
+        ms += state.tick_ms[at(state, back)]
+    return found
 
 
 def _propose(state: State, back: int, samples: int) -> None:
@@ -174,43 +187,9 @@ def _propose(state: State, back: int, samples: int) -> None:
     state.was_flagged = False
 
 
-def _shock(state: State, back: int) -> int:
-    """Return how far a tick's load stands out from that half a second before and after it."""
-    before = _middle(state, min(back + STRIKE_LAG, state.ticks - 1))
-    after = _middle(state, back - STRIKE_LAG) if back >= STRIKE_LAG else ONE_G
-    place = at(state, back)
-    above = state.tick_highest[place] - max(before, after)
-    return max(above, min(before, after) - state.tick_lowest[place])
-
-
-def _middle(state: State, back: int) -> int:
-    return (state.tick_lowest[at(state, back)] + state.tick_highest[at(state, back)]) // 2
-
-
 def _sink_m_s(state: State, back: int) -> int:
     """Return the rate of descent in the second before a tick."""
     earlier = min(back + 5, state.ticks - 1)
     ms = span(state, earlier)[0] - span(state, back + 1)[0]
     fall = state.tick_height[at(state, earlier)] - state.tick_height[at(state, back + 1)]
     return fall // ms if ms > 0 else 0
-
-
-def _onset(state: State, back: int, pairs: ptr32, first: int, stop: int) -> int:
-    """Return how many samples ago the largest load of a tick began to rise."""
-    place = at(state, back)
-    sign = 1 if _middle(state, back) >= ONE_G else -1
-    peak = state.tick_highest[place] if sign > 0 else state.tick_lowest[place]
-    word = max(stop - 2 * span(state, back + 1)[1], first)
-    while word < stop - 2 and pairs[word] != peak + BIAS:
-        word += 2
-    earliest = max(stop - 2 * span(state, back + 2)[1], first)
-    high = min(2 * abs(peak - ONE_G) // 3, max(2 * state.usual_shock, _STRIKE_MILLI_G))
-    steepest = 0
-    while word > earliest + 2:
-        steepest = max(steepest, sign * (pairs[word] - pairs[word - 2]))
-        is_steep = 4 * sign * (pairs[word - 2] - pairs[word - 4]) > steepest
-        is_high = sign * (pairs[word - 2] - BIAS - ONE_G) > high
-        if not (is_steep or is_high):
-            break
-        word -= 2
-    return (stop - word) // 2

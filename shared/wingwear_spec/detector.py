@@ -6,12 +6,13 @@ after it happened, so the caller keeps the last `lookback_samples` uncounted. do
 the rules in words.
 """
 
-from wingwear_spec import contact, evidence, landing, record, takeoff
+from wingwear_spec import contact, evidence, landing, record, shocks, takeoff
 from wingwear_spec.clock import JUMP
 from wingwear_spec.conditioning import BIAS
-from wingwear_spec.contact import BOUNCE_MM, ONE_G, SETTLED_MS, STRIKE_LAG
+from wingwear_spec.contact import BOUNCE_MM, SETTLED_MS
 from wingwear_spec.evidence import IN_AIR, IS_DISARMED, ON_GROUND
 from wingwear_spec.flight_state import NONE, State, add_tick, at, keep_ticks, later
+from wingwear_spec.shocks import ONE_G
 from wingwear_spec.viper import const, micropython, ptr32
 
 # What `judge` has found. A touch-and-go is both, and the landing comes first.
@@ -50,7 +51,7 @@ def judge(state: State, pairs: ptr32, first: int, start: int, stop: int, tick_us
     if state.is_airborne:
         _fly(state, ms, samples)
         if samples:
-            contact.look_for_strike(state, STRIKE_LAG, pairs, first, stop)
+            contact.look_for_strike(state, shocks.LAG, pairs, first, stop)
         if state.level_ms >= SETTLED_MS and not was_settled:
             contact.look_for_levelling_off(state, pairs, first, stop)
         found = _look_for_landing(state, ms, samples, pairs, first, stop)
@@ -64,7 +65,7 @@ def finish(state: State, pairs: ptr32, first: int, stop: int) -> int:
     """Say whether the aircraft had landed when the samples, which have all been judged, ended."""
     if not state.is_airborne:
         return 0
-    for back in range(STRIKE_LAG - 1, -1, -1):
+    for back in range(shocks.LAG - 1, -1, -1):
         contact.look_for_strike(state, back, pairs, first, stop)
     return _land(state, pairs, first, stop) if landing.had_landed(state) else 0
 
@@ -137,16 +138,13 @@ def _look_for_landing(
 
 def _strike(state: State) -> int:
     """Return the number of samples in which a strike dies away."""
-    return STRIKE_LAG * state.lookback_samples // max(state.ticks, 1)
+    return shocks.LAG * state.lookback_samples // max(state.ticks, 1)
 
 
 def _land(state: State, pairs: ptr32, first: int, stop: int) -> int:
-    """With no contact to go by, the flight ends where the signs of the ground began."""
     if state.level_ms < SETTLED_MS:
         contact.look_for_levelling_off(state, pairs, first, stop)
-    ago = 0
-    if state.contact_samples == NONE:
-        ago = min(max(state.down_samples, 0), state.lookback_samples, state.flight_samples)
+    ago = min(landing.end_of_roll(state), state.lookback_samples, state.flight_samples)
     _end_flight(state, ago, record.CRASHED if landing.has_crashed(state) else 0)
     if state.flag == IN_AIR and evidence.trusts_flag(state):
         state.doubts_flag = True  # or it would take off again at once

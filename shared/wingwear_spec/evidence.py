@@ -200,11 +200,10 @@ def feel(state: State, ms: int, lowest: int, highest: int) -> None:
     """Take the extremes of the load in a tick."""
     is_repeated = lowest == highest == state.last_load
     state.same_load_ms = later(state.same_load_ms, ms) if is_repeated else 0
-    is_moving = not state.level_ms or state.speed >= state.takeoff_speed
-    if not is_repeated:
-        state.is_load_frozen = False
-    elif is_moving and state.same_load_ms > _FROZEN_MS and not state.is_struck:
-        state.is_load_frozen = True
+    should_have_changed = (not state.level_ms and state.same_load_ms > _FROZEN_MS) or (
+        is_fast(state) and state.same_load_ms > _STALE_MS and not state.is_struck
+    )
+    state.is_load_frozen = is_repeated and (state.is_load_frozen or should_have_changed)
     state.last_load = lowest
     state.quiet_low, state.quiet_high = min(state.quiet_low, lowest), max(state.quiet_high, highest)
     state.quiet_ms = later(state.quiet_ms, ms)

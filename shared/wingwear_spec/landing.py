@@ -32,7 +32,8 @@ def has_landed(state: State, ms: int, samples: int) -> bool:
     if _is_quiet(state) or not state.has_load:
         return spare > 0 or state.down_ms >= _SHORT_WAIT_MS
     if is_flagged and evidence.trusts_flag(state):
-        return state.down_ms >= (_SHORT_WAIT_MS if state.is_struck else _LONG_WAIT_MS)
+        is_sure = state.is_struck or (state.speed == NONE and not state.has_height)
+        return state.down_ms >= (_SHORT_WAIT_MS if is_sure else _LONG_WAIT_MS)
     may_be_a_headwind = (
         is_flagged and spare == 0 and not contact.is_near_ground(state, state.height)
     )
@@ -62,6 +63,16 @@ def was_touch_and_go(state: State) -> bool:
     has_slowed = has_rolled and 100 * state.slowest <= 90 * state.contact_speed
     signs = int(is_near) + int(has_slowed) + int(contact.is_beyond_any_gust(state))
     return state.is_struck and signs >= 2
+
+
+def end_of_roll(state: State) -> int:
+    """Return how many samples ago a landed flight ended. Its touchdown lies before that."""
+    has_contact = state.contact_samples != NONE
+    last_strike_ms = state.since_strike_ms if state.is_struck else state.contact_ms
+    if evidence.flag(state) == ON_GROUND:
+        is_over = not has_contact or last_strike_ms >= state.flag_ms + _LEVEL_MS
+        return state.flag_samples if is_over else 0
+    return 0 if has_contact else max(state.down_samples, 0)
 
 
 def has_crashed(state: State) -> bool:

@@ -32,6 +32,9 @@ def hca_of(flight, samples):
     return plain.astm(plain.levels(counts, -3000, 5000))
 
 
+CHECKPOINTED = 38 * 13  # the samples in the whole ticks of the first 10 s
+
+
 def assert_nothing_lost(files, landed, samples_heard):
     """`landed` flights were finished, and the monitor had heard this much of the next."""
     assert all(name.endswith((".wwr", ".wwt")) for name in files)
@@ -118,7 +121,7 @@ def test_a_restart_in_the_air_goes_on_counting(tmp_path):
     pilot = interrupted(tmp_path)
     rest = [pilot.heartbeat(), pilot.state(2), *map(pilot.sample, loads_of(0)[700:]), *pilot.land()]
     [flight] = OnBoard(tmp_path).hear(rest).flights()
-    counts = np.round(1000 * np.array(loads_of(0)[:500] + loads_of(0)[700:]))
+    counts = np.round(1000 * np.array(loads_of(0)[:CHECKPOINTED] + loads_of(0)[700:]))
     assert np.array_equal(
         flight.channels["nz"].cycles.hca, plain.astm(plain.levels(counts, -3000, 5000))
     )
@@ -140,7 +143,10 @@ def test_with_no_autopilot_the_interrupted_flight_is_soon_kept(tmp_path, clock):
     board = OnBoard(tmp_path)
     clock.run(board, 21)
     [flight] = board.flights()
-    assert (flight.has(record.CUT_SHORT), flight.channels["nz"].tally.samples) == (True, 500)
+    assert (flight.has(record.CUT_SHORT), flight.channels["nz"].tally.samples) == (
+        True,
+        CHECKPOINTED,
+    )
 
 
 def test_a_card_taken_out_gives_its_checkpoint_and_that_never_counts_twice(wingwear, tmp_path):
@@ -177,7 +183,7 @@ def test_a_flight_that_begins_before_the_records_are_known_replaces_none(tmp_pat
         board = OnBoard(tmp_path).hear(pilot.take_off())
     flights = board.hear([*map(pilot.sample, loads_of(2)), *pilot.land()]).flights()
     assert len({flight.header.origin for flight in flights}) == 1
-    for flight, expected in zip(flights, [(1, 1200), (0, 500), (2, 1200)], strict=True):
+    for flight, expected in zip(flights, [(1, 1200), (0, CHECKPOINTED), (2, 1200)], strict=True):
         assert np.array_equal(flight.channels["nz"].cycles.hca, hca_of(*expected))
 
 

@@ -141,16 +141,16 @@ def test_imu_picks_the_accelerometer(wingwear, imu, peak):
 @covers("file", "flight")
 @covers("flight", "takeoff_speed")
 @pytest.mark.parametrize(("speed", "seconds"), [(7, 20), (9, 10)])
-def test_a_plane_flies_from_its_takeoff_speed(wingwear, speed, seconds):
+def test_with_no_height_a_plane_flies_from_its_takeoff_speed(wingwear, speed, seconds):
     """It taxis at 8 m/s for its first 10 s, and reports all the while that it is flying."""
     speeds = np.where(np.arange(201) < 100, 8, 20)
-    write("a.bin", Sortie(LOADS, rate_hz=10, speed=speeds, is_plane=True))
+    write("a.bin", Sortie(LOADS, rate_hz=10, speed=speeds, is_plane=True, has_height=False))
     describe(flight={"takeoff_speed": speed})
     assert only_flight(ask(wingwear, "count a.bin --aircraft a.toml"))["seconds"] == seconds
 
 
 @covers("flight", "touchdown_seconds")
-@pytest.mark.parametrize(("left_out", "peak", "touchdown"), [(2, 4, 1), (3, 3, 4), (8, 3, 4)])
+@pytest.mark.parametrize(("left_out", "peak", "touchdown"), [(0, 4, None), (3, 3, 4), (8, 3, 4)])
 def test_the_last_seconds_before_a_landing_are_left_out(wingwear, left_out, peak, touchdown):
     """The landing is reported 23 s after take-off, and 3 s after a touchdown of 4 g."""
     write("a.bin", Sortie(LOADS, rate_hz=10, touchdown=4))

@@ -51,7 +51,7 @@ SHARED = [
         ["multiaxial", "service-life", "virtual train"],
     ),
     ("--name --since --until --tag", "flights", ["spectrum", "sequence"]),
-    ("--json", "count", [each.id for each in commands()]),
+    ("--json --verbose", "count", [each.id for each in commands()]),
 ]
 
 

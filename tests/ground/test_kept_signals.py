@@ -37,7 +37,7 @@ LATER = {
     "a filter": {"channels": {"nz": {"lowpass_hz": 1.5}}},
     "a gate": {"channels": {"nz": {"gate": 0.4}}},
     "limits": {"channels": {"nz": {"lower_limit": 0, "upper_limit": 2}}},
-    "a touchdown": {"flight": {"touchdown_seconds": 1}},
+    "a touchdown": {"flight": {"touchdown_seconds": 6}},
 }
 
 

@@ -59,7 +59,7 @@ def test_the_second_accelerometer(wingwear, tmp_path, name):
 
 @pytest.mark.parametrize("name", AUTOPILOT_LOGS)
 def test_an_accelerometer_that_is_not_there_is_refused(wingwear, tmp_path, name):
-    assert "looked for" in wingwear.error("count", write(tmp_path / name, SORTIE), "--imu", 3)
+    assert "accelerometer" in wingwear.error("count", write(tmp_path / name, SORTIE), "--imu", 3)
 
 
 @pytest.mark.parametrize("name", FORMATS)
@@ -128,10 +128,11 @@ def test_a_log_that_ends_in_the_air_is_counted_to_its_end(wingwear, tmp_path, na
 
 def test_a_plane_that_never_reaches_its_take_off_speed(wingwear, tmp_path):
     result = wingwear.json(
-        "count", write(tmp_path / "a.bin", replace(SORTIE, is_plane=True, speed=3))
+        "count",
+        write(tmp_path / "a.bin", replace(SORTIE, is_plane=True, speed=3, has_height=False)),
     )
     assert result["flights"] == []
-    assert ["takeoff_speed" in w for w in result["warnings"]] == [True, False]
+    assert ["takeoff_speed" in w for w in result["warnings"]] == [True]
 
 
 def test_a_garmin_log(wingwear, tmp_path):

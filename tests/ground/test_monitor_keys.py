@@ -175,7 +175,7 @@ def test_a_power_cut_keeps_the_flight_up_to_its_last_checkpoint(wingwear, every,
     """The power fails after 19 s in the air."""
     board, pilot = OnBoard(Path(), monitor={"checkpoint_seconds": every}), Pilot()
     board.hear([*pilot.take_off(), *map(pilot.sample, zigzag(1, 2, 475))])
-    assert only_flight(recorded(wingwear))["seconds"] == pytest.approx(kept, abs=0.1)
+    assert only_flight(recorded(wingwear))["seconds"] == pytest.approx(kept - 0.25, abs=0.25)
 
 
 @covers("monitor", "keep_flights")

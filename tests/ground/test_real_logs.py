@@ -47,8 +47,9 @@ def test_the_vehicles_clock_is_used(wingwear, logs):
     [
         ("plane_2012_arduleader.tlog", "Below 5 Hz"),
         ("plane_f16_v1113.ulg", "vibration"),
-        ("copter33_log171.bin", "--min -5 --max 5 would fit"),
-        ("copter33_log171.bin", "before a landing"),
+        ("copter33_log171.bin", "ended in a crash"),
+        ("plane_2018_cuav.tlog", "before a landing"),
+        ("glider_parabolas.csv", "saturated"),
         ("ground_appended.ulg", "no flight was found"),
     ],
 )

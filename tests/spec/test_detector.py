@@ -104,7 +104,8 @@ def test_the_size_of_a_chunk_changes_nothing(kind):
 
 
 def test_a_flag_that_is_overruled_in_the_air_is_timed():
-    plan, flown = flying.sortie(flying.headwind, 3)
+    sorties = (flying.sortie(flying.headwind, seed) for seed in range(20))
+    plan, flown = next(each for each in sorties if not each[0].has_pitot)
     [(start, stop)] = plan.flag_drops
     [flight] = counted(flown)
     assert flight.header.overruled_ms / 1000 == pytest.approx(stop - start, abs=0.5)

@@ -26,13 +26,14 @@ def command(*parameters: Decorator) -> Callable[[Callable[..., "ww.Result"]], cl
 
     def decorate(function: Callable[..., "ww.Result"]) -> click.Command:
         @functools.wraps(function)
-        def run(as_json: bool, **values: Any) -> None:
+        def run(as_json: bool, verbose: bool, **values: Any) -> None:
             given = {name: value for name, value in values.items() if value not in (None, ())}
-            output.show(function(**given), as_json)
+            output.show(function(**given), as_json, verbose)
 
         as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+        verbose = flag("--verbose", "Print every warning, and the notes on what was assumed.")
         return click.command(function.__name__.replace("_", "-"))(
-            together(*parameters, as_json)(run)
+            together(*parameters, verbose, as_json)(run)
         )
 
     return decorate

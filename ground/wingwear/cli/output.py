@@ -12,15 +12,18 @@ import wingwear as ww
 Item = TypeVar("Item")
 
 
-def show(result: "ww.Result", as_json: bool) -> None:
+def show(result: "ww.Result", as_json: bool, verbose: bool) -> None:
     """Print a result. If only some files were bad it is still printed, and the status is 1."""
     if as_json:
         click.echo(json.dumps(result.to_dict(), allow_nan=False))
     else:
         if summary := str(result):
             click.echo(printable(summary))
-        for line in result.warning_lines():
+        for line in result.warning_lines(verbose):
             click.echo(f"{click.style('Warning:', fg='yellow')} {printable(line)}", err=True)
+        notes = sum(each.weight is ww.Weight.NOTE for each in result.warnings)
+        if notes and not verbose:
+            click.echo(f"Notes on what was assumed: {notes:,}. --verbose shows them.", err=True)
     for error in result.errors:
         click.echo(f"Error: {printable(error)}", err=True)
     if result.errors:

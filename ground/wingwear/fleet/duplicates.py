@@ -57,15 +57,23 @@ def _upgraded(flights: list[Flight]) -> list[Flight]:
         return flights
     records = defaultdict(list)
     for flight in logged:
-        records[flight.log_identity].append(flight)
+        records[flight.header.origin].append(flight)
     outcomes: dict[int, Flight | None] = {}
-    for alike in records.values():
-        first, best = min(alike, key=lambda f: f.header.version), max(map(richness, alike))
-        for flight in alike if richness(first) < best else []:
-            header = copy.copy(flight.header)
-            header.aircraft = first.aircraft or flight.aircraft
-            upgraded = replace(flight, header=header, earlier_id=first.id)
-            outcomes[id(flight)] = upgraded if richness(flight) == best else None
+    for of_a_log in (each for each in records.values() if len(set(map(richness, each))) > 1):
+        id_owners: dict[str, tuple[object, ...]] = {}  # of a flight that is now two, the first
+        for flight in of_a_log:
+            alike = [each for each in of_a_log if each.is_recount_of(flight)]
+            first = min(alike, key=lambda each: (each.header.version, -each.seconds))
+            if richness(flight) < max(map(richness, alike)):
+                outcomes[id(flight)] = None
+            elif richness(first) < richness(flight):
+                header = copy.copy(flight.header)
+                header.aircraft = first.aircraft or flight.aircraft
+                inherits = (
+                    id_owners.setdefault(first.id, flight.log_identity) == flight.log_identity
+                )
+                earlier_id = first.id if inherits else ""
+                outcomes[id(flight)] = replace(flight, header=header, earlier_id=earlier_id)
     return [kept for flight in flights if (kept := outcomes.get(id(flight), flight))]
 
 

@@ -35,7 +35,7 @@ class Intake:
         self._request, self._no_signals = request, no_signals
         self._old = defaultdict(list)  # the version 1 records, which a log may upgrade
         for flight in store.version_1_records():
-            self._old[flight.log_identity].append(flight)
+            self._old[flight.header.origin].append(flight)
         self._receipts: dict[File, str | None] = {}
         self._applied: set[str] = set()
         self._waiting: list[tuple[File, Contents]] = []
@@ -71,9 +71,9 @@ class Intake:
 
     def _with_old(self, flights: list[Flight]) -> list[Flight]:
         """Put the records that these upgrade before them, so that they show their earlier ids."""
-        return [
-            old for flight in flights for old in self._old.get(flight.log_identity, [])
-        ] + flights
+        origins = dict.fromkeys(flight.header.origin for flight in flights)
+        older = (old for origin in origins for old in self._old.get(origin, []))
+        return [old for old in older if any(map(old.is_recount_of, flights))] + flights
 
 
 def gather(

@@ -9,11 +9,11 @@ from numba.extending import register_jitable
 from wingwear.arrays import Integers
 from wingwear.jit import kernel
 from wingwear.logs.trace import LOAD_FACTOR, Evidence, EvidenceKind, Trace
-from wingwear_spec import contact, detector, evidence, flight_state, landing, takeoff
+from wingwear_spec import contact, detector, evidence, flight_state, landing, shocks, takeoff
 from wingwear_spec.clock import JUMP
 from wingwear_spec.flight_state import TICK_US, State
 
-for _module in contact, detector, evidence, flight_state, landing, takeoff:
+for _module in contact, detector, evidence, flight_state, landing, shocks, takeoff:
     for _, _function in getmembers(_module, isfunction):
         if _function.__module__ == _module.__name__:
             register_jitable(_nrt=False)(_function)

@@ -213,6 +213,19 @@ class Flight:
         header, counted = self.header, next(iter(self.channels))
         return header.origin, header.clock_ms, header.utc_ms, self.has(record.WHOLE), counted
 
+    def is_recount_of(self, other: "Flight") -> bool:
+        """Tell whether two records of a log's flight are of the same samples, in the same boot.
+
+        Their times may differ, since the first release found take-offs and landings less well.
+        """
+        a, b = self.header, other.header
+        is_alike = a.origin == b.origin and self.log_identity[3:] == other.log_identity[3:]
+        is_same_boot = not (a.utc_ms and b.utc_ms) or a.utc_ms - a.clock_ms == b.utc_ms - b.clock_ms
+        overlap = (
+            a.clock_ms <= b.clock_ms + b.duration_ms and b.clock_ms <= a.clock_ms + a.duration_ms
+        )
+        return is_alike and is_same_boot and overlap
+
     @property
     def seconds(self) -> float:
         return self.header.duration_ms / 1000

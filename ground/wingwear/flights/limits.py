@@ -52,7 +52,7 @@ class LimitsOf:
                     ("upper_limit", was.upper_limit, was.maximum),
                 )
             )
-            touchdown = Limit(upper.load, upper.stand_in or "the wing's upper limit")
+            touchdown = Limit(upper.load, upper.stand_in or "the upper limit for flight")
             if "touchdown_limit" in keys:
                 touchdown = Limit(keys["touchdown_limit"])
             self._known[key] = Limits(lower, upper, touchdown)

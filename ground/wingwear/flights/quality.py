@@ -5,11 +5,10 @@ from typing import Any
 
 from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
-from wingwear.flights import fine_kernels
+from wingwear.flights import advice, fine_kernels
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.limits import LimitsOf
 from wingwear.logs.trace import LOAD_FACTOR
-from wingwear.rainflow.scale import round_scale
 from wingwear.warning import DataWarning, Kind, Note
 from wingwear_spec import fine, record
 
@@ -84,14 +83,14 @@ def flight_notes(flight: Flight, limits: LimitsOf | None = None) -> Iterator[Not
     if lost := flight.header.lost_frames:
         yield Kind.LOST_FRAMES, f"{text.plural(lost, 'frame')} from the autopilot did not arrive"
     for name, channel in flight.channels.items():
-        for kind, message in _channel_notes(channel, flight.seconds):
+        for kind, message in _channel_notes(channel, flight):
             yield kind, f"{name} {message}"
     if limits:
         for reason in limits.passed(flight):
             yield Kind.LIMIT_PASSED, reason
 
 
-def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
+def _channel_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:
     tally = channel.tally
     for fault, message in _FAULTS.items():
         if tally.faults & fault:
@@ -107,39 +106,37 @@ def _channel_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
             f"never changes for {tally.stuck_ms / 1000:.0f} s, as if it were stuck",
         )
     if tally.clipped:
-        low, high = min(channel.min, channel.scale.min), max(channel.max, channel.scale.max)
-        fit = round_scale(low, high)
         message = (
             f"runs off its scale in {text.plural(tally.clipped, 'sample')}, so its array has the "
-            f"largest cycles too small. `min={fit.min:g}` `max={fit.max:g}` would fit"
+            f"largest cycles too small. {advice.on_scale(channel, flight)}"
         )
         yield Kind.CLIPPED, message
-    yield from _sampling_notes(channel, seconds)
+    yield from _sampling_notes(channel, flight)
 
 
-def _sampling_notes(channel: ChannelRecord, seconds: float) -> Iterator[Note]:
+def _sampling_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:
     tally = channel.tally
     if is_slow(channel):
         message = (
             f"was sampled at {channel.rate_hz:.2g} Hz. Below {LOW_RATE_HZ} Hz peaks are missed, "
-            "and damage is underestimated; log it faster"
+            f"and damage is underestimated. {advice.on_rate(flight)}"
         )
         yield Kind.LOW_RATE, message
     elif _seems_aliased(channel):
         message = (
             f"swings too fast for flight load, at only {channel.rate_hz:.0f} samples a second. "
-            "That "
-            "is likely to be vibration, which no filter can take out at this rate; log it faster"
+            "That is likely to be vibration, which no filter can take out at this rate, and which "
+            f"makes the damage too high. {advice.on_rate(flight)}"
         )
         yield Kind.ALIASED, message
     elif (cycle_rate := _cycles_a_second(channel)) > VIBRATION_HZ:
         message = (
-            f"has {cycle_rate:.0f} cycles a second, so most are vibration and not flight "
-            "load. For a wing, set a low-pass filter, such as `lowpass=5`"
+            f"has {cycle_rate:.0f} cycles a second, so most are vibration and not flight load. "
+            f"For a part that does not feel that, {advice.on_filter(flight)}"
         )
         yield Kind.VIBRATION, message
     if tally.gaps:
-        lost = max(seconds - channel.seconds, 0)
+        lost = max(flight.seconds - channel.seconds, 0)
         extent = f"{lost:.1f} s are not covered" if lost >= 0.05 else "a restart hid its length"
         yield Kind.GAP, f"has {text.plural(tally.gaps, 'gap')}; {extent}"
     if tally.missing:

@@ -13,6 +13,7 @@ from wingwear_spec.record import DISPUTED, REPLACED, SATURATED, UNHEALTHY
 _SLOWEST_SPARE_HZ = 5  # or half the rate of the first. A slower one would hide the peaks
 _FROZEN_SAMPLES = 10  # with one value, while the spare moves by more than the next
 _MOVED_G = 0.1
+_FLAT_SAMPLES = 3  # are enough if the value is large, and the spare reads more
 LEAST_FULL_SCALE_G = 1.9  # no accelerometer saturates below its 2 g range
 _VIBRATION_SECONDS = 0.25  # two accelerometers may differ in whatever is faster than this
 _DISPUTE_SECONDS = 3.0  # over which their difference is averaged,
@@ -96,7 +97,9 @@ def _fail_over(
         if abs(other - spare_then) > _MOVED_G:
             spare_then = np.inf  # and so it stays moved until the first one changes
         is_frozen = repeats >= _FROZEN_SAMPLES and spare_then == np.inf
-        is_at_its_end = repeats > 1 or faults[at] & SATURATED != 0
+        is_at_its_end = (repeats >= _FLAT_SAMPLES and spare_then == np.inf) or faults[
+            at
+        ] & SATURATED != 0
         is_saturated = is_at_its_end and LEAST_FULL_SCALE_G <= abs(value) < abs(other) - _MOVED_G
         if is_frozen or is_saturated or faults[at] & UNHEALTHY:
             values[at], faults[at] = other, REPLACED
