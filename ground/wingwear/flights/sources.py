@@ -22,7 +22,7 @@ from wingwear.flights.entry import Entry
 from wingwear.flights.flight import LARGEST_RECORD, Flight, ReadWith
 from wingwear.flights.recording import LogSignals, Recording
 from wingwear.flights.request import Request
-from wingwear.logs import finding, formats
+from wingwear.logs import finding, formats, ros_bag
 from wingwear.logs.finding import File
 from wingwear.logs.log import Log, LogFile
 from wingwear.logs.trace import LOAD_FACTOR
@@ -99,7 +99,7 @@ class Reader:
             start = stream.read(LARGEST_RECORD)
         if start.startswith(record.MAGIC):
             return as_recorded([Flight.decode(start, file.source)], [], file.source, self.request)
-        if start.startswith(STORE_MAGIC):
+        if start.startswith(STORE_MAGIC) and not ros_bag.recognises(start):
             return as_recorded(*self.read_store(file, self.request), file.source, self.request)
         log = _open(file, self.request, scratch, keep=bool(self.visit))
         count = count_log(log, self.request)

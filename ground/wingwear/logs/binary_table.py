@@ -1,4 +1,4 @@
-"""Tables that are not text: Excel workbooks, NumPy's files, TDMS, MDF and RPC III."""
+"""Tables that are not text: Excel workbooks, NumPy's and MATLAB's files, TDMS, MDF and RPC III."""
 
 import tempfile
 from dataclasses import replace
@@ -9,7 +9,7 @@ from wingwear.files import archives, start_of
 from wingwear.logs.log import Format, LogFile
 from wingwear.logs.table import TableLog
 from wingwear.logs.text_table import open_text
-from wingwear.tables import arrays, workbook
+from wingwear.tables import arrays, matlab, workbook
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ARRAYS = {
@@ -22,7 +22,8 @@ _ARRAYS = {
 
 
 def _recognises(start: bytes) -> bool:
-    return workbook.recognises(start) or start.startswith((_OLD_EXCEL, *_ARRAYS))
+    is_marked = start.startswith((_OLD_EXCEL, *_ARRAYS))
+    return is_marked or workbook.recognises(start) or matlab.recognises(start)
 
 
 def _open(file: LogFile) -> TableLog:
@@ -34,6 +35,8 @@ def _open(file: LogFile) -> TableLog:
     for magic, read in _ARRAYS.items():
         if start.startswith(magic):
             return TableLog(file, read(file.source, file.path))
+    if matlab.recognises(start):
+        return TableLog(file, matlab.read(file.source, file.path))
     if archives.is_npz(file.source):
         return TableLog(file, arrays.npz(file.source, file.path))
     sheet = Path(tempfile.mkdtemp(dir=file.scratch), "sheet")
@@ -43,4 +46,4 @@ def _open(file: LogFile) -> TableLog:
     return log
 
 
-FORMAT = Format(_recognises, _open, (".xlsx", ".npy", ".tdms", ".mf4", ".mdf", ".rsp"))
+FORMAT = Format(_recognises, _open, (".xlsx", ".npy", ".mat", ".tdms", ".mf4", ".mdf", ".rsp"))

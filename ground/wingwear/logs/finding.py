@@ -12,7 +12,7 @@ from pathlib import Path, PurePath
 
 from wingwear.errors import InputError, os_errors_explained
 from wingwear.files import archives, scratch_folder, start_of
-from wingwear.logs import formats, ulog2csv
+from wingwear.logs import binary, blackbox_header, formats, ros_bag, ulog2csv, unread
 from wingwear.logs.log import Log, LogFile
 from wingwear.logs.selection import Selection
 from wingwear.warning import Note
@@ -64,10 +64,8 @@ def find_files(path: Path, scratch: Path) -> list[File]:
 
 
 def unpacked(file: File, scratch: Path, notes: list[Note]) -> list[File]:
-    """Return the files in an archive, or the file itself if it is no archive."""
-    return _unpacked(
-        file, scratch, archives.Allowance(file.source, file.path.stat().st_size), 0, notes
-    )
+    """Return the logs in an archive or in a Blackbox file, or else the file itself."""
+    return [log for each in _members(file, scratch, notes) for log in _logs_apart(each, scratch)]
 
 
 @contextmanager
@@ -79,7 +77,7 @@ def opened(path: Path, selection: Selection, keep: bool = False) -> Iterator[Log
     with scratch_folder() as scratch:
         with os_errors_explained(path):
             outers = find_files(path, scratch)
-            files = [file for outer in outers for file in unpacked(outer, scratch, [])]
+            files = [file for outer in outers for file in _members(outer, scratch, [])]
             if len(files) != 1:
                 raise InputError(f"{path}: it holds {len(files)} files. Name one log.")
             file = LogFile(files[0].source, files[0].path, selection, scratch, keep)
@@ -92,11 +90,35 @@ def as_input(path: Path) -> Path:
     return Path("/dev/stdin") if path == STANDARD_INPUT else path
 
 
+def _logs_apart(file: File, scratch: Path) -> list[File]:
+    """Make a file of each log in a Blackbox file.
+
+    A flight controller shows its logs both one by one and all in one file. Only when they are read
+    apart can a log be known for the copy of another.
+    """
+    if blackbox_header.START_MARKER not in start_of(file.path):
+        return [file]
+    if len(logs := blackbox_header.logs_in(binary.mapped(file.path))) < 2:
+        return [file]
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    for number, log in logs.items():
+        log.tofile(folder / str(number))
+    return [File(f"{file.source}/log {number}", folder / str(number)) for number in logs]
+
+
+def _members(file: File, scratch: Path, notes: list[Note]) -> list[File]:
+    allowance = archives.Allowance(file.source, file.path.stat().st_size)
+    return _unpacked(file, scratch, allowance, 0, notes)
+
+
 def _unpacked(
     file: File, scratch: Path, allowance: archives.Allowance, depth: int, notes: list[Note]
 ) -> list[File]:
     source, path = file.source, file.path
-    if not archives.recognises(start_of(path)) or archives.is_workbook(source, path, allowance):
+    start = start_of(path)
+    if not archives.recognises(start) or archives.is_workbook(source, path, allowance):
+        return [file]
+    if start.startswith(b"PK") and unread.format_of(source, start):  # such as Dewesoft's .dxz
         return [file]
     if depth == archives.DEEPEST:
         raise InputError(f"{source}: archives are nested over {depth} deep. Unpack it yourself.")
@@ -117,12 +139,14 @@ def _worth_reading(files: list[File]) -> list[File]:
     for file in files:
         by_folder[file.path.parent].append(file.path)
     exports = {folder: ulog2csv.exports_among(paths) for folder, paths in by_folder.items()}
+    parts_of_bags = {part for paths in by_folder.values() for part in ros_bag.parts_among(paths)}
     return [
         file
         for file in files
         if not (name := PurePath(file.source)).name.startswith((".", "~$"))
         and (name.suffix.lower() not in _NEVER_LOGS.split() or formats.has_ending(name.suffix))
         and not name.name.endswith(("-journal", "-wal", "-shm"))
+        and file.path not in parts_of_bags
         and not ulog2csv.is_other_export(file.path, exports[file.path.parent])
     ]
 

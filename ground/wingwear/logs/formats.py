@@ -1,10 +1,11 @@
-"""The list of log formats. A file is recognised by its content, and never by its name."""
+"""The list of log formats. A file is read by its content, and never by its name."""
 
 from collections.abc import Iterator
 from importlib import import_module
 
 from wingwear.errors import InputError
 from wingwear.files import start_of
+from wingwear.logs import unread
 from wingwear.logs.log import Format, Log, LogFile
 from wingwear.tables.layout import NotATable
 
@@ -12,8 +13,11 @@ from wingwear.tables.layout import NotATable
 MODULES = [
     "wingwear.logs.ulog",
     "wingwear.logs.binary_table",
+    "wingwear.logs.ros",
+    "wingwear.logs.blackbox",
     "wingwear.logs.dataflash",
     "wingwear.logs.dataflash_text",
+    "wingwear.logs.igc",
     "wingwear.logs.text_table",  # takes any text, so a format of text must come before it
     "wingwear.logs.tlog",
 ]
@@ -33,6 +37,8 @@ def has_ending(suffix: str) -> bool:
 
 def open_log(file: LogFile) -> Log:
     start = start_of(file.path)
+    if known := unread.format_of(file.source, start):
+        raise (InputError if known.may_hold_flights else Unrecognised)(known.message(file.source))
     for each in every_format():
         if each.recognises(start):
             try:

@@ -17,7 +17,7 @@ from wingwear.tables import units
 from wingwear.tables.columns import ROWS_AT_A_TIME, Column
 from wingwear.warning import Note
 
-_MOST_COLUMNS = 10_000
+MOST_COLUMNS = 10_000
 _NOISY = "nptdms", "asammdf"
 
 Loader = Callable[[], Any]  # gives something that has a length and can be sliced
@@ -34,12 +34,12 @@ class Arrays:
         return next(self.read([index], []), [np.zeros(0)])[0]
 
     def read(self, indices: list[int], notes: list[Note]) -> Iterator[list[Floats]]:
-        with _reading(self.source, self.format):
+        with reading(self.source, self.format):
             arrays = [self.loaders[index]() for index in indices]
         sized: list[Sized] = arrays
         rows = min(map(len, sized))
         for first in range(0, rows, ROWS_AT_A_TIME):
-            with _reading(self.source, self.format):
+            with reading(self.source, self.format):
                 part = [_numbers(a[first : min(first + ROWS_AT_A_TIME, rows)]) for a in arrays]
             yield part
 
@@ -54,7 +54,7 @@ def _numbers(values: Any) -> Floats:
 
 
 @contextlib.contextmanager
-def _reading(source: str, format: str) -> Iterator[None]:
+def reading(source: str, format: str) -> Iterator[None]:
     """Keep the libraries quiet, and explain whatever they raise at a damaged file."""
     printed = io.StringIO()
     try:
@@ -103,14 +103,14 @@ def _column(header: str, unit: object = "", **more: Any) -> Column:
 
 
 def npy(source: str, path: Path) -> Arrays:
-    with _reading(source, "NumPy array"):
+    with reading(source, "NumPy array"):
         array = np.load(path, mmap_mode="r", allow_pickle=False)
     return _of_array(source, array)
 
 
 def npz(source: str, path: Path) -> Arrays:
     """Take its arrays as the columns of one table, so that its times are not counted as loads."""
-    with _reading(source, "NumPy archive"), np.load(path, allow_pickle=False) as archive:
+    with reading(source, "NumPy archive"), np.load(path, allow_pickle=False) as archive:
         parts = {name: part for name, part in archive.items() if part.size > 1}
     if len(parts) == 1 and (only := next(iter(parts.values()))).ndim > 1:
         return _of_array(source, only)
@@ -132,7 +132,7 @@ def _of_array(source: str, array: Any) -> Arrays:
         series = list(parts.values())
     elif array.ndim in (1, 2) and array.size:
         table = array.reshape(len(array), -1)
-        series = list(table.T if len(table) >= table.shape[1] else table)[:_MOST_COLUMNS]
+        series = list(table.T if len(table) >= table.shape[1] else table)[:MOST_COLUMNS]
         columns = [_column("") for _ in series]
     else:
         raise InputError(
@@ -143,7 +143,7 @@ def _of_array(source: str, array: Any) -> Arrays:
 
 def tdms(source: str, path: Path) -> Arrays:
     library = _library("nptdms", source, "TDMS")
-    with _reading(source, "TDMS file"):
+    with reading(source, "TDMS file"):
         groups = library.TdmsFile.read_metadata(path).groups()
         channels = [channel for group in groups for channel in group.channels() if len(channel)]
         columns = []
@@ -180,7 +180,7 @@ def mdf(source: str, path: Path) -> Arrays:
 
         return load
 
-    with _reading(source, "MDF file"), path.open("rb") as stream, library.MDF(stream) as file:
+    with reading(source, "MDF file"), path.open("rb") as stream, library.MDF(stream) as file:
         for number, group in enumerate(file.groups):
             master = file.masters_db.get(number)
             time = None if master is None else len(columns) + master
@@ -195,7 +195,7 @@ def mdf(source: str, path: Path) -> Arrays:
 
 def rpc(source: str, path: Path) -> Arrays:
     library = _library("rpc3", source, "RPC III")
-    with _reading(source, "RPC III file"):
+    with reading(source, "RPC III file"):
         channels, _ = library.read(str(path))
         columns = [_column(c.name, c.unit, rate_hz=1 / c.dt) for c in channels]
         return Arrays(source, "RPC III file", columns, [channel.data.view for channel in channels])
