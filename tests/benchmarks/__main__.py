@@ -6,6 +6,7 @@ from importlib import import_module
 for name in sys.argv[1:] or [
     "counter",
     "readers",
+    "blackbox",
     "fleet",
     "sequences",
     "vibration",

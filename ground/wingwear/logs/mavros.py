@@ -1,5 +1,6 @@
 """What the topics of MAVROS, the bridge between ROS and an autopilot, say of flight."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -20,6 +21,7 @@ FIELDS = {
     "/local_position/velocity_local": [".twist.linear.x", ".twist.linear.y"],
     "/global_position/raw/gps_vel": [".twist.linear.x", ".twist.linear.y"],
 }
+_OWN_TYPES = "mavros_msgs/msg/State", "mavros_msgs/msg/ExtendedState"
 QUANTITIES = {
     "height": {
         "/mavros/global_position/rel_alt.data": 1.0,
@@ -35,13 +37,9 @@ Readings = Mapping[str, tuple[Integers, Floats]]
 
 def namespaces(types: Mapping[str, str]) -> list[str]:
     """List the namespaces in which MAVROS ran, given each topic's type."""
-    found = {
-        topic.removesuffix(ending)
-        for topic, type in types.items()
-        for ending in [*FIELDS, "/imu/data", "/imu/data_raw"]
-        if topic.endswith(ending) and (type.startswith("mavros_msgs/") or "mavros" in topic)
-    }
-    return sorted(found)
+    by_name = {match[0] for topic in types if (match := re.match(".*/mavros(?=/)", topic))}
+    by_type = {topic.rpartition("/")[0] for topic, type in types.items() if type in _OWN_TYPES}
+    return sorted(by_name | by_type)
 
 
 def topics_beside(counted: str, types: Mapping[str, str], notes: list[Note]) -> dict[str, str]:

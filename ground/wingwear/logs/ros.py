@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -42,7 +42,7 @@ class Ros(ZUpLog):
         self.format = self._bag.format
 
     def signals(self) -> list[SignalInfo]:
-        return self._signals
+        return self._signals_of(self._bag.types)
 
     def column(self, name: str) -> Trace:
         topic = name.strip().partition(".")[0]
@@ -51,7 +51,8 @@ class Ros(ZUpLog):
                 f"{self.source}: it has no definition of {self._bag.types[topic]}, the type of "
                 f"{topic}. Convert it to MCAP with ros2 bag convert, where that type is installed."
             )
-        name = names.find(self.source, name, [signal.name for signal in self._signals])
+        signals = self._signals_of([topic]) if topic in self._bag.types else self.signals()
+        name = names.find(self.source, name, [signal.name for signal in signals])
         topic, _, field = name.partition(".")
         return self._trace(topic, f".{field}")
 
@@ -102,12 +103,12 @@ class Ros(ZUpLog):
             )
         return topics[self.selection.imu - 1]
 
-    @cached_property
-    def _signals(self) -> list[SignalInfo]:
+    def _signals_of(self, topics: Iterable[str]) -> list[SignalInfo]:
+        """A topic's fields are those of its first message that can be decoded."""
         times_ns: dict[str, array[float]] = defaultdict(lambda: array("d"))
         fields: dict[str, list[str]] = {}
-        topics = list(filter(self._bag.is_defined, self._bag.types))
-        for topic, time_ns, data in self._bag.raw_messages(topics):
+        defined = list(filter(self._bag.is_defined, topics))
+        for topic, time_ns, data in self._bag.raw_messages(defined):
             times_ns[topic].append(time_ns)
             if topic not in fields and (message := self._bag.decoded(topic, data)) is not None:
                 fields[topic] = list(numeric_fields(message))

@@ -12,13 +12,13 @@ class UnreadFormat(NamedTuple):
     remedy: str
     start: bytes  # a pattern for its first bytes
     name: str = "(?!)"  # a pattern for its name, for those of its files that have no known start
+    may_be_text: bool = False
     may_hold_flights: bool = True  # if not, it is passed over in a folder
 
     def message(self, source: str) -> str:
         return f"{source}: it is {self.description}, which wingwear does not read. {self.remedy}."
 
 
-_USE_THE_AUTOPILOTS = "Give the autopilot's log, or a table of the load factor"
 _FORMATS = [
     UnreadFormat(
         "a DJI aircraft's log",
@@ -35,12 +35,14 @@ _FORMATS = [
     UnreadFormat(
         "a Jeti transmitter's log",
         "Export the sensor's values to CSV with JETI Studio or DataExplorer",
-        rb"(\xef\xbb\xbf)?(#[^\n]*\n\s*)*0{9};\d+;\d+;[^\d;\r\n-]",
+        rb"(\xef\xbb\xbf)?(#[^\n]*\n\s*)*0{9};\d{6,};\d+;",
+        may_be_text=True,
     ),
     UnreadFormat(
         "a Graupner HoTT transmitter's log",
         "Export the sensor's values to CSV with DataExplorer",
         rb"GRAUPNER SD LOG",
+        may_be_text=True,
     ),
     UnreadFormat(
         "an HBM catman file",
@@ -53,12 +55,17 @@ _FORMATS = [
         rb".{0,16}MULTI_STREAM_FILE_VER",
         r".*\.(d7d|d7z|dxd|dxz)",
     ),
-    UnreadFormat("an imc FAMOS file", "Export it from FAMOS as ASCII or MATLAB", rb"\|CF,\d,"),
+    UnreadFormat(
+        "an imc FAMOS file",
+        "Export it from FAMOS as ASCII or MATLAB",
+        rb"\|CF,\d,",
+        may_be_text=True,
+    ),
     UnreadFormat("an encrypted ULog", "Decrypt it with PX4's tools and your key", rb"ULogEnc"),
     UnreadFormat(
         "a MATLAB file of version 7.3",
         "Load it in MATLAB, and save it again with save(name, '-v7')",
-        rb"MATLAB 7\.3 MAT-file",
+        rb"MATLAB.{118}(\0\x02IM|\x02\0MI)",
     ),
     UnreadFormat(
         "an HDF5 file", "Save its signals as CSV or .npy", rb"\x89HDF\r\n", may_hold_flights=False
@@ -66,17 +73,19 @@ _FORMATS = [
     UnreadFormat("a Parquet file", "Save it as CSV", rb"PAR1\x15", may_hold_flights=False),
     UnreadFormat(
         "a GPX or KML track with no loads",
-        _USE_THE_AUTOPILOTS,
+        "Give the autopilot's log, or a table of the load factor",
         rb"(\xef\xbb\xbf)?\s*(<\?xml.{0,400})?<(gpx|kml)\b",
+        may_be_text=True,
         may_hold_flights=False,
     ),
 ]
 
 
 def format_of(source: str, start: bytes) -> UnreadFormat | None:
-    """A name counts only if the file is no text, since an export may have kept the name."""
+    """A text is never taken for a binary format: an export may have kept the name."""
     for each in _FORMATS:
         is_named_so = re.fullmatch(each.name, PurePath(source).name, re.IGNORECASE)
-        if re.match(each.start, start, re.DOTALL) or (is_named_so and not lines.decoded(start)):
+        is_alike = is_named_so or re.match(each.start, start, re.DOTALL)
+        if is_alike and (each.may_be_text or not lines.decoded(start)):
             return each
     return None

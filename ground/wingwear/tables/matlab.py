@@ -23,7 +23,7 @@ from wingwear.warning import Note
 
 _FORMAT = "MATLAB file"
 _FEWEST_SAMPLES = 20  # beside a longer one, a shorter array holds settings and is no signal
-_TIME = re.compile(r"(?i)(t|time|timestamps?)_.*|.*_(t|time)|tout")
+_TIME = re.compile(r"(t|[Tt]ime|timestamps?)_.*|.*_(t|[Tt]ime)|tout")  # T_oil is no time
 _INSTANCE = "I", "Instance"  # in ArduPilot's messages, the number of the sensor
 _NUMBERED = re.compile(r"_\d+$")  # Mission Planner may put that number after the message's name
 
