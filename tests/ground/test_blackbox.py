@@ -183,7 +183,7 @@ def test_each_arming_is_a_flight_with_its_own_date_and_counts_once(saved, tmp_pa
     for flights in ww.read(tmp_path).flights, ww.inspect(everything).flights:
         starts = sorted(flight.header.utc_ms // 1000 for flight in flights)
         assert starts == [0, 1_748_779_200, 1_748_856_600]
-    assert ww.read(everything).flights[1].source.endswith("all.bbl/log 3")
+    assert ww.read(everything).flights[1].source.endswith("all.bbl, log 3")
 
 
 def test_a_multirotor_flies_from_its_throttle_to_its_disarming(saved):

@@ -61,6 +61,7 @@ def test_a_bag_that_is_split_into_files_is_one_log(tmp_path):
         index.read_text().replace(f"- {first.name}", f"- {first.name}\n  - sortie_1.db3")
     )
     assert_is_the_sortie(ww.inspect(folder).flights)
+    assert [flight.source for flight in ww.read(folder.parent).flights] == [str(folder)]
     assert_is_the_sortie(ww.read(shutil.make_archive(tmp_path / "a", "zip", folder.parent)).flights)
 
 

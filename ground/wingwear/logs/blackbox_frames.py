@@ -55,7 +55,8 @@ class Frames:
         slots |= {POSITION: _POSITION, DISARMS: _DISARMS}
         wanted = np.array([slots.get(name, _NOTHING) for name in names])
         latest = np.full(len(layout.names) + 3, _UNKNOWN)
-        latest[_DISARMS] = at = skipped = has_ended = 0
+        latest[_DISARMS] = at = skipped = 0
+        has_ended = False
         while at < len(data):
             table = np.empty((len(names), rows))
             at, found, lost, has_ended = _decode(
@@ -71,7 +72,7 @@ class Frames:
             skipped += lost
             if found:
                 yield dict(zip(names, table[:, :found], strict=True))
-        self.has_end_marker = bool(has_ended)
+        self.has_end_marker = has_ended
         if skipped:
             notes.append((Kind.DAMAGED_FILE, f"{skipped:,} damaged bytes were skipped"))
         if not has_ended:
@@ -98,12 +99,15 @@ def _decode(
     latest: Integers,
     wanted: Integers,
     table: Floats,
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int, bool]:
     """Decode whole runs from `at` on, until `table` is half full.
 
     `latest` has the latest value in each slot. The wanted slots fill a column of `table` at each
     main frame. Returns where to go on, the columns filled, the bytes skipped, and whether the
     log's end marker was met.
+
+    A run is *open* until it is kept or dropped. The decoder is *in step* except from some damage
+    until it next keeps a run.
     """
     older, differences = latest.copy(), np.zeros(len(fields) + 8, np.int64)
     kept_values = latest.copy()  # these three are as they were before the run that is open
@@ -141,9 +145,8 @@ def _decode(
             step = elapsed
         elif kind == INTRA and is_open:
             is_on_time = step < 2 * elapsed < 3 * step
-            is_sound &= elapsed < _LONGEST_STEP_US and (
-                latest[_ITERATION] == iteration or is_on_time
-            )
+            follows_on = latest[_ITERATION] == iteration or is_on_time
+            is_sound &= follows_on and elapsed < _LONGEST_STEP_US
         elif kind == INTRA and not is_in_step and time != _UNKNOWN:
             is_sound &= elapsed < _LONGEST_LOSS_US  # a card may still hold frames of an older log
         if not is_sound:

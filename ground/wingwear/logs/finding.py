@@ -5,7 +5,7 @@ import shutil
 import sys
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -103,7 +103,7 @@ def _logs_apart(file: File, scratch: Path) -> list[File]:
     folder = Path(tempfile.mkdtemp(dir=scratch))
     for number, log in logs.items():
         log.tofile(folder / str(number))
-    return [File(f"{file.source}/log {number}", folder / str(number)) for number in logs]
+    return [File(f"{file.source}, log {number}", folder / str(number)) for number in logs]
 
 
 def _members(file: File, scratch: Path, notes: list[Note]) -> list[File]:
@@ -139,15 +139,27 @@ def _worth_reading(files: list[File]) -> list[File]:
     for file in files:
         by_folder[file.path.parent].append(file.path)
     exports = {folder: ulog2csv.exports_among(paths) for folder, paths in by_folder.items()}
-    parts_of_bags = {part for paths in by_folder.values() for part in ros_bag.parts_among(paths)}
-    return [
+    worthy = [
         file
         for file in files
         if not (name := PurePath(file.source)).name.startswith((".", "~$"))
         and (name.suffix.lower() not in _NEVER_LOGS.split() or formats.has_ending(name.suffix))
         and not name.name.endswith(("-journal", "-wal", "-shm"))
-        and file.path not in parts_of_bags
         and not ulog2csv.is_other_export(file.path, exports[file.path.parent])
+    ]
+    return _bags_whole(worthy, by_folder.values())
+
+
+def _bags_whole(files: list[File], folders: Iterable[list[Path]]) -> list[File]:
+    """Let the index of a ROS 2 bag stand for all its files, under the name of their folder."""
+    parts = {part for paths in folders for part in ros_bag.parts_among(paths)}
+    bags = {part.parent for part in parts}
+    return [
+        replace(file, source=os.path.dirname(file.source) or file.source)
+        if file.path.parent in bags and file.source.endswith(ros_bag.INDEX)
+        else file
+        for file in files
+        if file.path not in parts
     ]
 
 

@@ -19,7 +19,7 @@ from wingwear.files import start_of
 from wingwear.logs.log import LogFile
 from wingwear.warning import Kind, Note
 
-_INDEX = "metadata.yaml"  # it lists the files of a ROS 2 bag's folder
+INDEX = "metadata.yaml"  # it lists the files of a ROS 2 bag's folder
 _STORAGE = re.compile(r".*\.(db3|mcap)(\.zstd)?")
 _LATEST_NS = 1 << 62
 _LONGEST_ARRAY = 32  # a longer one is an image or a scan, and no set of signals
@@ -55,10 +55,10 @@ def parts_among(paths: list[Path]) -> dict[Path, str]:
 
     A file that was unpacked from an archive has a prefix to its name.
     """
-    indexes = [path for path in paths if path.name.lstrip("_") == _INDEX and path.is_file()]
+    indexes = [path for path in paths if path.name.lstrip("_") == INDEX and path.is_file()]
     if not indexes or not recognises(start_of(indexes[0])):
         return {}
-    prefix = indexes[0].name.removesuffix(_INDEX)
+    prefix = indexes[0].name.removesuffix(INDEX)
     listed = set(re.findall(r"[^\s/\\'\"]+", indexes[0].read_text("utf-8", "replace")))
     names = {path: path.name.removeprefix(prefix) for path in paths}
     return {
@@ -128,7 +128,7 @@ class Bag:
         """rosbags tells a format by its name, which an unpacked or a piped file has lost."""
         folder = Path(tempfile.mkdtemp(dir=file.scratch))
         if self._ending == ".yaml":
-            names = parts_among(list(file.path.parent.iterdir())) | {file.path: _INDEX}
+            names = parts_among(list(file.path.parent.iterdir())) | {file.path: INDEX}
         else:
             names = {file.path: f"bag{self._ending}"}
         for path, name in names.items():
