@@ -394,7 +394,7 @@ def test_a_short_table_that_is_in_doubt_is_refused(wingwear, saved, content, rem
     ("content", "warning"),
     [
         ("nz,cycles\n2,1000\n3,100\n4,10\n", "whatever cycles says"),
-        ("time,nz\n0.2,1\n0.1,2\n0,1\n", "runs backwards"),
+        ("time,nz\n0.2,1\n0.1,2\n0,1\n", "were sorted"),
         ("time,nz\n12:00,1\n12:01,2\n12:02,1\n", "minutes and seconds"),
         ("t,nz\n0,1\n1,2\n2,1\n,4\n", "last row has no time"),
         ("3\nerr\n2\n1\n0\n", "without 1 row of numbers"),

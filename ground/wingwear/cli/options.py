@@ -115,13 +115,20 @@ filtering = together(
 reading = together(
     option("--column", "NAME", "The signal, by name or number.  [default: the load factor]"),
     option("--unit", "UNIT", "Its unit, such as g, mg or m/s2. A + or - in front fixes its sign."),
+    option("--gain", "X", "Multiply it by this first: the unit for each raw count.", float),
     option("--offset", "X", "Add this to it: 1 if gravity has been taken out.", float),
     option("--rate", "HZ", "A table's samples a second, in the place of its own times.", float),
     option("--time-column", "NAME", "The column that holds a table's times."),
     choice("--time-unit", "s ms us ns min h days", "The unit of a table's times."),
+    choice("--date-order", "dmy mdy", "Whether a table's dates have the day or the month first."),
+    option("--speed-column", "NAME", 'A table\'s speed, with any unit that it lacks: "V (kt)".'),
+    option("--height-column", "NAME", 'A table\'s height, with any unit that it lacks: "H (ft)".'),
+    option("--ground-column", "NAME", "A table's column that is 0 in the air, and only there."),
+    option("--start", "S", "Count a table from this time, in seconds, as one flight.", float),
+    option("--end", "S", "Count a table up to this time, in seconds, as one flight.", float),
     choice("--decimal", ". ,", "A table's decimal mark."),
     sheet,
-    option("--imu", "N", "Which of an autopilot's accelerometers, from 1 to 3.", int),
+    option("--imu", "N", "Which accelerometer of a log or a table, from 1 to 3.", int),
     system_id,
 )
 counting = together(aircraft, whole, scale, filtering, reading)

@@ -94,13 +94,17 @@ def described_crack(
 
 def _read_columns(file: Path, request: Request, preferred: str) -> tuple[Trace, dict[str, Floats]]:
     """Return the chosen column, and the values of it and of the known ones, in the file's order."""
+    for name in sorted(request.must_apply & {"start", "end"}):
+        raise OptionError(
+            f"`{name}=` has no effect on a sequence, which has no times. Leave it out."
+        )
     selection = replace(request.selection, raw=True, rate=1.0)  # the times do not matter
     with finding.opened(file, selection, keep=True) as log:
         names = {signal.name.casefold(): signal.name for signal in log.signals()}
         usual = names.get(preferred) or names.get("stress") or names.get("load")
         if usual and not selection.column:
             chosen = load_factor.as_described(log.column(usual), selection)
-            log.applied |= {"unit", "offset"}
+            log.applied |= {"unit", "gain", "offset"}
         else:
             chosen = log.trace()
         columns = {chosen.name: chosen.series()[1]}

@@ -7,7 +7,8 @@ from pathlib import Path
 from wingwear import text
 from wingwear.errors import InputError
 
-BLOCK_CHARACTERS = 1 << 21  # also the longest line
+BLOCK_CHARACTERS = 1 << 21
+_LONGEST_LINE = 1 << 21  # characters; no block is longer, so only a line that spans two can pass it
 
 
 def decoded(start: bytes) -> str | None:
@@ -27,7 +28,7 @@ def blocks(source: str, path: Path) -> Generator[list[str], None, None]:
         while block := stream.read(BLOCK_CHARACTERS):
             # A logger that loses power may leave its last sectors as zeros.
             *finished, unfinished = (unfinished + block.replace("\0", "")).split("\n")
-            if len(unfinished) > BLOCK_CHARACTERS:
+            if max(map(len, [*finished[:1], unfinished])) > _LONGEST_LINE:
                 raise InputError(f"{source}: it has a line of over 2 MB. Put each sample on a row.")
             if finished:
                 yield finished

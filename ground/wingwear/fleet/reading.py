@@ -43,11 +43,16 @@ def read(sources: Sources, aircraft: AnyAircraft = None, **options: Unpack[Optio
 
     - `column`: the signal to count, by name or number. The default is the load factor.
     - `unit`: its unit, such as "g", "mg" or "m/s2". A + or a - in front fixes its sign.
+    - `gain`: a factor that turns raw counts into that unit.
     - `offset`: a number to add to it, which is 1 for a load factor with gravity taken out.
     - `rate`: a table's samples a second, in the place of its own times.
     - `time_column`, `time_unit`: a table's column of times, and their unit, such as "ms".
+    - `date_order`: "dmy" or "mdy", for a table with dates such as 04/03/2026.
+    - `speed_column`, `height_column`, `ground_column`: the columns of a table that tell flight from
+      ground. The last is 0 in the air. A unit may follow a name, as in "V (kt)".
+    - `start`, `end`: the span of a table that is its one flight, in seconds on its own time axis.
     - `decimal`, `sheet`: a table's decimal mark, and a workbook's sheet.
-    - `imu`: which of an autopilot's accelerometers, from 1 to 3.
+    - `imu`: which accelerometer of an autopilot, or instance in a table, from 1 to 3.
     - `system_id`: which MAVLink system.
 
     How to count, where the aircraft file is to be overruled. All but `whole` apply to the flights

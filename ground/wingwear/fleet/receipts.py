@@ -24,7 +24,7 @@ def receipt_for(file: File, request: Request) -> str | None:
         {
             name: value
             for name, value in asdict(request.selection).items()
-            if value is not None or name in _ALWAYS_DIGESTED
+            if (value is not None or name in _ALWAYS_DIGESTED) and name != "whole"  # it is above
         },
     ]
     digest = hashlib.sha256(json.dumps(how, sort_keys=True).encode())

@@ -1,13 +1,14 @@
 """The options for reading sources. Every function that reads takes them, under the flags' names."""
 
 import datetime
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, TypedDict
 
 from wingwear import checks, text
-from wingwear.errors import InputError
+from wingwear.errors import InputError, OptionError
 from wingwear.progress import Progress
-from wingwear.tables import units
+from wingwear.tables import dates, units
 from wingwear.warning import DataWarning, Kind
 
 # What each option that suits only some files is for.
@@ -15,12 +16,19 @@ _PURPOSES = {
     "column": "a log or a table",
     "unit": "a table, or a signal of a log that `column=` picks",
     "offset": "a table, or a signal of a log that `column=` picks",
-    "rate": "a table",
+    "gain": "a table, or a signal of a log that `column=` picks",
+    "rate": "a table, which in a folder must have no times of its own",
     "time_column": "a table that is not given `rate=`",
     "time_unit": "a table whose times are plain numbers",
+    "date_order": "a table with dates such as 04/03/2026",
+    "speed_column": "a table with times",
+    "height_column": "a table with times",
+    "ground_column": "a table",
+    "start": "a table with times",
+    "end": "a table with times",
     "decimal": "a table in text or in a workbook",
     "sheet": "a workbook",
-    "imu": "the accelerometers of an autopilot's log",
+    "imu": "the accelerometers of an autopilot's log, or a table with a column of instances",
     "system_id": "a log that holds its MAVLink system id",
     "whole": "a log or a table",
 }
@@ -32,10 +40,17 @@ class Options(TypedDict, total=False):
 
     column: str | None
     unit: str | None
+    gain: float | None
     offset: float | None
     rate: float | None
     time_column: str | None
     time_unit: str | None
+    date_order: str | None
+    speed_column: str | None
+    height_column: str | None
+    ground_column: str | None
+    start: float | None
+    end: float | None
     decimal: str | None
     sheet: str | None
     imu: int | None
@@ -64,15 +79,25 @@ def given(options: Options) -> dict[str, Any]:
             f"there is no option {name!r}. {text.suggest(name, Options.__annotations__)}"
         )
     found: dict[str, Any] = {n: v for n, v in options.items() if v is not None and v is not False}
-    for name in "offset", *sorted(FOR_COUNTING):
+    for name in "offset", "start", "end", *sorted(FOR_COUNTING):
         checks.number(name, found.get(name))
-    checks.positive(rate=found.get("rate"))
+    checks.positive(rate=found.get("rate"), gain=found.get("gain"))
     checks.whole("imu", found.get("imu"), 1, 3)
     checks.whole("system_id", found.get("system_id"), 0, 255)
     checks.whole("processes", found.get("processes"), 1)
     checks.choice("time_unit", found.get("time_unit"), units.SECONDS_PER_UNIT)
     checks.choice("decimal", found.get("decimal"), (".", ","))
+    checks.choice("date_order", found.get("date_order"), dates.ORDERS)
+    _check_what_tells_flight(found)
     return found
+
+
+def _check_what_tells_flight(found: dict[str, Any]) -> None:
+    if found.get("start", -math.inf) >= found.get("end", math.inf):
+        raise OptionError("`start=` must be less than `end=`.")
+    columns = {name: found.get(name) for name in ("speed_column", "height_column", "ground_column")}
+    for name in sorted(found.keys() & {"whole", "start", "end"}):
+        checks.not_given(f"with `{name}=`, which says what the flight is", **columns)
 
 
 def refuse(options: Options, names: Iterable[str], reason: str) -> None:

@@ -19,6 +19,7 @@ from wingwear.life import verdict
 from wingwear.life.assessment import Assessment
 from wingwear.life.parts import PartLives
 from wingwear.life.severity import Severity
+from wingwear.life.unmeasured import timed_and_untimed
 from wingwear.life.verdict import Extremes, Inspection
 from wingwear.materials.sn import DEFAULT_SLOPE
 from wingwear.warning import DataWarning, Kind, Note
@@ -66,6 +67,7 @@ def assess(
     noted = [(f, note) for f in flights for note in flight_notes(f) if note[0] is not Kind.CLIPPED]
     of_flights = [DataWarning(kind, flight.label, message) for flight, (kind, message) in noted]
     warnings += of_flights + list(_left_out(logbook, limits, home))
+    warnings += _untimed(flights)
     inspections = list(_inspections(flights, logbook, limits))
     return Assessment(
         aircraft=aircraft,
@@ -121,7 +123,15 @@ def _doubts(
         yield f"{listing.total(unchosen)}, were not chosen."
     for each in uninspected(_of(home, logbook.flown)):
         yield f"{each.label} ({each.id}) was flown, but is excluded, so its loads are not known."
+    for each in uninspected(timed_and_untimed(flights)[1]):
+        yield f"{each.label} ({each.id}) has no times, so its peaks may have been missed."
     yield from verdict.doubts_of_flights(uninspected(flights), noted)
+
+
+def _untimed(flights: list[Flight]) -> Iterator[DataWarning]:
+    message = "its damage and its loads count, but it adds no hours and is in no rate per hour"
+    for each in timed_and_untimed(flights)[1]:
+        yield DataWarning(Kind.NO_TIMES, each.label, message)
 
 
 def _of(home: str, flights: Iterable[Flight]) -> list[Flight]:

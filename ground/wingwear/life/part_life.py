@@ -27,6 +27,7 @@ class Life:
     predictions: list[Prediction]  # for flights without its channel
     unmeasured_hours: dict[str, float]  # by cause
     shortest_hours: float = 0  # of a flight that may set a cell of an envelope
+    untimed_damage: float = 0  # of flights that have no times, and so are in no rate
 
     @property
     def flights(self) -> list[Flight]:
@@ -78,7 +79,7 @@ class Life:
 
     @property
     def damage(self) -> float:
-        known = self.measured_damage + self.predicted_damage
+        known = self.measured_damage + self.predicted_damage + self.untimed_damage
         return known + self.unmeasured_damage + self.earlier_damage
 
     @cached_property
@@ -87,7 +88,8 @@ class Life:
         if not self.measured:
             return self.predicted_damage + self.earlier_damage
         damage = damage_on_levels(self.part, self.flights)
-        return damage + self.predicted_damage + self._earlier_at(damage / self.sample[1].sum())
+        others = self.predicted_damage + self.untimed_damage
+        return damage + others + self._earlier_at(damage / self.sample[1].sum())
 
     @cached_property
     def hours(self) -> float:
@@ -177,8 +179,8 @@ class Life:
         low, high = self._rates_within(factors)
         harshest = max(high, self.cautious_rate * (most / (self.measured_damage or 1) or 1))
         most += harshest * sum(self.unmeasured_hours.values())
-        predicted = self.predicted_damage
-        return least + predicted + self._earlier_at(low), most + predicted + self._earlier_at(high)
+        others = self.predicted_damage + self.untimed_damage
+        return least + others + self._earlier_at(low), most + others + self._earlier_at(high)
 
 
 def _at_least(average: float, rate: float) -> float:

@@ -12,12 +12,12 @@ from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.predicted import Prediction
 from wingwear.fleet.recounting import Wanted, recounted
 from wingwear.flights.flight import Flight
-from wingwear.life.damage import Damage
+from wingwear.life.damage import Damage, total_damage
 from wingwear.life.part_life import Life
 from wingwear.life.part_notes import part_notes
 from wingwear.life.sensitivity import Sensitivity
 from wingwear.life.severity import RangeSums
-from wingwear.life.unmeasured import unmeasured_hours
+from wingwear.life.unmeasured import timed_and_untimed, unmeasured_hours
 from wingwear.spectra.session import having
 from wingwear.warning import DataWarning, Kind, Note, warnings_about
 
@@ -65,6 +65,7 @@ class PartLives:
         own_filter = {} if part.lowpass_hz is None else {"lowpass_hz": part.lowpass_hz}
         wanted = Wanted(self._aircraft, own_filter | overrides, part.channel)
         gauged = [] if predictions and len(ungauged) == len(flown) else having(flown, part.channel)
+        gauged, untimed = timed_and_untimed(gauged)
         gauged = recounted(gauged, wanted) if own_filter else gauged
         unmeasured = unmeasured_hours(
             part.channel,
@@ -74,7 +75,14 @@ class PartLives:
             unread_files=0 if part.retired else len(self._logbook.errors),
         )
         measured = Damage.of(part, gauged, self.range_sums.see) if gauged else None
-        life = Life(part, measured, list(predictions.values()), unmeasured, self._shortest_hours)
+        life = Life(
+            part,
+            measured,
+            list(predictions.values()),
+            unmeasured,
+            self._shortest_hours,
+            untimed_damage=total_damage(part, untimed),
+        )
         self.lives[name] = life
         if measured:
             sensitivity = self.sensitivities[name] = Sensitivity(life)

@@ -8,6 +8,7 @@ from wingwear.arrays import Floats
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.load_cycles import Batch, LoadCycles, batches
 from wingwear.life import damage
+from wingwear.life.unmeasured import timed_and_untimed
 from wingwear.rainflow.scale import Scale
 from wingwear.spectra import one_scale
 from wingwear.spectra.session import SHAPE, having, total_hours
@@ -45,7 +46,7 @@ class Severity:
 
     @classmethod
     def of(cls, flights: list[Flight], channel: str, range_sums: RangeSums) -> "Severity":
-        flights = having(flights, channel)
+        flights, _ = timed_and_untimed(having(flights, channel))
         one_scale.scales_of(flights, channel)  # which refuses different units
         sums, slope = range_sums.of(flights, channel), range_sums.slope
         hours = damage.measured_hours(flights, channel)

@@ -26,6 +26,12 @@ def cautious_rate(damages: Floats, hours: Floats) -> float:
     return float(max(CAUTION * damages.sum() / hours.sum(), harsh))
 
 
+def timed_and_untimed(flights: list[Flight]) -> tuple[list[Flight], list[Flight]]:
+    """Set apart the flights from tables with no times, if any others can give the rates."""
+    timed = [flight for flight in flights if flight.seconds] or flights
+    return timed, [] if len(timed) == len(flights) else [f for f in flights if not f.seconds]
+
+
 def unmeasured_hours(
     channel: str,
     measured: Sequence[Flight],

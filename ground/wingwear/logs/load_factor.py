@@ -5,31 +5,26 @@ log. Whatever is assumed is noted. Whatever is in doubt is refused, with the opt
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
 from wingwear.arrays import Floats
 from wingwear.errors import InputError
+from wingwear.logs import gravity
+from wingwear.logs.gravity import LevelFlight
 from wingwear.logs.selection import Selection
 from wingwear.logs.trace import LOAD_FACTOR, Trace
 from wingwear.tables import names, units
 from wingwear.warning import Kind
 
 _MOST_G = 30  # no airframe's usual load comes near this
-_LEVEL_UNITS = "g", "m/s2", "mg"
 _SAMPLES_JUDGED = 10_000
-
-
-class LevelFlight(NamedTuple):
-    """The unit and the sign in which a signal lies at about 1 g."""
-
-    unit: str
-    sign: int
+_RAW_UNITS = "count", "counts", "lsb", "raw", "adc", "bits", "v", "mv", "volts", "mv/v"
 
 
 def as_selected(logged: Trace, selection: Selection) -> Trace:
-    """Apply the user's unit and offset to a log's signal. A unit of acceleration makes it nz."""
+    """Apply the user's gain, unit and offset to a log's signal. An acceleration becomes nz."""
     if selection.raw or units.signed(selection.unit)[0] not in units.G_PER_UNIT:
         return as_described(logged, selection)
     first, logged = logged.peek(_SAMPLES_JUDGED)
@@ -38,47 +33,43 @@ def as_selected(logged: Trace, selection: Selection) -> Trace:
 
 
 def as_described(logged: Trace, selection: Selection) -> Trace:
-    """Apply the user's unit, sign and offset to a signal that is not the load factor."""
+    """Apply the user's gain, unit, sign and offset to a signal that is not the load factor."""
+    logged = _with_gain(logged, selection.gain)
     unit, sign = units.signed(selection.unit)
     return replace(logged.scaled(sign or 1, selection.offset or 0), unit=unit or logged.unit)
 
 
-def as_load_factor(logged: Trace, name: str, start: Floats, selection: Selection) -> Trace | None:
+def as_load_factor(logged: Trace, name: str, values: Floats, selection: Selection) -> Trace | None:
     """Return a signal as nz in g, or None if it is something else.
 
-    `name` is its name without any unit, and `start` has enough of its values to judge it by.
+    `name` is its name without any unit, and `values` are enough of its own to judge it by.
     """
+    logged = _with_gain(logged, selection.gain)
     told_unit, told_sign = units.signed(selection.unit)
     unit = told_unit or logged.unit
     if unit and unit not in units.G_PER_UNIT:
         return None
-    signal = _Candidate(
-        logged, _whole_key(name, unit), unit, bool(told_unit), start[np.isfinite(start)]
-    )
+    values = values[np.abs(values) < 1e30] * (selection.gain or 1)
+    signal = _Candidate(logged, _whole_key(name, unit), unit, bool(told_unit), values)
     level = signal.level_flight()
     if not (signal.is_load_factor or signal.is_acceleration or (signal.may_be_either and level)):
         return None
     unit = unit or (level.unit if level else "g")
-    median_g = signal.median_in(unit)
-    signal.refuse_if_in_doubt(level, median_g)
-    offset = signal.offset(selection.offset, median_g)
-    sign = told_sign or signal.sign(level, median_g, offset)
+    usual_g = signal.usual * units.G_PER_UNIT[unit] if len(values) else 1.0
+    signal.refuse_if_in_doubt(level, usual_g)
+    offset = signal.offset(selection.offset, usual_g)
+    sign = told_sign or signal.sign(level, usual_g, offset)
     signal.note_choice(unit, sign, offset)
+    signal.warn_unless_at_1_g(sign * units.G_PER_UNIT[unit], offset)
     return replace(logged.scaled(sign * units.G_PER_UNIT[unit], offset), name=LOAD_FACTOR, unit="g")
 
 
-def level_flight(values: Floats, beyond_doubt: bool) -> LevelFlight | None:
-    """Find the unit and the sign in which the values lie at about 1 g, if there is one."""
-    values = values[np.isfinite(values)]
-    if not len(values) or not (middle := float(np.median(values))):
-        return None
-    is_gathered = len(values) >= 10 and np.mean(np.abs(values / middle - 1) < 0.3) >= 0.4
-    for unit in _LEVEL_UNITS:
-        distance = abs(abs(middle) * units.G_PER_UNIT[unit] - 1)
-        loosest = 0.25 if unit == "m/s2" else 0.4  # 7 may be a hard pull in g
-        if distance < (0.15 if beyond_doubt else loosest) and (is_gathered or not beyond_doubt):
-            return LevelFlight(unit, 1 if middle > 0 else -1)
-    return None
+def _with_gain(logged: Trace, gain: float | None) -> Trace:
+    """After a gain, a signal is no longer in counts or in volts."""
+    if not gain:
+        return logged
+    unit = "" if logged.unit.lower() in _RAW_UNITS else logged.unit
+    return replace(logged.scaled(gain), unit=unit)
 
 
 def _whole_key(name: str, unit: str) -> str:
@@ -90,6 +81,8 @@ def _whole_key(name: str, unit: str) -> str:
 
 @dataclass(frozen=True)
 class _Candidate:
+    """A signal that may be the load factor. Each method is one rule."""
+
     logged: Trace
     key: str
     unit: str  # the user's, or else the file's; empty if neither gives one
@@ -98,7 +91,11 @@ class _Candidate:
 
     @property
     def is_load_factor(self) -> bool:
-        return bool(names.NZ.fullmatch(self.key) or names.LESS_ONE_G.fullmatch(self.key))
+        return bool(names.NZ.fullmatch(self.key)) or self.may_lack_gravity
+
+    @property
+    def may_lack_gravity(self) -> bool:
+        return bool(names.LESS_ONE_G.fullmatch(self.key))
 
     @property
     def is_acceleration(self) -> bool:
@@ -110,16 +107,32 @@ class _Candidate:
         is_neutral = names.NEUTRAL.fullmatch(self.key) and not (self.key == "y" and self.unit)
         return bool(names.PERHAPS_Z.fullmatch(self.key) or is_neutral)
 
-    def median_in(self, unit: str) -> float:
-        """Return the median in g, taking the values to be in this unit."""
-        return float(np.median(self.values)) * units.G_PER_UNIT[unit] if len(self.values) else 1.0
+    @cached_property
+    def median(self) -> float:
+        return float(np.median(self.values)) if len(self.values) else np.nan
+
+    @cached_property
+    def rests(self) -> list[float]:
+        return [float(each) for each in gravity.rests(self.values)]
+
+    @cached_property
+    def usual(self) -> float:
+        """The value at 1 g: that at rest, since aerobatics move the median; or else the median.
+
+        A rest at one end alone may be a logger in someone's hand, so it overrules no median.
+        """
+        levels = [gravity.level_at(each, closely=True) for each in self.rests]
+        if self.may_lack_gravity and len(levels) == 2 and max(map(abs, self.rests)) < 0.15:
+            return self.rests[0]
+        is_named = self.is_load_factor or self.is_acceleration
+        if not is_named or len(set(levels)) != 1 or not levels[0]:
+            return self.median
+        is_overruled = len(levels) == 1 and gravity.level_at(self.median)
+        return self.median if is_overruled else self.rests[0]
 
     def level_flight(self) -> LevelFlight | None:
         """Find how the values lie at 1 g, unless that contradicts their stated unit."""
-        level = level_flight(self.values, beyond_doubt=not self.is_acceleration)
-        if not level and self.may_be_either and (self.unit or self.key) == "g":
-            loosely = level_flight(self.values, beyond_doubt=False)  # the header vouches for it
-            level = loosely if loosely == ("g", 1) else None
+        level = self._level_by_values()
         if not level or self.unit in ("", level.unit):
             return level
         label, seen = self.logged.name, f"lies near 1 g in {level.unit}"
@@ -128,44 +141,50 @@ class _Candidate:
                 f"{self.logged.source}: {label} says it is in {self.unit}, but {seen}. "
                 "Give `unit=`."
             )
-        message = f"{label} is read in {self.unit} as told, though it {seen}"
-        self.logged.notes.append((Kind.DOUBTFUL_UNIT, message))
+        self._doubt(f"is read in {self.unit} as told, though it {seen}")
         return None
 
-    def refuse_if_in_doubt(self, level: LevelFlight | None, median_g: float) -> None:
+    def _level_by_values(self) -> LevelFlight | None:
+        """The less a name says, the closer to 1 g its values must lie."""
+        if self.is_acceleration or self.usual != self.median:
+            return gravity.level_at(self.usual)
+        if level := gravity.level_beyond_doubt(self.values):
+            return level
+        is_vouched_for = self.may_be_either and (self.unit or self.key) == "g"
+        level = gravity.level_at(self.median)
+        return level if is_vouched_for and level == ("g", 1) else None
+
+    def refuse_if_in_doubt(self, level: LevelFlight | None, usual_g: float) -> None:
         if self.is_unit_told:
             return
         subject = f"{self.logged.source}: {self.logged.name}"
-        if not (level or self.is_load_factor or (self.unit and 0.5 < abs(median_g) < 2)):
+        if not (level or self.is_load_factor or (self.unit and 0.5 < abs(usual_g) < 2)):
             raise InputError(
                 f"{subject} does not lie near 1 g, so its unit, sign or offset is in doubt. Give "
-                '`unit=` g, mg or m/s2, with a minus if z points down (`unit="-m/s2"`), and '
-                "`offset=1` if gravity has been taken out."
+                '`unit=` g, mg or m/s2, with a minus if z points down (`unit="-m/s2"`); '
+                "`offset=1` if gravity has been taken out; and `gain=` for raw counts."
             )
-        if abs(median_g) > _MOST_G:
+        if abs(usual_g) > _MOST_G:
             raise InputError(
-                f"{subject} lies near {median_g:.4g}, which is no load factor in g. "
-                "Give `unit=` mg or m/s2."
+                f"{subject} lies near {usual_g:.4g}, which is no load factor in g. "
+                "Give `unit=` mg or m/s2, or `gain=` for raw counts."
             )
 
-    def offset(self, told: float | None, median_g: float) -> float:
-        """A name such as NormAc says that gravity has been taken out."""
+    def offset(self, told: float | None, usual_g: float) -> float:
+        """A name such as NormAc says that gravity has been taken out, if the values agree."""
         if told is not None:
             return told
-        if names.LESS_ONE_G.fullmatch(self.key) and abs(median_g) < 0.5:
+        if self.may_lack_gravity and abs(usual_g) < 0.5:
             return 1.0
-        if abs(median_g) < 0.3:
-            message = (
-                f"{self.logged.name} lies near 0 g. If gravity has been taken out, give `offset=1`"
-            )
-            self.logged.notes.append((Kind.DOUBTFUL_UNIT, message))
+        if abs(usual_g) < 0.3:
+            self._doubt("lies near 0 g. If gravity has been taken out, give `offset=1`")
         return 0.0
 
-    def sign(self, level: LevelFlight | None, median_g: float, offset: float) -> int:
+    def sign(self, level: LevelFlight | None, usual_g: float, offset: float) -> int:
         """Choose the sign that makes level flight +1 g."""
         if level:
             return level.sign
-        return -1 if median_g < -0.5 and not self.is_load_factor and not offset else 1
+        return -1 if usual_g < -0.5 and not self.is_load_factor and not offset else 1
 
     def note_choice(self, unit: str, sign: int, offset: float) -> None:
         if self.is_load_factor and (unit, sign, offset) == ("g", 1, 0):
@@ -174,3 +193,18 @@ class _Candidate:
         how += f", plus {offset:g} g" if offset else ""
         message = f"nz is taken from {self.logged.name} {how} (`column=`, `unit=`)"
         self.logged.notes.append((Kind.LOAD_COLUMN, message))
+
+    def warn_unless_at_1_g(self, factor: float, offset: float) -> None:
+        """Check the outcome, which a wrong option or an upturned logger would spoil."""
+        median_g = factor * self.median + offset
+        rests_g = [factor * each + offset for each in self.rests]
+        if abs(median_g + 1) < 0.4 or abs(median_g) > _MOST_G:
+            self._doubt(
+                f"is mostly near {median_g:.3g} g as it is read. Unless it flew so, check `unit=`, "
+                "its sign and `gain=`"
+            )
+        elif len(rests_g) == 2 and all(abs(each - 1) > 0.25 for each in [*rests_g, median_g]):
+            self._doubt(f"gives {rests_g[0]:.3g} g at rest. Check `unit=`, `gain=` and `offset=`")
+
+    def _doubt(self, predicate: str) -> None:
+        self.logged.notes.append((Kind.DOUBTFUL_UNIT, f"{self.logged.name} {predicate}"))

@@ -34,6 +34,7 @@ class LogFile:
     selection: Selection
     scratch: Path  # a folder that lasts as long as the log is in use
     keep: bool = False  # several of its signals are wanted, so all of it is parsed once and kept
+    was_named: bool = True  # by the user; otherwise it was found in a folder or an archive
 
     @property
     def fits_in_memory(self) -> bool:
@@ -87,7 +88,7 @@ class Log(ABC):
         """Return the signal that is to be counted: the selection's column, or the load factor."""
         if not self.selection.column:
             return self.load_factor()
-        self.applied |= {"column", "unit", "offset"}
+        self.applied |= {"column", "unit", "gain", "offset"}
         return load_factor.as_selected(self.column(self.selection.column), self.selection)
 
 

@@ -23,6 +23,18 @@ class Selection:
     system_id: int = 0
     raw: bool = False  # never take the column for the load factor
     axis: str | None = None  # the one that points down through the wing, such as "z" or "-x"
+    gain: float | None = None
+    date_order: str | None = None
+    speed_column: str | None = None
+    height_column: str | None = None
+    ground_column: str | None = None
+    start: float | None = None  # s
+    end: float | None = None
+    whole: bool | None = None  # every sample is wanted, so nothing need tell flight from ground
+
+    @property
+    def has_span(self) -> bool:
+        return self.start is not None or self.end is not None
 
     @property
     def other_imu(self) -> int:

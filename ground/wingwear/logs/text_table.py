@@ -1,4 +1,4 @@
-"""Tables in text, among them Garmin's flight data logs and the exports of pyulog's ulog2csv."""
+"""Tables in text, among them the logs of Garmin and Dynon, and the exports of ulog2csv."""
 
 import math
 from functools import partial
@@ -12,16 +12,17 @@ from wingwear.tables.delimited import Delimited
 
 
 def open_text(file: LogFile, format: str = "table") -> TableLog:
-    columns = Delimited(file.source, file.path, file.selection.decimal, format, file.keep)
+    told = file.selection
+    columns = Delimited(file.source, file.path, told.decimal, format, file.keep, told.date_order)
     log = TableLog(file, columns, partial(ulog2csv.landings, file.path), _utc_offset_s(columns))
-    log.applied.add("decimal")
+    log.applied |= {"decimal", "date_order"} if columns.has_date_order else {"decimal"}
     return log
 
 
 def _utc_offset_s(columns: Delimited) -> float:
     """A Garmin's times are local, and a column gives their offset."""
-    headers = [column.header for column in columns.columns]
-    zone = columns.first_cell(headers.index("UTCOfst")) if "UTCOfst" in headers else ""
+    zones = [at for at, each in enumerate(columns.columns) if each.key in ("utcofst", "utcoffset")]
+    zone = columns.first_cell(zones[0]) if zones else ""
     behind_s = cells.seconds(f"00:00:00{zone.strip()}")
     return -behind_s if math.isfinite(behind_s) else 0
 

@@ -4,14 +4,15 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from datetime import date
-from functools import lru_cache
+
+from wingwear.tables import dates
 
 _NOTHING = {"", "nan", "na", "n/a", "null", "none", "-", "--", "inf", "-inf", "+inf", "infinity"}
+_NOTHING |= {"unknown_date_time"}  # a Dynon, until it has a satellite fix
+_LONGEST_VALUE = 100  # characters
 _GROUPING = re.compile("[ '\u2019]" r"(?=\d{3}(?!\d))")
 _ACCOUNTANTS_MINUS = re.compile(r"^(?:\((\d[\d., ]*)\)|(\d[\d., ]*)-)$")
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_MONTH = f"(?:{'|'.join(_MONTHS)})[a-z]*"
+_MONTH = f"(?:{'|'.join(dates.MONTHS)})[a-z]*"
 _CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|"
     # A month in any language may follow its day, but "turn 1.25" is a label and a load.
@@ -21,7 +22,6 @@ _CLOCK = re.compile(
     r" *(?P<half>[ap]m)? *(?:Z|UTC|(?P<zone>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.IGNORECASE,
 )
-_UNIX_EPOCH = date(1970, 1, 1).toordinal()
 _TRUTHS = {"true": 1.0, "false": 0.0}
 
 
@@ -42,7 +42,7 @@ def number(cell: str, decimal: str = ".") -> float:
         return _TRUTHS.get(cell.lower(), math.nan)
 
 
-def seconds(cell: str) -> float:
+def seconds(cell: str, date_order: str = "dmy") -> float:
     """Read a date and time as seconds since 1970, or a time as seconds since midnight.
 
     Anything else gives NaN.
@@ -58,7 +58,8 @@ def seconds(cell: str) -> float:
         hours = hours % 12 + 12 * (match["half"].lower() == "pm")
     zone = match["zone"] or "+0"
     ahead = 3600 * int(zone) + 60 * int(zone[0] + (match["zone_minutes"] or "0"))
-    return 86_400 * _days(match["date"] or "") + 3600 * hours + 60 * minutes + second - ahead
+    days = dates.days(match["date"] or "", date_order)
+    return 86_400 * days + 3600 * hours + 60 * minutes + second - ahead
 
 
 def is_nothing(cell: str) -> bool:
@@ -68,6 +69,8 @@ def is_nothing(cell: str) -> bool:
 
 
 def is_value(cell: str) -> bool:
+    if len(cell.strip()) > _LONGEST_VALUE:
+        return False
     return any(math.isfinite(x) for x in (number(cell), number(cell, ","), seconds(cell)))
 
 
@@ -100,22 +103,3 @@ def _plain(cell: str) -> str:
 def _is_grouped(cell: str, mark: str) -> bool:
     groups = re.escape(mark) + r"\d{3}"
     return bool(re.fullmatch(rf"[-+]?[1-9]\d{{0,2}}(?:{groups})+(?:[^\d{mark}]\d*)?", cell))
-
-
-@lru_cache(maxsize=64)
-def _days(text: str) -> int:
-    parts = re.findall(r"\d+|(?<![a-z])[a-z]{3}", text.lower())
-    try:
-        first, second, third = (_MONTHS.index(p) + 1 if p.isalpha() else int(p) for p in parts)
-        year = third + 2000 if third < 100 else third
-        if first > 31:
-            day = date(first, second, third)
-        elif parts[0].isalpha() or (second > 12 and "/" in text):
-            day = date(year, first, second)
-        elif parts[1].isalpha() or "." in text or first > 12:
-            day = date(year, second, first)
-        else:
-            return 0
-    except ValueError:
-        return 0
-    return day.toordinal() - _UNIX_EPOCH

@@ -19,6 +19,7 @@ class Column:
     is_clock: bool = False  # it held dates or times of day, and gives seconds
     rate_hz: float | None = None  # where the format states it
     time: int | None = None  # the column of its times, where the format states that
+    doubtful_date: str = ""  # one of its dates, if they may have the day or the month first
 
     @property
     def key(self) -> str:

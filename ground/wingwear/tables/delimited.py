@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import closing
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +12,8 @@ import numpy as np
 from wingwear import text
 from wingwear.arrays import Floats
 from wingwear.files import lines
-from wingwear.tables import cells, layout
+from wingwear.tables import cells, dates, layout
+from wingwear.tables.sections import Sections
 from wingwear.tables.separator import ONE_COLUMN, split, width
 from wingwear.warning import Kind, Note
 
@@ -32,6 +33,7 @@ class Delimited:
         decimal: str | None,
         format: str = "table",
         keep: bool = False,
+        date_order: str | None = None,
     ) -> None:
         """With `keep`, every column of numbers is parsed at the first reading, and kept."""
         self.format = format
@@ -42,8 +44,11 @@ class Delimited:
             first_lines = next(blocks)
             if len(first_lines) < 10_000:
                 first_lines += next(blocks, [])[:10_000]
-        self._layout = layout.find_layout(source, first_lines, decimal)
+        self._layout = layout.find_layout(source, first_lines, decimal, date_order)
         self.columns = self._layout.columns
+        self.has_date_order = bool(self._layout.date_orders)
+        self._top = split(first_lines[: self._layout.first_line], self._layout.separator)
+        self._sections = self._new_sections()  # of the latest pass through the file
         self._first_rows = first_lines[self._layout.first_line :]
         self._labels = _labels(split(self._first_rows[:200], self._layout.separator))
         self._summaries: set[str] = set()  # the first words of the rows that were left out
@@ -55,9 +60,8 @@ class Delimited:
     def start(self, index: int) -> Floats:
         if index not in self._starts:
             indices = self._to_parse([index], self._starts)
-            self._starts.update(
-                zip(indices, self._parse(self._first_rows, indices)[0], strict=True)
-            )
+            arrays, _ = self._parse(self._first_rows, indices, self._new_sections())
+            self._starts.update(zip(indices, arrays, strict=True))
         return self._starts[index]
 
     def first_cell(self, index: int) -> str:
@@ -71,7 +75,8 @@ class Delimited:
         if self._last_line and self._is_cut(self._last_line, indices):
             notes.append((Kind.DAMAGED_FILE, "its last row is cut, and is left out"))
         elif self._last_line:
-            yield self._parse([self._last_line], indices)[0]
+            yield self._parse([self._last_line], indices, self._sections)[0]
+        notes += [(Kind.DOUBTFUL_ROWS, each) for each in self._sections.remarks()]
         if self._summaries:
             names = text.some_of(sorted(self._summaries), 5)
             message = f"rows headed {names} are taken for summaries, and are left out"
@@ -81,15 +86,19 @@ class Delimited:
             message = f"{rows} with too many or too few cells could not be read"
             notes.append((Kind.DOUBTFUL_ROWS, message))
 
+    def _new_sections(self) -> Sections:
+        return Sections(self._source, [column.header for column in self.columns], self._top)
+
     def _from_file(self, indices: list[int]) -> Iterator[list[Floats]]:
         """Parse every line that has a line end."""
         skip, self._misshapen = self._layout.first_line, 0
         self._summaries.clear()
+        sections = self._sections = self._new_sections()
         blocks = lines.blocks(self._source, self._path)
         block = next(blocks)
         for following in blocks:
             if skip < len(block):
-                arrays, misshapen = self._parse(block[skip:], indices)
+                arrays, misshapen = self._parse(block[skip:], indices, sections)
                 self._misshapen += misshapen
                 yield arrays
             skip, block = max(skip - len(block), 0), following
@@ -139,12 +148,15 @@ class Delimited:
         is_shorter = len(row[-1].strip().partition(mark)[2]) < min(decimals, default=0)
         return len(earlier) > 20 and len(decimals) == 1 and is_shorter
 
-    def _parse(self, block: list[str], indices: list[int]) -> tuple[list[Floats], int]:
+    def _parse(
+        self, block: list[str], indices: list[int], sections: Sections
+    ) -> tuple[list[Floats], int]:
         """Return the columns, and how many rows had the wrong width."""
-        if (arrays := self._parse_clean(block, indices)) is not None:
+        if sections.is_under_own_header and (arrays := self._parse_clean(block, indices)):
             return arrays, 0
         separator, usual = self._layout.separator, len(self.columns)
         rows = [row for row in split(block, separator) if not self._is_remark(row)]
+        rows = list(sections.own_rows(rows))
         # Short rows lack their last cells; but where spaces part them, any cell may be the gap.
         unsound = [
             at
@@ -155,12 +167,17 @@ class Delimited:
             rows[at] = []
         arrays = []
         for index in indices:
-            mark = self._layout.own_decimals.get(index, self._layout.decimal)
-            number = partial(cells.number, decimal=mark)
-            convert = cells.seconds if self.columns[index].is_clock else number
+            convert = self._converter(index)
             column = (convert(row[index]) if index < len(row) else np.nan for row in rows)
             arrays.append(np.fromiter(column, np.float64, len(rows)))
         return arrays, len(unsound)
+
+    def _converter(self, index: int) -> Callable[[str], float]:
+        if self.columns[index].is_clock:
+            order = self._layout.date_orders.get(index, dates.IN_DOUBT)
+            return lru_cache(1)(partial(cells.seconds, date_order=order))  # slow clocks repeat
+        mark = self._layout.own_decimals.get(index, self._layout.decimal)
+        return partial(cells.number, decimal=mark)
 
     def _parse_clean(self, block: list[str], indices: list[int]) -> list[Floats] | None:
         """Use numpy's parser, which is ten times as fast, if the block has nothing odd in it."""

@@ -36,6 +36,8 @@ class Top:
 
     def header(self, source: str, first_line: int) -> Header:
         """Read the rows of names and of units that stand just above the data."""
+        if both := self._short_names_under_long_ones(first_line):
+            return both
         headings: Row = []
         unit_cells: Row = []
         top = first_line
@@ -56,6 +58,22 @@ class Top:
         padding = [""] * self.columns
         return Header(
             (headings + padding)[: self.columns], (unit_cells + padding)[: self.columns], top
+        )
+
+    def _short_names_under_long_ones(self, first_line: int) -> Header | None:
+        """A Garmin G3X has long names with units, and under them short names for some columns."""
+        filled = [at for at in range(first_line) if width(self.rows[at])][-2:]
+        if len(filled) < 2:
+            return None
+        long, short = map(self._header_cells, filled)
+        if names.key("".join(short[:2])) != "lcldatelcltime" or "(" not in "".join(long[:1]):
+            return None
+        padding = [""] * self.columns
+        pairs = list(zip(long + padding, short + padding, strict=False))[: self.columns]
+        return Header(
+            [lower or upper for upper, lower in pairs],
+            [units.from_name(upper)[1] for upper, _ in pairs],
+            filled[0],
         )
 
     def _values_and_words(self, row: Row) -> tuple[int, int]:

@@ -3,12 +3,13 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from wingwear.errors import InputError
-from wingwear.tables import cells, units
+from wingwear.tables import cells, dates, units
 from wingwear.tables.columns import Column
 from wingwear.tables.header import Top
+from wingwear.tables.sections import first_section
 from wingwear.tables.separator import Row, find_separator, split, typical_lines
 
 RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
@@ -27,10 +28,14 @@ class Layout:
     numeric: list[int]  # the columns that hold numbers or times
     own_decimals: dict[int, str]  # of the columns that prove another mark than the table's
     numbers_above: int  # rows like the data's that stand above the header
+    date_orders: dict[int, str]  # of the columns whose dates end with the year
 
 
-def find_layout(source: str, lines: list[str], decimal: str | None) -> Layout:
+def find_layout(
+    source: str, lines: list[str], decimal: str | None, date_order: str | None = None
+) -> Layout:
     separator = find_separator(source, lines, decimal)
+    lines = first_section(lines, separator)
     by_column = _columns_of(split(typical_lines(lines), separator))
     numeric = [at for at, column in enumerate(by_column) if _is_numeric(column)]
     if not numeric:
@@ -45,14 +50,20 @@ def find_layout(source: str, lines: list[str], decimal: str | None) -> Layout:
     sampled = split(data[:: len(data) // 3000 + 1], separator)
     mark = decimal or _decimal_mark(source, sampled, separator)
     above = [row for row in rows[: header.line] if len(row) == len(by_column)]
+    columns = list(map(_column, header.names, header.units, by_column))
+    dated = _dates_by_column(columns, sampled)
+    orders = {at: dates.order_of(source, columns[at].header, dated[at], date_order) for at in dated}
+    for at in (at for at in orders if orders[at] == dates.IN_DOUBT):
+        columns[at] = replace(columns[at], doubtful_date=next(iter(dated[at])))
     return Layout(
         separator=separator,
         decimal=mark,
         first_line=first_line,
-        columns=list(map(_column, header.names, header.units, by_column)),
+        columns=columns,
         numeric=numeric,
         own_decimals={} if decimal else _own_decimals(sampled, numeric, mark),
         numbers_above=sum(all(map(cells.is_value, row)) for row in above),
+        date_orders=orders,
     )
 
 
@@ -67,6 +78,12 @@ def _column(header: str, unit_cell: str, typical_cells: list[str]) -> Column:
     clocks = sum(math.isfinite(cells.seconds(cell)) for cell in typical_cells)
     is_clock = clocks > sum(math.isfinite(cells.number(cell)) for cell in typical_cells)
     return Column(header, name, units.canonical(unit_cell) or unit, is_clock)
+
+
+def _dates_by_column(columns: list[Column], rows: list[Row]) -> dict[int, dates.Found]:
+    clocks = (at for at, column in enumerate(columns) if column.is_clock)
+    found = {at: dates.with_year_last(row[at] for row in rows if at < len(row)) for at in clocks}
+    return {at: each for at, each in found.items() if each}
 
 
 def _decimal_mark(source: str, rows: list[Row], separator: str | None) -> str:

@@ -21,8 +21,11 @@ PERHAPS_Z = re.compile(f"z|n|{_ACCELERATION}")
 NEUTRAL = re.compile(r"|[\d]*|load|value|values|signal|data|y|(?:col|column|ch|channel)\d*")
 TIME = re.compile(
     "t|time|times|timestamp|datetime|zeit|temps|tiempo|czas|elapsed|elapsedtime|timeelapsed|"
-    "(?:utc|gps|unix|boot|flight|lcl|local|sample|relative)time|time(?:boot|utc|stamputc)|utc|epoch"
+    "(?:utc|gps|unix|boot|flight|lcl|local|sample|relative|session)time|time(?:boot|utc|stamputc)|"
+    "utc|epoch"
 )
+PERHAPS_TIME = re.compile(r"time(?!r|out|to|step).+|.+time(?:stamp)?\d*|date|datum|secondselapsed")
+INSTANCE = re.compile(r"(?:imu|acc)?(?:i|id|inst|instance)|(?:imu|sensor|device)(?:id|no|index)?")
 COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unnamed0")
 CYCLE_COUNT = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
 _LOAD = re.compile("load|stress|strain|force|moment")
@@ -31,6 +34,11 @@ _LOAD = re.compile("load|stress|strain|force|moment")
 def key(name: str) -> str:
     """Reduce a name to its letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", name.casefold())
+
+
+def is_a_time(header: str) -> bool:
+    name = units.from_name(header)[0]
+    return bool(TIME.fullmatch(key(name))) or units.canonical(name) in ("s", "ms", "us")
 
 
 def is_a_load(header: str) -> bool:

@@ -12,6 +12,7 @@ from wingwear.tables import cells, units
 ONE_COLUMN = "\n"
 _SEPARATORS = "\t", ";", "|", ",", None  # None is any run of spaces
 _LINES_JUDGED = 300
+_MOST_COLUMNS = 10_000
 
 Row = list[str]
 
@@ -26,6 +27,7 @@ def find_separator(
     source: str, lines: list[str], decimal: str | None = None, fewest_columns: int = 1
 ) -> str | None:
     """Choose the separator that makes most lines equally wide, and most of their cells values."""
+    _refuse_a_row_of_samples(source, lines)
     typical = typical_lines(lines)
     merits = {each: _merit(typical[:60], each, max(fewest_columns, 2)) for each in _SEPARATORS}
     merits[ONE_COLUMN] = _merit(typical[:60], ONE_COLUMN, fewest_columns)
@@ -70,6 +72,15 @@ def width(row: Row) -> int:
 
 def is_comment(line: str) -> bool:
     return line.lstrip().startswith("#")
+
+
+def _refuse_a_row_of_samples(source: str, lines: list[str]) -> None:
+    """This is done before any cell is looked at, since a million of them would take a minute."""
+    longest = max(lines, key=len, default="")
+    if any(len(longest.split(mark, _MOST_COLUMNS)) > _MOST_COLUMNS for mark in _SEPARATORS):
+        raise InputError(
+            f"{source}: it has a line of over {_MOST_COLUMNS:,} cells. Put each sample on a row."
+        )
 
 
 def _merit(lines: list[str], separator: str | None, fewest_columns: int) -> float:

@@ -52,6 +52,7 @@ _OTHERS = re.compile(
 _SIGNS = str.maketrans(
     {"²": "2", "µ": "u", "μ": "u", "ε": "e", "⁻": "-", "^": "", "*": "", " ": ""}
 )
+_LONGEST_HEADER = 200  # characters; anything longer is prose
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^\d(\[{][^(\[{]*|1)[)\]}]")
 
 
@@ -82,6 +83,8 @@ def from_name(header: str) -> tuple[str, str]:
     header = header.strip().translate(
         {0xFF08: "(", 0xFF09: ")"}
     )  # as East Asian keyboards type them
+    if len(header) > _LONGEST_HEADER:
+        return header, ""
     if match := _BRACKETED.fullmatch(header):
         if match[2].lower() in ("x", "y", "z", "nz"):  # an axis or a symbol, and no unit
             return header, ""

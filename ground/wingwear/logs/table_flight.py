@@ -1,0 +1,125 @@
+"""Reads what a table says of flight, beside one of its signals."""
+
+from collections.abc import Iterator
+from functools import cache, cached_property
+
+import numpy as np
+
+from wingwear.arrays import Floats, Integers
+from wingwear.logs import flight_columns, meaning, trace
+from wingwear.logs.flight_columns import FlightColumn, Role
+from wingwear.logs.flight_evidence import HELD_US, FlightEvidence
+from wingwear.logs.log import LogFile
+from wingwear.logs.table_timing import Block, TimedTable, Timing
+from wingwear.logs.trace import Evidence, EvidenceKind
+from wingwear.tables.columns import Columns
+from wingwear.warning import Note
+
+Series = tuple[Integers, Floats]  # times in microseconds, and values
+Landings = tuple[Integers, Integers]  # times in microseconds, and the landed state from each
+
+_OPTIONS = {
+    Role.AIRSPEED: "speed_column",
+    Role.GROUNDSPEED: "speed_column",
+    Role.HEIGHT: "height_column",
+    Role.STATE: "ground_column",
+}
+
+
+class Witness:
+    """Gives the evidence of flight for one pass through a signal."""
+
+    def __init__(
+        self, beside: list[FlightColumn], apart: dict[Role, Series], landings: Landings | None
+    ) -> None:
+        """The columns `beside` the signal share its rows. Those `apart` have their own times."""
+        self.indices = [at for each in beside for at in each.indices]
+        self.tells_flight = bool(beside or apart or landings)
+        self._beside, self._apart, self._landings = beside, apart, landings
+        self._evidence = FlightEvidence()
+
+    def evidence(self, block: Block) -> list[Evidence]:
+        readings = {role: _at(series, block.time_us) for role, series in self._apart.items()}
+        for each in self._beside:
+            readings[each.role] = each.read(*(block.columns[at] for at in each.indices))
+        found = self._evidence.of(block.time_us, readings)
+        if self._landings:
+            time_us, states = self._landings
+            due = np.searchsorted(time_us, block.time_us[-1], side="right")
+            before = np.searchsorted(np.maximum.accumulate(block.time_us), time_us[:due])
+            found.append(trace.evidence(EvidenceKind.LANDED_STATE, before, states[:due]))
+            self._landings = time_us[due:], states[due:]
+        return found
+
+
+class TableFlight:
+    def __init__(
+        self, file: LogFile, table: Columns, timed: TimedTable, avionics: str, applied: set[str]
+    ) -> None:
+        """The options that have an effect are added to `applied`."""
+        self._file, self._table, self._timed = file, table, timed
+        self._is_avionics = bool(avionics)
+        self._applied = applied
+        told = file.selection
+        self._are_named = bool(told.speed_column or told.height_column or told.ground_column)
+        found = flight_columns.candidates(file.source, table, told, avionics.startswith("Garmin"))
+        self._candidates = [each for each in found if not each.is_vague or self._is_of_an_aircraft]
+        self.indices = [at for each in self._candidates for at in each.indices]
+        self._surveyed: dict[int, Floats] = {}
+        self._series = cache(self._read_series)
+
+    def beside(
+        self, at: int, timing: Timing, landings: Landings | None, notes: list[Note]
+    ) -> Witness:
+        """Choose the columns that go with a signal. Without times, only a flag is of use."""
+        self._survey_columns([at] if self._timed.has_rows and self._candidates else [])
+        chosen = [each for each in self._chosen if timing.is_timed or each.role is Role.STATE]
+        beside = [each for each in chosen if self._timed.are_side_by_side(at, each.indices[0])]
+        others = [each for each in chosen if each not in beside and timing.is_timed]
+        apart = {each.role: self._series(each) for each in others}
+        told, used = self._file.selection, beside + others
+        if used and not (told.whole or told.has_span):
+            self._applied |= {_OPTIONS[each.role] for each in used}
+            notes += flight_columns.choice_notes(used, meaning.labels(self._table))
+            notes += [] if others or landings else self._doubts(at, beside)
+        return Witness(beside, apart, landings)
+
+    @cached_property
+    def _is_of_an_aircraft(self) -> bool:
+        """A test rig's table has forces or strains, and no load factor."""
+        return bool(meaning.loads_by_name(self._table, list(range(len(self._table.columns)))))
+
+    @cached_property
+    def _chosen(self) -> list[FlightColumn]:
+        if self._are_named:
+            return flight_columns.checked(self._file.source, self._candidates, self._survey)
+        return flight_columns.best_of(self._candidates, self._survey, self._is_avionics)
+
+    def _doubts(self, at: int, columns: list[FlightColumn]) -> Iterator[Note]:
+        if not (self._are_named or self._is_avionics):
+            yield from flight_columns.doubts(columns, self._survey, self._surveyed[at])
+
+    def _survey_columns(self, indices: list[int]) -> None:
+        if new := [at for at in indices if at not in self._surveyed]:
+            new += self.indices if self._timed.has_rows else []
+            self._surveyed.update(zip(new, self._timed.rows.survey(new), strict=True))
+
+    def _survey(self, column: FlightColumn) -> Floats:
+        self._survey_columns(list(column.indices))
+        return column.read(*(self._surveyed[at] for at in column.indices))
+
+    def _read_series(self, column: FlightColumn) -> Series:
+        indices = list(column.indices)
+        blocks = list(self._timed.blocks(indices, self._timed.timing(indices[0], []), []))
+        time_us = np.concatenate([block.time_us for block in blocks])
+        values = np.concatenate([column.read(*(b.columns[at] for at in indices)) for b in blocks])
+        known = np.flatnonzero(np.isfinite(values))
+        order = known[np.argsort(time_us[known], kind="stable")]
+        return time_us[order], values[order]
+
+
+def _at(series: Series, time_us: Integers) -> Floats:
+    """Return the latest value at each time, unless it is stale."""
+    times, values = series
+    latest = np.maximum(np.searchsorted(times, time_us, side="right") - 1, 0)
+    return np.where(np.abs(time_us - times[latest]) <= HELD_US, values[latest], np.nan)
