@@ -44,6 +44,8 @@ READERS += ["virtual train", "virtual predict"]
 SHARED = [
     ("--column --unit --offset --rate --time-column --time-unit", "count", READERS),
     ("--decimal --sheet --imu --system-id", "count", READERS),
+    ("--gain --date-order --speed-column --height-column --ground-column", "count", READERS),
+    ("--start --end", "count", READERS),
     ("--whole --min --max --lowpass --gate", "count", COUNTERS),
     (
         "--lowpass --gate",

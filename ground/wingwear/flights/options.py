@@ -17,7 +17,7 @@ _PURPOSES = {
     "unit": "a table, or a signal of a log that `column=` picks",
     "offset": "a table, or a signal of a log that `column=` picks",
     "gain": "a table, or a signal of a log that `column=` picks",
-    "rate": "a table, which in a folder must have no times of its own",
+    "rate": "a table",
     "time_column": "a table that is not given `rate=`",
     "time_unit": "a table whose times are plain numbers",
     "date_order": "a table with dates such as 04/03/2026",

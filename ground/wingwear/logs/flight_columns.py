@@ -34,6 +34,12 @@ class Role(Enum):
     STATE = "landed state"
 
 
+OPTIONS = {
+    Role.AIRSPEED: "speed_column",
+    Role.GROUNDSPEED: "speed_column",
+    Role.HEIGHT: "height_column",
+    Role.STATE: "ground_column",
+}
 _SPEEDS = Role.AIRSPEED, Role.GROUNDSPEED
 _NAMES = {
     Role.AIRSPEED: flight_names.AIRSPEEDS,
@@ -52,6 +58,16 @@ class FlightColumn:
     unit: Unit | None = None  # None if nothing states it
     is_vague: bool = False
     sign: int = 1  # -1 for a z that points down
+
+    def label(self, labels: list[str]) -> str:
+        return " and ".join(labels[at] for at in self.indices)
+
+    def described(self, labels: list[str]) -> str:
+        told = f"the {self.role.value} is taken from {self.label(labels)}"
+        if self.role is Role.STATE:
+            return told
+        unit = self.unit or _units(self.role)[0]
+        return f"{told} in {unit.name}{', positive down' if self.sign < 0 else ''}"
 
     def read(self, *columns: Floats) -> Floats:
         """Return speeds in m/s, heights in m, or the detector's landed states."""
@@ -100,40 +116,34 @@ def checked(source: str, named: list[FlightColumn], survey: Survey) -> list[Flig
 def best_of(found: list[FlightColumn], survey: Survey, is_avionics: bool) -> list[FlightColumn]:
     """Choose at most one column for each role. Avionics are believed when they read no speed."""
     telling = [each for each in found if _tells(each, _known(survey(each)), is_avionics)]
-    if any(each.role is Role.STATE or (each.role in _SPEEDS and each.unit) for each in telling):
-        telling = [each for each in telling if each.unit or each.role not in _SPEEDS]
     best: dict[Role, FlightColumn] = {}
-    for each in sorted(telling, key=lambda each: each.unit is None):
+    for each in sorted(_without_needless_guesses(telling), key=lambda each: each.unit is None):
         best.setdefault(each.role, each)
     if best.keys() == {Role.HEIGHT} and np.ptp(_known(survey(best[Role.HEIGHT]))) < _FLYING_HEIGHT:
         return []
     return [_pointing_up(best[role], survey(best[role])) for role in Role if role in best]
 
 
-def choice_notes(chosen: list[FlightColumn], labels: list[str]) -> Iterator[Note]:
-    def label(each: FlightColumn) -> str:
-        return " and ".join(labels[at] for at in each.indices)
-
-    def described(each: FlightColumn) -> str:
-        unit = "" if each.role is Role.STATE else f" in {(each.unit or _units(each.role)[0]).name}"
-        return f"{each.role.value} from {label(each)}{unit}{', positive down' * (each.sign < 0)}"
-
-    how = "; ".join(map(described, chosen))
-    options = "`speed_column=`, `height_column=`, `ground_column=`"
-    yield Kind.FLIGHT_COLUMNS, f"flights are found by the {how} ({options})"
+def is_all_in_the_air(chosen: list[FlightColumn], survey: Survey) -> bool:
+    """Tell a table that was cut from the middle of a flight, and so has no ground to find."""
+    speeds = [_known(survey(each)) for each in chosen if each.role in _SPEEDS]
     has_flag = any(each.role is Role.STATE for each in chosen)
-    for each in chosen:
-        if each.role in _SPEEDS and not each.unit:
-            remedy = f'`speed_column="{labels[each.indices[0]]} (kt)"`'
-            remedy = remedy if len(each.indices) == 1 else "the header its unit"
-            message = (
-                f"no unit is stated for {label(each)}, so m/s is assumed. If not, give {remedy}"
-            )
-            yield Kind.DOUBTFUL_UNIT, message
-        elif each.role is Role.HEIGHT and not (each.unit or has_flag):
-            remedy = f'`height_column="{label(each)} (ft)"`'
-            message = f"no unit is stated for {label(each)}, so m is assumed. If not, give {remedy}"
-            yield Kind.DOUBTFUL_UNIT, message
+    return bool(speeds) and not has_flag and all(each.min() >= _FLYING_SPEED for each in speeds)
+
+
+def choice_notes(chosen: list[FlightColumn], labels: list[str]) -> Iterator[Note]:
+    how = "; ".join(each.described(labels) for each in chosen)
+    options = "`speed_column=`, `height_column=`, `ground_column=`"
+    yield Kind.FLIGHT_COLUMNS, f"to find flights, {how} ({options})"
+    if any(each.role is Role.STATE for each in chosen):
+        chosen = [each for each in chosen if each.role in _SPEEDS]  # the flag outweighs a height
+    for each in (each for each in chosen if not each.unit and each.role is not Role.STATE):
+        assumed, other = (unit.name for unit in _units(each.role)[:2])
+        label = each.label(labels)
+        remedy = f"`{OPTIONS[each.role]}='{label} ({other})'`"
+        remedy = remedy if len(each.indices) == 1 else "the unit in the header"
+        message = f"no unit is stated for {label}, so {assumed} is assumed. Otherwise give {remedy}"
+        yield Kind.DOUBTFUL_UNIT, message
 
 
 def doubts(chosen: list[FlightColumn], survey: Survey, loads: Floats) -> Iterator[Note]:
@@ -197,15 +207,7 @@ def _with_unit(source: str, table: Columns, wanted: str, role: Role) -> FlightCo
     if not is_header and (match := re.fullmatch(r"(.*?) *[(\[](\D+)[)\]]", wanted)):
         wanted, told = match.groups()
     column = table.columns[at := meaning.index_of(source, table, wanted)]
-    usual = _SPEEDS if role in _SPEEDS else [role]
-    known = (each for r in usual for name in _NAMES[r] for each in _called(table, r, name))
-    implied = next((each.unit for each in known if at in each.indices), None)
-    words = re.split(r"[\W_]+", column.header.strip(" )]"))[1:]
-    endings = (
-        flight_names.unit_named("".join(words[first:]), units) for first in range(len(words))
-    )
-    unit = flight_names.unit_named(told or column.unit, units)
-    unit = unit if told else implied or next(filter(None, endings), unit)
+    unit = flight_names.unit_named(told, units) if told else _own_unit(table, at, role)
     if not unit and (told or column.unit):
         choices = ", ".join(each.name for each in units)
         raise InputError(
@@ -213,6 +215,25 @@ def _with_unit(source: str, table: Columns, wanted: str, role: Role) -> FlightCo
             f'column, or follow its name with one of {choices}, as in "{wanted} ({units[1].name})".'
         )
     return FlightColumn(role, (at,), names.key(column.header), unit)
+
+
+def _own_unit(table: Columns, at: int, role: Role) -> Unit | None:
+    """Find the unit that a column's name implies, that ends its header, or that stands under it."""
+    roles = _SPEEDS if role in _SPEEDS else [role]
+    known = (each for r in roles for name in _NAMES[r] for each in _called(table, r, name))
+    implied = [each.unit for each in known if at in each.indices]
+    column = table.columns[at]
+    words = re.findall(r"[^\W_]+", column.header)
+    spellings = [*("".join(words[first:]) for first in range(1, len(words))), column.unit]
+    stated = [flight_names.unit_named(each, _units(role)) for each in spellings]
+    return next(filter(None, implied + stated), None)
+
+
+def _without_needless_guesses(columns: list[FlightColumn]) -> list[FlightColumn]:
+    """A speed with no unit is not needed beside a flag, or beside a speed that has one."""
+    guesses = [each for each in columns if each.role in _SPEEDS and not each.unit]
+    others = [each for each in columns if each not in guesses]
+    return others if any(each.role is not Role.HEIGHT for each in others) else columns
 
 
 def _tells(column: FlightColumn, values: Floats, is_avionics: bool) -> bool:

@@ -198,11 +198,11 @@ class TableLog(Log):
         if self.selection.has_span and timing.is_timed:
             self.applied |= {"start", "end"}
         landings = self._landings() if timing.column and not self.selection.has_span else None
-        witness = self._flight.beside(at, timing, landings, notes)
+        witness = self._flight.witness(at, timing, landings, notes)
         return Trace(
             self.source,
             self._chunks(weights, timing, witness, notes),
-            has_flight_state=witness.tells_flight and not self.selection.has_span,
+            has_flight_state=witness.tells_flight,
             notes=notes,
             name=self._labels[at],
             unit=units.canonical(self._table.columns[at].unit),

@@ -18,23 +18,20 @@ from wingwear.warning import Note
 Series = tuple[Integers, Floats]  # times in microseconds, and values
 Landings = tuple[Integers, Integers]  # times in microseconds, and the landed state from each
 
-_OPTIONS = {
-    Role.AIRSPEED: "speed_column",
-    Role.GROUNDSPEED: "speed_column",
-    Role.HEIGHT: "height_column",
-    Role.STATE: "ground_column",
-}
-
 
 class Witness:
     """Gives the evidence of flight for one pass through a signal."""
 
     def __init__(
-        self, beside: list[FlightColumn], apart: dict[Role, Series], landings: Landings | None
+        self,
+        beside: list[FlightColumn],
+        apart: dict[Role, Series],
+        landings: Landings | None,
+        tells_flight: bool,
     ) -> None:
         """The columns `beside` the signal share its rows. Those `apart` have their own times."""
         self.indices = [at for each in beside for at in each.indices]
-        self.tells_flight = bool(beside or apart or landings)
+        self.tells_flight = tells_flight
         self._beside, self._apart, self._landings = beside, apart, landings
         self._evidence = FlightEvidence()
 
@@ -68,21 +65,34 @@ class TableFlight:
         self._surveyed: dict[int, Floats] = {}
         self._series = cache(self._read_series)
 
-    def beside(
+    def witness(
         self, at: int, timing: Timing, landings: Landings | None, notes: list[Note]
     ) -> Witness:
         """Choose the columns that go with a signal. Without times, only a flag is of use."""
         self._survey_columns([at] if self._timed.has_rows and self._candidates else [])
-        chosen = [each for each in self._chosen if timing.is_timed or each.role is Role.STATE]
-        beside = [each for each in chosen if self._timed.are_side_by_side(at, each.indices[0])]
-        others = [each for each in chosen if each not in beside and timing.is_timed]
+        beside = [
+            each for each in self._chosen if self._timed.are_side_by_side(at, each.indices[0])
+        ]
+        others = [each for each in self._chosen if each not in beside]
+        if not timing.is_timed:
+            beside, others = [each for each in beside if each.role is Role.STATE], []
         apart = {each.role: self._series(each) for each in others}
-        told, used = self._file.selection, beside + others
-        if used and not (told.whole or told.has_span):
-            self._applied |= {_OPTIONS[each.role] for each in used}
-            notes += flight_columns.choice_notes(used, meaning.labels(self._table))
-            notes += [] if others or landings else self._doubts(at, beside)
-        return Witness(beside, apart, landings)
+        is_used = self._put_to_use(beside + others, notes)
+        if is_used and not others:
+            notes += self._doubts(at, beside)
+        return Witness(beside, apart, landings, tells_flight=is_used or landings is not None)
+
+    def _put_to_use(self, columns: list[FlightColumn], notes: list[Note]) -> bool:
+        """Tell whether these columns are to find the flights. If so, say which they are."""
+        told = self._file.selection
+        if not columns or told.whole or told.has_span:
+            return False
+        is_trusted = self._are_named or self._is_avionics
+        if not is_trusted and flight_columns.is_all_in_the_air(columns, self._survey):
+            return False
+        self._applied |= {flight_columns.OPTIONS[each.role] for each in columns}
+        notes += flight_columns.choice_notes(columns, meaning.labels(self._table))
+        return True
 
     @cached_property
     def _is_of_an_aircraft(self) -> bool:
@@ -96,7 +106,7 @@ class TableFlight:
         return flight_columns.best_of(self._candidates, self._survey, self._is_avionics)
 
     def _doubts(self, at: int, columns: list[FlightColumn]) -> Iterator[Note]:
-        if not (self._are_named or self._is_avionics):
+        if self._timed.has_rows and not (self._are_named or self._is_avionics):
             yield from flight_columns.doubts(columns, self._survey, self._surveyed[at])
 
     def _survey_columns(self, indices: list[int]) -> None:

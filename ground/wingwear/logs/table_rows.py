@@ -14,7 +14,7 @@ from wingwear.tables.columns import Columns
 from wingwear.warning import Kind, Note
 
 _MOST_INSTANCES = 8
-_STRIDE = 101  # of a survey of a large table; a prime, so as not to beat with a pattern of rows
+_STRIDE = 100  # rows, of which a survey of a large table keeps one
 
 
 class Rows:
@@ -69,7 +69,7 @@ class Rows:
         """Return some columns from end to end, though only some rows of a large table."""
         if self._fits_in_memory:
             return self.start(indices)
-        blocks = ([each[::_STRIDE].copy() for each in block] for block in self.stream(indices, []))
+        blocks = (list(map(_thinned, block)) for block in self.stream(indices, []))
         return _joined(blocks, indices)
 
     def _is_instance(self, at: int, time: int | None) -> bool:
@@ -98,6 +98,12 @@ class Rows:
         self._instance = at, instances[imu - 1]
         message = f"of its {sensors}, that with {label} = {instances[imu - 1]:.0f} is read (`imu=`)"
         self._notes.append((Kind.LOAD_COLUMN, message))
+
+
+def _thinned(values: Floats) -> Floats:
+    """Take the first number in each stride, since a slow column may be blank in most rows."""
+    strides = np.append(values, np.full(-len(values) % _STRIDE, np.nan)).reshape(-1, _STRIDE)
+    return np.asarray(strides[np.arange(len(strides)), np.isfinite(strides).argmax(axis=1)])
 
 
 def _joined(blocks: Iterator[list[Floats]], indices: list[int]) -> list[Floats]:

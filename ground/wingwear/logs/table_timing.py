@@ -68,8 +68,8 @@ class TimedTable:
 
     def timing(self, at: int, notes: list[Note]) -> Timing:
         told, time = self._file.selection, self.times.of(at)
+        self._applied |= {"rate"} if told.rate else set()  # or else `doubts` says why it is not
         if self._told_rate_hz(at):
-            self._applied.add("rate")
             return Timing(rate_hz=told.rate)
         if time is None:
             return Timing(rate_hz=self._table.columns[at].rate_hz)
@@ -86,6 +86,9 @@ class TimedTable:
                 Kind.NO_TIMES,
                 "it has no times, so no duration and no rates per hour. Give `rate=`",
             )
+        elif self._file.selection.rate and not self._told_rate_hz(at):
+            message = "it keeps its own times. Name the file itself if `rate=` is to replace them"
+            yield Kind.UNUSED_OPTION, message
         elif timing.rate_hz and abs((own_hz := self._own_rate_hz(at)) / timing.rate_hz - 1) > 0.01:
             message = (
                 f"its own times, at {own_hz:.3g} Hz, are replaced by `rate=`. If they are right, "
