@@ -18,7 +18,7 @@ from tests.ground.pinning import (
 )
 from tests.sorties import Sortie, write
 from wingwear.files import lines
-from wingwear.logs import finding, log, trace
+from wingwear.logs import finding, table_rows, trace
 from wingwear.logs.selection import Selection
 from wingwear.logs.trace import EvidenceKind
 from wingwear_spec import detector
@@ -135,6 +135,11 @@ def test_columns_that_do_not_tell_flight_from_ground_lose_no_row(columns):
     assert flight.channels[name].tally.samples == 1000
 
 
+def test_a_flag_with_no_times_loses_no_row():
+    save("a.csv", {"nz": LOADS, "WOW": ~ALOFT})
+    assert ww.read("a.csv")[0].channels["nz"].tally.samples == 1000
+
+
 def test_a_load_that_is_lively_on_the_ground_is_warned_of():
     file = sortie(**{"nz": support.gusts(1, 1000, rms=0.1), "speed (km/h)": 3.6 * SPEED})
     assert ww.Kind.DOUBTFUL_ROWS in kinds(file)
@@ -155,7 +160,7 @@ def test_evidence_comes_ten_times_a_second_wherever_the_chunks_end(monkeypatch, 
     flag = np.cumsum(random.random(4000) < 0.003) % 2
     save("a.csv", {"time (s)": times, "nz": 1 + 0 * times, "IAS (m/s)": speed, "WOW": flag})
     _, at_once = read("a.csv")
-    monkeypatch.setattr(log, "_SMALL_BYTES", 0)
+    monkeypatch.setattr(table_rows, "_SMALL_BYTES", 0)
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", int(random.integers(30_000, 40_000)))
     assert read("a.csv")[1].tolist() == at_once.tolist()
     assert 195 < np.count_nonzero(at_once["kind"] == EvidenceKind.AIRSPEED) <= 200
@@ -248,6 +253,7 @@ def test_a_span_is_one_flight_of_just_its_rows(wingwear, zero, flags, first, las
         ("untimed.csv --speed-column V", "a table with times"),
         ("a.csv --speed-column motor", "rpm is no unit of speed"),
         ("a.csv --ground-column blank", "holds no numbers"),
+        ("a.csv --column blank --speed-column 'motor (m/s)'", "no sample of blank is a number"),
         ("a.csv --date-order dmy", "dates such as"),
         ("a.bin --end 5", "a table with times"),
         ("a.bin --gain 2", "--column"),

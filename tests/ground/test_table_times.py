@@ -12,7 +12,7 @@ import wingwear as ww
 from tests import support
 from tests.ground.pinning import PART, describe, in_an_empty_folder, near, save  # noqa: F401
 from wingwear.files import lines
-from wingwear.logs import formats, log
+from wingwear.logs import formats, log, table_rows
 from wingwear.logs.selection import Selection
 
 LOADS = support.gusts(7, 500, rms=0.3)
@@ -60,6 +60,8 @@ def said(warnings, kind):
         ("Date,Time,millis,nz", "{at:%d %b %Y},{at:%H:%M:%S},{ms},{g}"),
         ("Date,Time,nz", "46085,{of_day:.12f},{g}"),
         ("Date (dd/mm/yyyy),Time,nz", "{at:%d/%m/%Y},{at:%H:%M:%S.%f},{g}"),
+        ("Lcl Date,Lcl Time,nz", "46085,{at:%H:%M:%S.%f},{g}"),
+        ("Session Time,GPS Date & Time,nz", "{t},{serial:.10f},{g}"),
         ("date,nz", "{serial:.12f},{g}"),
         ("time (days),nz", "{serial:.12f},{g}"),
         ("GPS Date & Time,nz,Session Time", "{at:%Y-%m-%d %H:%M:%S},{g},{t}"),
@@ -146,7 +148,7 @@ def test_two_runs_of_a_clock_are_never_mixed(second_start):
 @pytest.mark.parametrize("layout", ["in turns", "in blocks"])
 @pytest.mark.parametrize(("name", "first", "second"), [("I", 0, 1), ("sensor_id", 17, 42)])
 def test_one_instance_is_read(monkeypatch, is_large, layout, name, first, second):
-    monkeypatch.setattr(log, "_SMALL_BYTES", 0 if is_large else 1 << 20)
+    monkeypatch.setattr(table_rows, "_SMALL_BYTES", 0 if is_large else 1 << 20)
     both = np.array([rows(f"{{t}},{first},{{g}}"), rows(f"{{t}},{second},{{other}}")])
     file = write(f"time,{name},nz", (both.T if layout == "in turns" else both).ravel())
     the_flight(file)
@@ -155,7 +157,24 @@ def test_one_instance_is_read(monkeypatch, is_large, layout, name, first, second
     assert ww.inspect(file).signals[-1].rate_hz == 25
 
 
-def test_a_current_called_i_is_no_instance():
+def test_sensors_that_take_turns_at_different_times():
+    both = np.array([rows("{t},0,{g}"), rows("{t:.2f}5,1,{other}")])
+    the_flight(write("time,imu,nz", both.T.ravel()))
+
+
+def test_a_noisy_current_called_i_is_no_instance():
+    save("a.csv", {"time": TIMES, "I": np.random.default_rng(1).integers(0, 8, 500), "nz": LOADS})
+    the_flight("a.csv")
+
+
+def test_days_between_two_sessions_do_not_change_the_unit_of_time():
+    later = MORNING + timedelta(seconds=59 * 20)  # so the dates span 60 times what the times do
+    second = [f"{t},{later + timedelta(seconds=t):%F %T},1" for t in TIMES]
+    file = write("time,utc,nz", rows("{t},{at:%F %T},{g}"), second)
+    assert ww.read(file)[0].seconds == pytest.approx(40, abs=0.1)
+
+
+def test_a_steady_current_called_i_is_no_instance():
     the_flight(
         write("time,I,nz", [f"{t},{t // 3 % 2},{g}" for t, g in zip(TIMES, LOADS, strict=True)])
     )

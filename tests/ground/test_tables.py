@@ -13,6 +13,7 @@ import pytest
 
 from tests import plain, support
 from wingwear.files import lines
+from wingwear.logs import table_rows
 from wingwear.tables import cells
 
 LOADS = support.gusts(4, 300, rms=0.35)
@@ -125,6 +126,7 @@ def test_saved_another_way(wingwear, saved, case):
 @pytest.mark.parametrize("case", ["clean", "titles", "date apart, over midnight", "cut in a cell"])
 def test_the_size_of_a_block_changes_nothing(wingwear, saved, monkeypatch, case):
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 700)
+    monkeypatch.setattr(table_rows, "_SMALL_BYTES", 0)
     assert_is_the_flight(wingwear.json("count", saved(SAME[case])))
 
 

@@ -23,7 +23,7 @@ _PURPOSES = {
     "date_order": "a table with dates such as 04/03/2026",
     "speed_column": "a table with times",
     "height_column": "a table with times",
-    "ground_column": "a table",
+    "ground_column": "a table with times",
     "start": "a table with times",
     "end": "a table with times",
     "decimal": "a table in text or in a workbook",

@@ -77,4 +77,4 @@ def _loads_by_values(table: Columns, candidates: list[int]) -> list[int]:
 
 
 def is_counter(values: Floats) -> bool:
-    return bool(len(values) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all())
+    return bool(len(values) > 2 and values[0] in (0, 1) and (values[1:] == values[:-1] + 1).all())

@@ -105,6 +105,7 @@ class TableLog(Log):
             return self._along_axis(self._axes, selection)
         else:
             at = meaning.load_column(self.source, self._table, self._signal_columns)
+        self._refuse_unless_it_has_numbers(at)
         if selection.raw:
             return load_factor.as_described(self._logged(at), selection)
         if nz := self._as_load_factor(at, selection):
@@ -116,6 +117,15 @@ class TableLog(Log):
                 'Give `unit="g"`.'
             )
         return replace(other, name="signal") if other.name.startswith("column ") else other
+
+    def _refuse_unless_it_has_numbers(self, at: int) -> None:
+        """Its flights would otherwise pass for none. A Garmin logs no load while it starts up."""
+        is_all_seen = self._timed.rows.is_small and self._avionics != _GARMIN
+        if is_all_seen and not np.isfinite(self._start([at])[at]).any():
+            raise InputError(
+                f"{self.source}: no sample of {self._labels[at]} is a number. Check `column=`, and "
+                "that its cells hold no units or words."
+            )
 
     @property
     def _has_a_load_factor(self) -> bool:

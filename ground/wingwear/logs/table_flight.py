@@ -68,14 +68,14 @@ class TableFlight:
     def witness(
         self, at: int, timing: Timing, landings: Landings | None, notes: list[Note]
     ) -> Witness:
-        """Choose the columns that go with a signal. Without times, only a flag is of use."""
+        """Choose the columns that go with a signal. No flight can be found without times."""
+        if not timing.is_timed:
+            return Witness([], {}, None, tells_flight=False)
         self._survey_columns([at] if self._timed.has_rows and self._candidates else [])
         beside = [
             each for each in self._chosen if self._timed.are_side_by_side(at, each.indices[0])
         ]
         others = [each for each in self._chosen if each not in beside]
-        if not timing.is_timed:
-            beside, others = [each for each in beside if each.role is Role.STATE], []
         apart = {each.role: self._series(each) for each in others}
         is_used = self._put_to_use(beside + others, notes)
         if is_used and not others:

@@ -9,10 +9,12 @@ from wingwear.arrays import Floats
 from wingwear.errors import InputError
 from wingwear.logs import meaning
 from wingwear.logs.log import LogFile
+from wingwear.logs.time_columns import steadiness
 from wingwear.tables import names
 from wingwear.tables.columns import Columns
 from wingwear.warning import Kind, Note
 
+_SMALL_BYTES = 20 << 20  # such a table is held whole, which takes up to 200 MB
 _MOST_INSTANCES = 8
 _STRIDE = 100  # rows, of which a survey of a large table keeps one
 
@@ -20,7 +22,7 @@ _STRIDE = 100  # rows, of which a survey of a large table keeps one
 class Rows:
     def __init__(self, file: LogFile, table: Columns, time: int | None) -> None:
         self._table = table
-        self._fits_in_memory = file.fits_in_memory
+        self.is_small = file.path.stat().st_size <= _SMALL_BYTES
         self._kept: dict[int, Floats] = {}
         self._notes: list[Note] = []
         self._instance: tuple[int, float] | None = None  # a column, and the value that is wanted
@@ -34,7 +36,7 @@ class Rows:
 
     def read(self, indices: list[int], notes: list[Note]) -> Iterator[list[Floats]]:
         """Yield some columns: whole if the table is small, and otherwise many rows at a time."""
-        if self._fits_in_memory:
+        if self.is_small:
             self.expect(indices)
             rows = min(len(self._kept[at]) for at in indices)
             yield [self._kept[at][:rows] for at in indices]
@@ -53,12 +55,12 @@ class Rows:
 
     def expect(self, indices: list[int]) -> None:
         """Parse these columns in one pass, if they can be kept."""
-        if self._fits_in_memory and (new := sorted(set(indices) - self._kept.keys())):
+        if self.is_small and (new := sorted(set(indices) - self._kept.keys())):
             self._kept.update(zip(new, _joined(self.stream(new, self._notes), new), strict=True))
 
     def start(self, indices: list[int]) -> list[Floats]:
         """Return enough of some columns to judge them by, which is all of a small table."""
-        if self._fits_in_memory:
+        if self.is_small:
             return next(self.read(indices, []))
         if not self._instance:
             return [self._table.start(at) for at in indices]
@@ -67,13 +69,13 @@ class Rows:
 
     def survey(self, indices: list[int]) -> list[Floats]:
         """Return some columns from end to end, though only some rows of a large table."""
-        if self._fits_in_memory:
+        if self.is_small:
             return self.start(indices)
         blocks = (list(map(_thinned, block)) for block in self.stream(indices, []))
         return _joined(blocks, indices)
 
     def _is_instance(self, at: int, time: int | None) -> bool:
-        """Sensors take turns from row to row, or else each in turn covers the same times."""
+        """Sensors cover the same times, or else they take turns at a steady rate."""
         if not names.INSTANCE.fullmatch(self._table.columns[at].key):
             return False
         values = self._table.start(at)
@@ -84,7 +86,10 @@ class Rows:
         changes = np.diff(values[known]) != 0
         if time is None or len(times := self._table.start(time)) != len(values):
             return bool(changes.mean() > 0.9)
-        return bool(changes.mean() > 0.6 or np.mean(np.diff(times[known])[changes] <= 0) > 0.4)
+        if np.mean(np.diff(times[known])[changes] <= 0) > 0.4:
+            return True
+        first = times[(values == distinct[0]) & np.isfinite(times)]
+        return bool(changes.mean() > 0.3 and steadiness(first) > 0.8)
 
     def _choose_instance(self, file: LogFile, at: int) -> None:
         values, label = self._table.start(at), meaning.labels(self._table)[at]

@@ -158,7 +158,7 @@ class TimeColumns:
         ticks = {at: np.count_nonzero(np.diff(self._known(at))) for at in candidates}
         real = [at for at in ticks if self._stated_unit(at) or not self._counts_rows(at)] or ticks
         fine = [at for at in real if ticks[at] >= 0.98 * max(ticks[each] for each in real)]
-        return max(fine, key=lambda at: (_steadiness(self._known(at)) > 0.9, self._is_named(at)))
+        return max(fine, key=lambda at: (steadiness(self._known(at)) > 0.9, self._is_named(at)))
 
     def _counts_rows(self, at: int) -> bool:
         return not self._is_named(at) and meaning.is_counter(self._known(at))
@@ -176,8 +176,10 @@ class TimeColumns:
         """Two columns of one name are two clocks, and so are two that run at different rates."""
         if len({self._columns[at].key.rstrip("0123456789") for at in (first, second)}) == 1:
             return True
+        if self._columns[first].is_clock != self._columns[second].is_clock:
+            return False
         thousands = np.log10(_step(self._known(first)) / _step(self._known(second))) / 3
-        return bool(abs(thousands - round(thousands)) > 0.01)  # else only their units differ
+        return bool(abs(thousands - round(thousands)) > 0.025)  # else only their units differ
 
     def _stated_unit(self, at: int) -> str:
         column = self._columns[at]
@@ -209,10 +211,11 @@ class TimeColumns:
             if self.own or len(seconds) != len(times):
                 break
             both = np.isfinite(times) & np.isfinite(seconds)
-            if both.any() and (span_s := np.ptp(seconds[both])) >= 10:
-                for unit, size in units.SECONDS_PER_UNIT.items():
-                    if abs(np.ptp(times[both]) * size / span_s - 1) < 0.2:
-                        return unit
+            ticks = np.flatnonzero(both)[1:][np.diff(seconds[both]) > 0]
+            if len(ticks) >= 10:  # compared tick by tick, since either may start again
+                pace = np.median(np.diff(times[ticks]) / np.maximum(np.diff(seconds[ticks]), 1e-9))
+                paces = units.SECONDS_PER_UNIT.items()
+                return next((unit for unit, size in paces if abs(pace * size - 1) < 0.3), "")
         return ""
 
     def _unit_by_step(self, at: int) -> str:
@@ -250,9 +253,12 @@ class TimeColumns:
         for day in filter(None, map(self._days, self._candidates)):
             if of_day and self._has_dates(day):
                 return [day, min(of_day, key=lambda each: abs(each.at - day.at - 0.1))]
-        for at in self._usable:
+        return self._second_clock()
+
+    def _second_clock(self) -> list[TimeColumn]:
+        for at in (each for each in self._candidates if _advances(self._known(each), 0)):
             unit = self._stated_unit(at) or self._unit_by_origin(at)
-            if unit and self._has_dates(other := self._in_unit(at, unit)):
+            if unit and not self._days(at) and self._has_dates(other := self._in_unit(at, unit)):
                 return [other]
         return []
 
@@ -266,10 +272,11 @@ def _step(times: Floats) -> float:
     return _middle(steps[steps > 0]) or 1.0
 
 
-def _steadiness(times: Floats) -> float:
+def steadiness(times: Floats) -> float:
     """Return the share of the steps that are within half of the usual one."""
     steps = np.diff(times)
-    return float(np.mean(np.abs(steps[steps != 0] / _step(times) - 1) < 0.5))
+    is_usual = np.abs(steps[steps != 0] / _step(times) - 1) < 0.5
+    return float(is_usual.mean()) if len(is_usual) else 0.0
 
 
 def _advances(values: Floats, strictly: float) -> bool:
@@ -283,7 +290,7 @@ def _is_shuffled(times: Floats) -> bool:
     if len(distinct) < 3:
         return False
     is_reversed = _advances(times[::-1], 0)
-    return is_reversed or (len(distinct) > 0.9 * len(times) and _steadiness(distinct) > 0.8)
+    return is_reversed or (len(distinct) > 0.9 * len(times) and steadiness(distinct) > 0.8)
 
 
 def _is_serial_date(values: Floats) -> bool:

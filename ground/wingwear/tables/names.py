@@ -24,7 +24,9 @@ TIME = re.compile(
     "(?:utc|gps|unix|boot|flight|lcl|local|sample|relative|session)time|time(?:boot|utc|stamputc)|"
     "utc|epoch"
 )
-PERHAPS_TIME = re.compile(r"time(?!r|out|to|step).+|.+time(?:stamp)?\d*|date|datum|secondselapsed")
+PERHAPS_TIME = re.compile(
+    r"time(?!r|out|to|step).+|.+time(?:stamp)?\d*|.*date|datum|secondselapsed"
+)
 INSTANCE = re.compile(r"(?:imu|acc)?(?:i|id|inst|instance)|(?:imu|sensor|device)(?:id|no|index)?")
 COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unnamed0")
 CYCLE_COUNT = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
