@@ -68,8 +68,8 @@ class Result(ABC):
     def warning_lines(self) -> list[str]:
         """Return the warnings for people to read, with only the first few of each kind.
 
-        >>> ww.read("logs/3.csv").warning_lines()
-        ['logs/3.csv: time is taken from time in s, so 50 Hz (`time_unit=`).']
+        >>> ww.read("logs/3.csv").warning_lines()[0]
+        'logs/3.csv: time is taken from time in s, so 50 Hz (`time_unit=`).'
         """
         lines = []
         for alike in by_kind(self.warnings):

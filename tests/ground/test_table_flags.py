@@ -126,6 +126,7 @@ def test_a_speed_with_no_unit_is_warned_of_and_loses_no_flying():
         {"nz": LOADS, "IAS (kt)": 0 * SPEED},
         {"nz": LOADS, "IAS (kt)": 60 + SPEED},
         {"nz": LOADS, "Wind Speed (kt)": SPEED, "Altitude Bug (ft)": HEIGHT},
+        {"nz": support.gusts(1, 1000, rms=0.1), "speed": SPEED},
         {"strain": LOADS, "speed": SPEED, "height": HEIGHT},
     ],
 )

@@ -146,21 +146,16 @@ def choice_notes(chosen: list[FlightColumn], labels: list[str]) -> Iterator[Note
         yield Kind.DOUBTFUL_UNIT, message
 
 
-def doubts(chosen: list[FlightColumn], survey: Survey, loads: Floats) -> Iterator[Note]:
+def is_lively_on_the_ground(chosen: list[FlightColumn], survey: Survey, loads: Floats) -> bool:
     """On the ground a wing is quiet. If the load is not, the columns may not tell of flight."""
     readings = [survey(each) for each in chosen]
     if any(each.role is Role.STATE for each in chosen) or {*map(len, readings)} != {len(loads)}:
-        return
+        return False
     is_known = np.isfinite(loads)
     pairs = zip(chosen, readings, strict=True)
     is_flying = np.any([_looks_like_flight(each.role, _filled(r)) for each, r in pairs], axis=0)
     aloft, parked = loads[is_known & is_flying], loads[is_known & ~is_flying]
-    if len(aloft) and len(parked) > len(aloft) / 20 and _unrest(parked) > _unrest(aloft) / 2 > 0:
-        message = (
-            "its load varies much the same where its speed or height says that it was on the "
-            "ground, and those rows are not counted. `whole=True` counts every row"
-        )
-        yield Kind.DOUBTFUL_ROWS, message
+    return len(parked) > len(aloft) / 20 > 0 and _unrest(parked) > _unrest(aloft) / 4 > 0
 
 
 def _units(role: Role) -> tuple[Unit, ...]:

@@ -1,6 +1,5 @@
 """Reads what a table says of flight, beside one of its signals."""
 
-from collections.abc import Iterator
 from functools import cache, cached_property
 
 import numpy as np
@@ -13,7 +12,7 @@ from wingwear.logs.log import LogFile
 from wingwear.logs.table_timing import Block, TimedTable, Timing
 from wingwear.logs.trace import Evidence, EvidenceKind
 from wingwear.tables.columns import Columns
-from wingwear.warning import Note
+from wingwear.warning import Kind, Note
 
 Series = tuple[Integers, Floats]  # times in microseconds, and values
 Landings = tuple[Integers, Integers]  # times in microseconds, and the landed state from each
@@ -77,18 +76,15 @@ class TableFlight:
         ]
         others = [each for each in self._chosen if each not in beside]
         apart = {each.role: self._series(each) for each in others}
-        is_used = self._put_to_use(beside + others, notes)
-        if is_used and not others:
-            notes += self._doubts(at, beside)
+        is_used = self._put_to_use(at, beside + others, notes)
         return Witness(beside, apart, landings, tells_flight=is_used or landings is not None)
 
-    def _put_to_use(self, columns: list[FlightColumn], notes: list[Note]) -> bool:
+    def _put_to_use(self, at: int, columns: list[FlightColumn], notes: list[Note]) -> bool:
         """Tell whether these columns are to find the flights. If so, say which they are."""
         told = self._file.selection
         if not columns or told.whole or told.has_span:
             return False
-        is_trusted = self._are_named or self._is_avionics
-        if not is_trusted and flight_columns.is_all_in_the_air(columns, self._survey):
+        if not (self._are_named or self._is_avionics or self._are_plausible(at, columns, notes)):
             return False
         self._applied |= {flight_columns.OPTIONS[each.role] for each in columns}
         notes += flight_columns.choice_notes(columns, meaning.labels(self._table))
@@ -105,9 +101,23 @@ class TableFlight:
             return flight_columns.checked(self._file.source, self._candidates, self._survey)
         return flight_columns.best_of(self._candidates, self._survey, self._is_avionics)
 
-    def _doubts(self, at: int, columns: list[FlightColumn]) -> Iterator[Note]:
-        if self._timed.has_rows and not (self._are_named or self._is_avionics):
-            yield from flight_columns.doubts(columns, self._survey, self._surveyed[at])
+    def _are_plausible(self, at: int, columns: list[FlightColumn], notes: list[Note]) -> bool:
+        """A load that is lively on the ground casts doubt on the columns, and rules out a guess."""
+        if flight_columns.is_all_in_the_air(columns, self._survey):
+            return False
+        if not all(self._timed.are_side_by_side(at, each.indices[0]) for each in columns):
+            return True
+        self._survey_columns([at])
+        if not flight_columns.is_lively_on_the_ground(columns, self._survey, self._surveyed[at]):
+            return True
+        if all(each.is_vague and not each.unit for each in columns):
+            return False
+        message = (
+            "its load is not quiet where its speed or height says that it was on the ground, and "
+            "those rows are not counted. `whole=True` counts every row"
+        )
+        notes.append((Kind.DOUBTFUL_ROWS, message))
+        return True
 
     def _survey_columns(self, indices: list[int]) -> None:
         if new := [at for at in indices if at not in self._surveyed]:
