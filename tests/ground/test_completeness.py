@@ -44,6 +44,8 @@ READERS += ["virtual train", "virtual predict"]
 SHARED = [
     ("--column --unit --offset --rate --time-column --time-unit", "count", READERS),
     ("--decimal --sheet --imu --system-id", "count", READERS),
+    ("--gain --date-order --speed-column --height-column --ground-column", "count", READERS),
+    ("--start --end", "count", READERS),
     ("--whole --min --max --lowpass --gate", "count", COUNTERS),
     (
         "--lowpass --gate",
@@ -61,6 +63,8 @@ def covered():
     for path in [
         *HERE.glob("test_*keys.py"),
         *HERE.glob("test_*flags.py"),
+        HERE / "test_accelerometers.py",
+        HERE / "test_warnings.py",
         HERE / "test_verdict.py",
         HERE / "test_kept_signals.py",
     ]:

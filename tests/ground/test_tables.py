@@ -13,6 +13,7 @@ import pytest
 
 from tests import plain, support
 from wingwear.files import lines
+from wingwear.logs import table_rows
 from wingwear.tables import cells
 
 LOADS = support.gusts(4, 300, rms=0.35)
@@ -125,6 +126,7 @@ def test_saved_another_way(wingwear, saved, case):
 @pytest.mark.parametrize("case", ["clean", "titles", "date apart, over midnight", "cut in a cell"])
 def test_the_size_of_a_block_changes_nothing(wingwear, saved, monkeypatch, case):
     monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 700)
+    monkeypatch.setattr(table_rows, "_SMALL_BYTES", 0)
     assert_is_the_flight(wingwear.json("count", saved(SAME[case])))
 
 
@@ -394,7 +396,7 @@ def test_a_short_table_that_is_in_doubt_is_refused(wingwear, saved, content, rem
     ("content", "warning"),
     [
         ("nz,cycles\n2,1000\n3,100\n4,10\n", "whatever cycles says"),
-        ("time,nz\n0.2,1\n0.1,2\n0,1\n", "runs backwards"),
+        ("time,nz\n0.2,1\n0.1,2\n0,1\n", "were sorted"),
         ("time,nz\n12:00,1\n12:01,2\n12:02,1\n", "minutes and seconds"),
         ("t,nz\n0,1\n1,2\n2,1\n,4\n", "last row has no time"),
         ("3\nerr\n2\n1\n0\n", "without 1 row of numbers"),

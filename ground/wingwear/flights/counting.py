@@ -53,9 +53,10 @@ def count_log(log: Log, request: Request) -> LogCount:
         raise InputError(
             f"{trace.source}: it has no times, so it cannot be filtered. Give `rate=`."
         )
-    flights = record_flights(trace, channel, settings, request.whole)
+    is_whole = request.whole or not log.applied.isdisjoint({"start", "end"})
+    flights = record_flights(trace, channel, settings, is_whole)
     if not flights:
-        if request.whole or not trace.has_flight_state:
+        if is_whole or not trace.has_flight_state:
             raise _no_numbers(trace)
         if all(kind is not Kind.NO_FLIGHT for kind, _ in trace.notes):
             message = "no flight was found; `whole=True` counts every sample"

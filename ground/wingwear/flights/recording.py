@@ -123,7 +123,7 @@ class Recording:
     def refuse_unit_unless_for(self, names: Sequence[str]) -> None:
         """Refuse a unit or an offset that would change none of the signals that a method takes."""
         if not any(map(self.is_counted, names)):
-            for option in sorted(self._request.must_apply & {"unit", "offset"}):
+            for option in sorted(self._request.must_apply & {"unit", "gain", "offset"}):
                 raise InputError(
                     f"{self.source}: `{option}=` is for the signal that `column=` names, which "
                     f"must be one of {text.some_of(list(names), 10)}."
@@ -168,7 +168,7 @@ class Recording:
         return _Samples(samples.trace, samples.time_us[first:last], samples.values[first:last])
 
     def _described(self, samples: _Samples) -> _Samples:
-        self._signals.log.applied |= {"column", "unit", "offset"}
+        self._signals.log.applied |= {"column", "unit", "gain", "offset"}
         chunk = Chunk(samples.time_us, samples.time_us, samples.values, np.zeros(0, EVIDENCE))
         trace = load_factor.as_described(
             replace(samples.trace, chunks=[chunk]), self._request.selection

@@ -12,6 +12,7 @@ from wingwear.logs.selection import Selection
 from wingwear.logs.trace import LOAD_FACTOR, Trace
 
 _CHANNEL_KEYS = {"min": "min", "max": "max", "lowpass": "lowpass_hz", "gate": "gate"}
+_NUMBERS = "offset", "rate", "gain", "start", "end"
 _DEFAULTS = {"imu": 1, "system_id": 0}  # giving these asks for nothing that a file could lack
 
 
@@ -29,7 +30,7 @@ class Request:
         """An option overrules the aircraft file. Numbers become floats, as receipts have them."""
         given = reading.given(options)
         told = {each.name: given[each.name] for each in fields(Selection) if each.name in given}
-        told |= {name: float(told[name]) for name in ("offset", "rate") if name in told}
+        told |= {name: float(told[name]) for name in _NUMBERS if name in told}
         told["imu"] = int(told.get("imu") or aircraft.settings.imu)
         told["system_id"] = int(told.get("system_id") or aircraft.settings.system_id)
         told["axis"] = aircraft.settings.axis or None

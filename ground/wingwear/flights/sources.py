@@ -163,7 +163,9 @@ def _settings_that_cannot_apply(flights: list[Flight], request: Request) -> Iter
 
 
 def _open(file: File, request: Request, scratch: Path, keep: bool) -> Log:
-    return formats.open_log(LogFile(file.source, file.path, request.selection, scratch, keep))
+    return formats.open_log(
+        LogFile(file.source, file.path, request.selection, scratch, keep, file.was_named)
+    )
 
 
 class _Place:

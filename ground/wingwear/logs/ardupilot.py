@@ -61,7 +61,7 @@ class DataFlash(Log):
         return self._trace(partial(samples_of, name=name), name, units[name])
 
     def load_factor(self) -> Trace:
-        self.applied |= {"imu", "axis"}
+        self.applied.add("imu")
         message, axis = self._acceleration_message, Axis.named(self.selection.axis or "z")
         if not message:
             raise self._no_acceleration()

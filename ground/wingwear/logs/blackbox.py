@@ -16,7 +16,7 @@ from wingwear.logs.trace import Chunk, Evidence, EvidenceKind, Trace
 from wingwear.logs.z_up import ZUpLog
 from wingwear.tables import names
 from wingwear.warning import Note
-from wingwear_spec import detector
+from wingwear_spec import evidence as heard
 
 _ACCELEROMETER = {"x": "accSmooth[0]", "y": "accSmooth[1]", "z": "accSmooth[2]"}
 _THROTTLE = "rcCommand[3]"
@@ -191,7 +191,7 @@ class _FlightEvidence:
         )
         has_speed = np.isfinite(airspeed) | np.isfinite(groundspeed)
         return [
-            trace.heartbeats(at, self._vehicle_type, 0, detector.ARMED, _ACTIVE),
+            trace.heartbeats(at, self._vehicle_type, 0, heard.ARMED, _ACTIVE),
             _landed_states(self._vehicle_type, at, is_flying[due]),
             trace.speeds(at, airspeed, groundspeed)[has_speed],
             trace.readings(EvidenceKind.AIRSPEED, at, airspeed),
@@ -200,7 +200,7 @@ class _FlightEvidence:
 
 
 def _landed_states(vehicle_type: int, at: Integers, is_flying: Flags) -> Evidence:
-    states = np.where(is_flying, detector.IN_AIR, detector.ON_GROUND)
+    states = np.where(is_flying, heard.IN_AIR, heard.ON_GROUND)
     found = trace.evidence(EvidenceKind.LANDED_STATE, at, states)
     return found[:0] if vehicle_type == _FIXED_WING else found
 

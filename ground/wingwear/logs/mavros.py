@@ -9,7 +9,7 @@ from wingwear.arrays import Floats, Integers
 from wingwear.logs import trace
 from wingwear.logs.trace import Evidence, EvidenceKind
 from wingwear.warning import Kind, Note
-from wingwear_spec import detector
+from wingwear_spec import evidence as heard
 
 # The fields that are read from each topic, which lies in the vehicle's namespace.
 FIELDS = {
@@ -62,11 +62,11 @@ def evidence(readings: Readings) -> list[Evidence]:
     if "/state" in readings:
         at, fields = readings["/state"]
         is_connected, is_armed, status = np.nan_to_num(fields).clip(0, 255)
-        heartbeats = trace.heartbeats(at, 0, 0, detector.ARMED * (is_armed > 0), status)
+        heartbeats = trace.heartbeats(at, 0, 0, heard.ARMED * (is_armed > 0), status)
         found.append(heartbeats[is_connected > 0])
     if "/extended_state" in readings:
         at, [states] = readings["/extended_state"]
-        known = (states > detector.UNKNOWN) & (states < 256)
+        known = (states > heard.UNKNOWN) & (states < 256)
         found.append(trace.evidence(EvidenceKind.LANDED_STATE, at[known], states[known]))
     return [rows for rows in found if len(rows)]
 

@@ -159,7 +159,7 @@ class Tlog(Log):
         return self._trace(self._every_message, samples, name, units[name])
 
     def load_factor(self) -> Trace:
-        self.applied |= {"imu", "axis"}
+        self.applied.add("imu")
         sender, message, vehicles, _ = self._stream
         if not message:
             system_id = self.selection.system_id

@@ -61,7 +61,7 @@ class Ulog(Log):
         return self._trace(first, chunks, notes, name, _unit_of(name.partition(".")[2]))
 
     def load_factor(self) -> Trace:
-        self.applied |= {"imu", "axis"}
+        self.applied.add("imu")
         notes: list[Note] = []
         first, parts = self._parts(_IMU_TOPICS, notes)
         start, imu = _topics(first), self.selection.imu

@@ -4,7 +4,7 @@ import sys
 from array import array
 
 from tests.on_micropython.listen import Chain
-from wingwear_device import frames, listener
+from wingwear_device import frames
 from wingwear_device.accumulator import Accumulator
 from wingwear_device.meter import Meter
 from wingwear_spec import record, settings
@@ -59,16 +59,16 @@ def accumulator_ticks(counts, tables):
 
 
 class TimedMeter(Meter):
-    def _count(self, state, accumulator, stop):
+    def _count(self, state, counts, start, stop):
         began = ticks()
-        Meter._count(self, state, accumulator, stop)
+        Meter._count(self, state, counts, start, stop)
         self.counting_ticks += ticks() - began
 
 
 def meter_ticks(counts, tables):
     """Of conditioning and accumulator; and of those with the upkeep of the backlog."""
     chosen = settings.parse(tables)
-    meter = TimedMeter(chosen.channels[0], chosen.touchdown_ms, chosen.rate_hz)
+    meter = TimedMeter(chosen.channels[0], 6 * chosen.rate_hz)
     meter.begin(record.Tally(meter.channel), 0)
     meter.counting = True
     meter.counting_ticks = 0
@@ -76,7 +76,7 @@ def meter_ticks(counts, tables):
     for count in counts:
         if meter.backlog.append(count + BIAS, 1_000_000 // chosen.rate_hz):
             in_all += locked(meter.make_room)
-    in_all += locked(lambda: meter.end(landed=False))
+    in_all += locked(lambda: meter.end())
     return meter.counting_ticks, in_all
 
 
@@ -91,8 +91,8 @@ def chain_of(given):
 def chain_ticks(given):
     """From frame to count; and the samples counted."""
     chain = chain_of(given)
-    in_all = locked(chain.run) + locked(lambda: chain.meter.end(landed=False))
-    return in_all, chain.meter.progress()[0]
+    in_all = locked(chain.run) + locked(lambda: chain.meter.end())
+    return in_all, chain.meter.read().samples
 
 
 def outcome(given):
@@ -105,7 +105,5 @@ def outcome(given):
     tally = chain.meter.read()
     result = dict(record.fields(tally, record.VERSION))
     result["lost_frames"] = chain.link.lost_frames()
-    result["detector"] = list(chain.listener.detector)
     result["marked"] = chain.listener.marked()
-    result["evidence"] = list(chain.listener.state[listener.SPEEDS : listener.DATES + 1])
     return result
