@@ -91,6 +91,11 @@ def other_site(plan):
     plan.run_up().approach(plan.random.choice([-60, -12, 12, 25])).roll_out(plan.draw(4, 15))
 
 
+def static_port_error(plan):
+    """A light aircraft's barometer reads metres too high once it has slowed."""
+    plan.run_up().approach().go(2, speed=9).go(8, plan.draw(4, 9), 2).taxi().go(40)
+
+
 def hand_launch_and_belly(plan):
     plan.go(15).lift_off().go(0.4, 0.3, 11).go(plan.draw(1, 2.5), 0, 14).climb(40, 3, 18).go(10)
     plan.approach().go(plan.draw(0.6, 1.5), speed=0).go(40)
@@ -146,6 +151,10 @@ def taxi_in_wind(plan):
     plan.go(15).taxi().taxi().go(10)
 
 
+def altimeter_is_set(plan):
+    plan.go(15).go(3, plan.draw(5, 20)).go(10).taxi().go(10)
+
+
 def rover(plan):
     plan.vehicle = ROVER
     plan.go(15).go(5, speed=12).go(30, 25).go(5, speed=0).go(10)
@@ -160,6 +169,7 @@ FLYING = (
     runway,
     long_roll,
     other_site,
+    static_port_error,
     hand_launch_and_belly,
     touch_and_go,
     bounce,
@@ -170,7 +180,7 @@ FLYING = (
     copter_on_a_roof,
     crash,
 )
-NOT_FLYING = taxi_in_wind, rover, never_armed
+NOT_FLYING = taxi_in_wind, altimeter_is_set, rover, never_armed
 
 
 def sortie(kind, seed, failure=("", "")):

@@ -52,7 +52,7 @@ class Sortie:
     system_id: int = 1
     is_plane: bool = False  # ArduPlane, where the format tells; otherwise a copter
     has_height: bool = True
-    second_imu: float = 2.0  # it reads this many times the first one's departure from rest
+    second_imu: float = 1.0  # it reads this many times the first one's departure from rest
     dropout: tuple[float, float] = (0, 0)  # the seconds after take-off in which nothing is logged
 
     @property

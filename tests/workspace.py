@@ -68,7 +68,9 @@ phases = [{ spectrum = "gusts", minutes = 5, heights = [0, 1500] }]
 # In each of these flights the speed changes every 5 s, between the mission's two conditions.
 _SPEEDS = 20 + 10 * (np.arange(1500) // 250 % 2)
 SORTIES = {
-    f"logs/{day}{ending}": Sortie(gusts(day, rms=0.3 + 0.08 * day), speed=_SPEEDS, boot=on_day(day))
+    f"logs/{day}{ending}": Sortie(
+        gusts(day, rms=0.3 + 0.08 * day), speed=_SPEEDS, boot=on_day(day), second_imu=1.15
+    )
     for day, ending in enumerate([".bin", ".tlog", ".ulg", ".csv", ".log"])
 }
 

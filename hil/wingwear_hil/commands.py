@@ -23,7 +23,7 @@ _runtime = choice(
     options.baud,
     choice("--fault", "power-cut noise dropout reboot", "Do this to the monitor on the way."),
     options.seed,
-    option("--heap", "SIZE", "The size of MicroPython's heap, such as 100k."),
+    option("--heap", "SIZE", "The size of MicroPython's heap, such as 200k."),
     options.store,
     options.counting,
 )

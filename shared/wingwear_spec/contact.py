@@ -11,8 +11,9 @@ from wingwear_spec.shocks import LEAST_STRIKE, ONE_G
 from wingwear_spec.viper import const, ptr32
 
 SETTLED_MS = const(3000)  # of level height is a levelling off
-BOUNCE_MM = const(4000)  # above the contact is flight again
 
+_BOUNCE_MM = const(4000)  # above the contact is flight again,
+_ROLL_OUT_MM = const(12_000)  # or this in a roll, since a static port errs as the speed falls
 _SINK_MM = const(2000)  # below the contact shows that it was none
 _ARRIVED_MM = const(500)
 _BEFORE_ARRIVAL_MS = const(1000)  # in which the contact may lie, since a height lags,
@@ -49,6 +50,12 @@ def arrived_fast(state: State) -> bool:
 def has_slowed_to(state: State, percent: int) -> bool:
     slowest = min(state.speed, state.slowest)
     return arrived_fast(state) and 0 <= 100 * slowest <= percent * state.contact_speed
+
+
+def has_climbed_away(state: State) -> bool:
+    is_slowing = state.speed <= state.slowest or evidence.is_slow(state)
+    most = _ROLL_OUT_MM if has_slowed_to(state, 90) and is_slowing else _BOUNCE_MM
+    return state.contact_samples != NONE and state.height - state.contact_height > most
 
 
 def withdraw(state: State) -> None:
@@ -182,7 +189,7 @@ def _propose(state: State, back: int, samples: int) -> None:
     state.contact_height, state.struck_height = state.height, state.tick_height[at(state, back)]
     state.contact_usual_shock = state.usual_shock
     state.contact_speed = state.slowest = state.tick_speed[at(state, back)]
-    state.came_down = state.is_sinking and state.top - state.height > BOUNCE_MM
+    state.came_down = state.is_sinking and state.top - state.height > _BOUNCE_MM
     state.contact_level_ms = state.unconfirmed_ms = 0
     state.was_flagged = False
 

@@ -9,7 +9,7 @@ the rules in words.
 from wingwear_spec import contact, evidence, landing, record, shocks, takeoff
 from wingwear_spec.clock import JUMP
 from wingwear_spec.conditioning import BIAS
-from wingwear_spec.contact import BOUNCE_MM, SETTLED_MS
+from wingwear_spec.contact import SETTLED_MS
 from wingwear_spec.evidence import IN_AIR, IS_DISARMED, ON_GROUND
 from wingwear_spec.flight_state import NONE, State, add_tick, at, keep_ticks, later
 from wingwear_spec.shocks import ONE_G
@@ -127,7 +127,7 @@ def _fly(state: State, ms: int, samples: int) -> None:
 def _look_for_landing(
     state: State, ms: int, samples: int, pairs: ptr32, first: int, stop: int
 ) -> int:
-    if state.contact_samples != NONE and state.height - state.contact_height > BOUNCE_MM:
+    if contact.has_climbed_away(state):
         if landing.was_touch_and_go(state):
             ago = min(takeoff.lift_off(state), max(state.contact_samples - _strike(state), 0))
             _end_flight(state, ago, record.TOUCH_AND_GO)

@@ -36,6 +36,7 @@ POWER_OFF = const(7)
 
 _STALE_MS = const(5000)  # a reading that is older than this says nothing
 _FROZEN_MS = const(2000)  # a height that repeats itself for so long may have stopped
+_FROZEN_LOAD_MS = const(3000)  # and so has a load, if the height changes meanwhile
 _STUCK_SPEED = const(30)  # a speed is stuck if it stays put while the other changes by this much
 _CONTRADICTION_MS = const(2000)
 _SMOOTHING_MS = const(250)
@@ -114,7 +115,7 @@ def _hear_heartbeat(
     state.is_fixed_wing = vehicle_type == FIXED_WING or is_quadplane
     state.is_surface_vehicle = is_surface_vehicle(vehicle_type)
     state.mode = mode
-    if status:
+    if status or mode & ARMED:
         state.arming = IS_ARMED if mode & ARMED else IS_DISARMED
     if status >= _STANDBY and not state.has_land_detector:
         state.flag = _flag_of_status(state, is_ardupilot, status)
@@ -200,7 +201,7 @@ def feel(state: State, ms: int, lowest: int, highest: int) -> None:
     """Take the extremes of the load in a tick."""
     is_repeated = lowest == highest == state.last_load
     state.same_load_ms = later(state.same_load_ms, ms) if is_repeated else 0
-    should_have_changed = (not state.level_ms and state.same_load_ms > _FROZEN_MS) or (
+    should_have_changed = (not state.level_ms and state.same_load_ms > _FROZEN_LOAD_MS) or (
         is_fast(state) and state.same_load_ms > _STALE_MS and not state.is_struck
     )
     state.is_load_frozen = is_repeated and (state.is_load_frozen or should_have_changed)

@@ -29,6 +29,11 @@ def has_landed(state: State, ms: int, samples: int) -> bool:
     else:
         state.down_ms = later(state.down_ms, ms)
         state.down_samples = later(state.down_samples, samples)
+    return _have_signs_held(state, is_flagged, spare)
+
+
+def _have_signs_held(state: State, is_flagged: bool, spare: int) -> bool:
+    """`spare` is how many more signs there are than are needed."""
     if _is_quiet(state) or not state.has_load:
         return spare > 0 or state.down_ms >= _SHORT_WAIT_MS
     if is_flagged and evidence.trusts_flag(state):

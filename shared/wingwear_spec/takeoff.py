@@ -9,6 +9,7 @@ _CLIMB_MM = const(3000)  # within the lookback. A fall, as from a cliff, must be
 _SLOPE_MM = const(30)  # more for each tenth of a m/s of taxiing: 8 s up a slope of 4 %
 _RECENT_MM = const(1500)  # of climb, over which its rate is taken
 _RACING = const(50)  # nothing taxis this far above its take-off speed
+_NEEDS_A_RUNWAY = const(100)  # an aircraft with such a take-off speed is not taken to hover
 _THROWN = const(30)  # so far above the take-off speed,
 _LAUNCH_MS = const(750)  # so soon after rest, is a throw or a catapult
 _CREEP_MS = const(250)  # an airspeed that takes longer to gain a tenth of a m/s is drift or wind
@@ -99,7 +100,7 @@ def _extremes(state: State) -> tuple[int, int]:
 
 
 def _has_climbed(state: State, flag: int) -> bool:
-    """It takes twice the climb to overrule the autopilot, and some other sign of flight."""
+    """It takes twice the climb to overrule the autopilot."""
     if state.level_ms > state.lookback_ms:
         return False
     lowest, highest = _extremes(state)
@@ -108,9 +109,17 @@ def _has_climbed(state: State, flag: int) -> bool:
     least = _CLIMB_MM + (0 if is_running else _SLOPE_MM * max(state.speed, 0))
     if evidence.is_disarmed(state):
         return state.flag == IN_AIR and change >= (1 if evidence.trusts_flag(state) else 2) * least
-    if flag == ON_GROUND:
-        return change >= 2 * least and (is_running or state.quiet_ms < 1000)
-    return change >= least
+    if flag != IN_AIR and not (is_running or _may_be_hovering(state, flag)):
+        return False
+    return change >= (2 if flag == ON_GROUND else 1) * least
+
+
+def _may_be_hovering(state: State, flag: int) -> bool:
+    """A propeller's wash or an altimeter's knob changes the height of a parked aircraft too."""
+    if flag == UNKNOWN and state.speed == NONE:
+        return True
+    is_lively = state.quiet_ms < state.lookback_ms // 2
+    return is_lively and state.takeoff_speed < _NEEDS_A_RUNWAY
 
 
 def _without_a_climb(state: State, flag: int) -> int:

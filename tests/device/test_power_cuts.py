@@ -187,7 +187,7 @@ def test_a_flight_that_begins_before_the_records_are_known_replaces_none(tmp_pat
         assert np.array_equal(flight.channels["nz"].cycles.hca, hca_of(*expected))
 
 
-@pytest.mark.parametrize(("bad_for", "kept"), [(0, [500, 1200]), (1200, [1200])])
+@pytest.mark.parametrize(("bad_for", "kept"), [(0, [CHECKPOINTED, 1200]), (1200, [1200])])
 def test_a_checkpoint_that_cannot_be_read_does_not_stop_the_counting(
     tmp_path, monkeypatch, bad_for, kept
 ):

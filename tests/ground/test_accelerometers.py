@@ -45,7 +45,7 @@ def kinds(flights):
 
 @pytest.mark.parametrize("name", LOGS)
 def test_a_spare_takes_over_from_a_frozen_accelerometer(name):
-    flights = ww.read(write(name, Faulty(LOADS, second_imu=1, fault=lambda _: 0.8)))
+    flights = ww.read(write(name, Faulty(LOADS, fault=lambda _: 0.8)))
     [flight] = flights
     assert kinds(flights) == {ww.Kind.SPARE_IMU}
     assert flight.signal().values[300:] == pytest.approx(LOADS[300:], abs=0.0011)
@@ -66,7 +66,7 @@ def test_a_frozen_accelerometer_with_no_spare_uses_life_and_clears_nothing():
 
 @pytest.mark.parametrize(("healthy", "peak"), [((0, 1), 4), ((1, 1), 1.6), ((0, 0), 1.6)])
 def test_the_autopilots_health_flags_are_read(healthy, peak):
-    path = write("a.log", Faulty(LOADS, second_imu=1, fault=lambda load: 0.8 + load / 5))
+    path = write("a.log", Faulty(LOADS, fault=lambda load: 0.8 + load / 5))
     lines = []
     for line in path.read_text().splitlines():
         cells = line.split(", ")
@@ -84,7 +84,7 @@ def test_the_autopilots_health_flags_are_read(healthy, peak):
 @pytest.mark.parametrize("name", LOGS)
 def test_a_spare_with_a_wider_range_takes_over_from_a_saturated_one(name):
     loads = sorties.sine(2.5, hertz=0.5)
-    flights = ww.read(write(name, Faulty(loads, second_imu=1, fault=lambda load: min(load, 2.5))))
+    flights = ww.read(write(name, Faulty(loads, fault=lambda load: min(load, 2.5))))
     assert flights[0].signal().values[300:].max() == 3.5
     assert ww.Kind.SPARE_IMU in kinds(flights)
 
@@ -99,7 +99,7 @@ def test_a_signal_that_is_cut_off_is_called_saturated_and_no_other_is(seed, full
 @pytest.mark.parametrize("name", LOGS)
 @pytest.mark.parametrize(("gain", "offset"), [(1, 0), (1.03, 0.02), (2.5, 0), (1, 0.3)])
 def test_accelerometers_that_disagree_are_named(name, gain, offset):
-    flown = Faulty(LOADS, second_imu=1, fault=lambda load: 1 + offset + gain * (load - 1))
+    flown = Faulty(LOADS, fault=lambda load: 1 + offset + gain * (load - 1))
     warnings = ww.read(write(name, flown), min=-9, max=9).warnings
     assert any("disagree" in each.text for each in warnings) == (gain > 2 or offset > 0.1)
 
@@ -120,7 +120,7 @@ def test_the_monitor_asks_for_a_spare_and_goes_on_with_it():
 @pytest.mark.parametrize(("axis", "share"), [("x", -0.5), ("-x", 0.5), ("-y", 0.25)])
 def test_the_axis_that_is_named_is_counted(wingwear, name, axis, share):
     """The sortie's x reads half of nz less 1 g, and its y a quarter."""
-    write(name, Sortie(LOADS, second_imu=1))
+    write(name, Sortie(LOADS))
     describe(channels={"nz": {"axis": axis}})
     nz = only_channel(ask(wingwear, f"count {name} --aircraft a.toml"))
     expected = share * (LOADS - 1)
@@ -155,7 +155,7 @@ def test_both_sides_take_a_px4_tailsitters_wing_along_x(imu, autopilot, keys, pe
 
 
 def test_a_px4_tailsitters_log_is_known_by_its_parameter():
-    path = write("a.ulg", Sortie(LOADS, second_imu=1, system_id=20))
+    path = write("a.ulg", Sortie(LOADS, system_id=20))
     path.write_bytes(
         path.read_bytes().replace(b"\x17\0P\x12int32_t MAV_SYS_ID", b"\x15\0P\x10int32_t MAV_TYPE")
     )
@@ -169,5 +169,5 @@ class Tilted(Sortie):
 
 
 def test_an_autopilot_that_is_tilted_is_named():
-    assert ww.Kind.TILTED in kinds(ww.read(write("a.bin", Tilted(LOADS, second_imu=1))))
-    assert ww.Kind.TILTED not in kinds(ww.read(write("b.bin", Sortie(LOADS, second_imu=1))))
+    assert ww.Kind.TILTED in kinds(ww.read(write("a.bin", Tilted(LOADS))))
+    assert ww.Kind.TILTED not in kinds(ww.read(write("b.bin", Sortie(LOADS))))

@@ -133,7 +133,7 @@ def test_a_hard_landing_calls_for_an_inspection(wingwear, touchdown, inspections
 @covers("channels.nz", "imu")
 @pytest.mark.parametrize(("imu", "peak"), [(1, 1.5), (2, 2)])
 def test_imu_picks_the_accelerometer(wingwear, imu, peak):
-    write("a.bin", Sortie(zigzag(1, 1.5, 20), rate_hz=10))
+    write("a.bin", Sortie(zigzag(1, 1.5, 20), rate_hz=10, second_imu=2))
     describe(channels={"nz": {"imu": imu}})
     assert only_channel(ask(wingwear, "count a.bin --aircraft a.toml"))["max"] == peak
 

@@ -94,7 +94,7 @@ def test_count_reads_the_sheet_that_is_named(wingwear, sheet, peak):
 @pytest.mark.parametrize("log", ["a.bin", "a.tlog", "a.ulg"])
 @pytest.mark.parametrize(("in_the_file", "imu", "peak"), [(1, 2, 2), (2, 1, 1.5)])
 def test_imu_overrules_the_aircraft_file(wingwear, log, in_the_file, imu, peak):
-    write(log, Sortie(zigzag(1, 1.5, 20), rate_hz=10))
+    write(log, Sortie(zigzag(1, 1.5, 20), rate_hz=10, second_imu=2))
     describe(channels={"nz": {"imu": in_the_file}})
     assert only_channel(ask(wingwear, f"count {log} --aircraft a.toml --imu {imu}"))["max"] == peak
 

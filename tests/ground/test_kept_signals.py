@@ -217,7 +217,7 @@ def test_counting_its_log_again_upgrades_a_flight_with_its_id_and_notes(
     old = only_flight(ask(wingwear, "flights a.db"))
     assert only_flight(ask(wingwear, f"count a.bin --store a.db {settings}"))["id"] == old["id"]
     assert ask(wingwear, "flights a.db") == {
-        "flights": [old],
+        "flights": [old | {"touchdown_lowest": 1}],
         "excluded": [],
         "warnings": [],
         "errors": [],

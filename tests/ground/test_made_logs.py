@@ -53,7 +53,8 @@ def test_each_boot_in_a_log_has_its_own_date(wingwear, tmp_path, name):
 
 @pytest.mark.parametrize("name", AUTOPILOT_LOGS)
 def test_the_second_accelerometer(wingwear, tmp_path, name):
-    [flight] = wingwear.json("count", write(tmp_path / name, SORTIE), "--imu", 2)["flights"]
+    log = write(tmp_path / name, replace(SORTIE, second_imu=2))
+    [flight] = wingwear.json("count", log, "--imu", 2)["flights"]
     assert flight["channels"]["nz"]["hca"] == array_of(2 * SORTIE.loads - 1)
 
 

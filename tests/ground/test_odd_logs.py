@@ -10,7 +10,7 @@ from tests import sorties
 from tests.ground.pinning import in_an_empty_folder  # noqa: F401
 from tests.sorties import Sortie, write
 
-SORTIE = Sortie(sorties.gusts(1))
+SORTIE = Sortie(sorties.gusts(1), touchdown=4)
 
 
 def changed(name, change):
@@ -22,7 +22,7 @@ def changed(name, change):
 def assert_is_the_sortie(flights):
     [flight] = flights
     assert flight.signal().values == pytest.approx(SORTIE.loads, abs=0.0011)
-    assert (flight.touchdown_g, flight.start.timestamp()) == (2.2, SORTIE.boot.timestamp() + 25)
+    assert (flight.touchdown_g, flight.start.timestamp()) == (4, SORTIE.boot.timestamp() + 25)
 
 
 @pytest.mark.parametrize("name", ["a.bin", "a.log"])
@@ -72,7 +72,7 @@ def test_topics_on_another_clock_are_moved_to_that_of_the_samples(offset_s):
 
     flights = changed("a.ulg", lambda data: rewritten(data, on_two_clocks))
     [flight] = flights
-    assert (flight.seconds, flight.touchdown_g) == (pytest.approx(SORTIE.seconds, abs=0.2), 2.2)
+    assert (flight.seconds, flight.touchdown_g) == (pytest.approx(SORTIE.seconds, abs=0.2), 4)
     assert ww.Kind.TWO_CLOCKS in {each.kind for each in flights.warnings}
 
 

@@ -147,7 +147,8 @@ def test_a_parts_curve_lends_its_shape_and_the_specimens_set_its_level(wingwear)
 def stepping(path, high=3, fast_seconds=10):
     """Every 20 s, it goes from slow flight at 1 g to fast flight at a higher load, and back."""
     is_fast = np.arange(4 * 120) / 4 % 20 >= 20 - fast_seconds
-    write(path, Sortie(1 + (high - 1) * is_fast, rate_hz=4, speed=20 + 10 * is_fast, boot=None))
+    loads, speed = 1 + (high - 1) * is_fast, 20 + 10 * is_fast
+    write(path, Sortie(loads, rate_hz=4, speed=speed, boot=None, second_imu=2))
 
 
 @pytest.fixture

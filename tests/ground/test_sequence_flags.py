@@ -107,7 +107,7 @@ def test_a_programme_measures_with_the_aircrafts_accelerometer(wingwear):
     """The second accelerometer of one log reads as the first of the other."""
     peaks = []
     for imu, peak in (1, 3), (2, 2):
-        write("a.bin", Sortie(zigzag(1, peak, 20), rate_hz=10))
+        write("a.bin", Sortie(zigzag(1, peak, 20), rate_hz=10, second_imu=2))
         describe(channels={"nz": {"imu": imu}})
         plan({"source": "a.bin"})
         ask(wingwear, "programme p.toml --aircraft a.toml -o out.csv")

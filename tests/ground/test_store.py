@@ -157,7 +157,7 @@ def test_an_empty_id_names_no_flight(wingwear, tmp_path):
 def test_a_table_that_is_counted_again_another_way(wingwear, tmp_path, table, option, warning):
     wingwear("count", table, "--rate=10", "--store", tmp_path / "a.db")
     wingwear("count", table, *option.split(), "--store", tmp_path / "a.db")
-    assert warning in wingwear("flights", tmp_path / "a.db").stderr
+    assert warning in wingwear("flights", tmp_path / "a.db", "--verbose").stderr
 
 
 HCA = np.zeros((32, 32), int)

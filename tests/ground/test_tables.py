@@ -181,7 +181,7 @@ def test_decimal_commas_between_commas_are_refused(wingwear, saved):
 
 
 def test_what_was_assumed_is_said(wingwear, saved):
-    said = wingwear("count", saved(SAME["microseconds by their size"])).stderr
+    said = wingwear("count", saved(SAME["microseconds by their size"]), "--verbose").stderr
     assert "AccZ in m/s2, positive down" in said
     assert "timestamp in us, so 50 Hz" in said
     assert "all of it is one flight" in said

@@ -246,7 +246,8 @@ def rests_on(found):
 @pytest.mark.parametrize("name", ["a.bin", "a.tlog"])
 def test_what_a_life_rests_on(wingwear, name):
     """Thirty cycles of 0.5 to 1.5 g. The other accelerometer reads twice as much."""
-    ww.count_flights(write(name, Sortie(sorties.sine(0.5, rate_hz=100), rate_hz=100)), store="a.db")
+    flown = Sortie(sorties.sine(0.5, rate_hz=100), rate_hz=100, second_imu=2)
+    ww.count_flights(write(name, flown), store="a.db")
     found = life(wingwear, "a.db")
     assert rests_on(found) == {
         "10 % more stress": near(1.1**5),

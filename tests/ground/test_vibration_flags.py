@@ -75,7 +75,7 @@ def test_a_test_16_times_shorter_has_4_times_the_density(wingwear):
 
 def of_a_log(wingwear, flags):
     """It flies for 10 s with a sine of 0.5 g, rolls for 3 s, and is parked for 10 s."""
-    write("a.bin", Sortie(sine(0.5, seconds=10, hertz=12.5), touchdown=1))
+    write("a.bin", Sortie(sine(0.5, seconds=10, hertz=12.5), touchdown=1, second_imu=2))
     found = ask(wingwear, f"vibration a.bin --breakpoints 2 {flags}")
     return found["axes"]["z" if "--axis" not in flags else "IMU.AccZ"]["conditions"][0]
 

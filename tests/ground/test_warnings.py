@@ -28,13 +28,11 @@ def test_twenty_files_give_a_line_for_each_kind_with_the_overload_first(wingwear
         rows = (f"{k / 50},{-9.80665 * load:.5f}\n" for k, load in enumerate(loads))
         Path(f"logs/{at:02}.csv").write_text("t (s),AccZ\n" + "".join(rows))
     describe(channels={"nz": {"upper_limit": 3.8}})
-    overload, caution, notes = wingwear.run(
-        "count", "logs", "--aircraft", "a.toml"
-    ).stderr.splitlines()
+    overload, caution, notes = wingwear("count", "logs", "--aircraft", "a.toml").stderr.splitlines()
     assert "17.csv: nz reached 4.5 g" in overload
     assert "And 19 more warnings like that" in caution
     assert notes == "Notes on what was assumed: 20. --verbose shows them."
-    lines = wingwear.run("count", "logs", "--aircraft", "a.toml", "--verbose").stderr.splitlines()
+    lines = wingwear("count", "logs", "--aircraft", "a.toml", "--verbose").stderr.splitlines()
     assert (len(lines), lines[0]) == (41, overload)
     assert all("nz is taken from" in line for line in lines[21:])
     weights = [each.weight for each in ww.read("logs", "a.toml").warnings]
@@ -81,5 +79,5 @@ def test_a_crash_is_called_one_and_calls_for_an_inspection_whatever_the_limits(s
     assert not any(each.kind is ww.Kind.CLIPPED for each in found.warnings)
     with ww.Store("a.db", create=True) as store:
         store.add(flights)
-    ww.inspected([flight.id], "a.db", note="rebuilt")
+    ww.fleet.inspected("a.db", [flight.id], "rebuilt")
     assert ww.assess("a.db", "a.toml").verdict == "clear"

@@ -21,7 +21,7 @@ def show(result: "ww.Result", as_json: bool, verbose: bool) -> None:
             click.echo(printable(summary))
         for line in result.warning_lines(verbose):
             click.echo(f"{click.style('Warning:', fg='yellow')} {printable(line)}", err=True)
-        notes = sum(each.weight is ww.Weight.NOTE for each in result.warnings)
+        notes = sum(each.weight.name == "NOTE" for each in result.warnings)
         if notes and not verbose:
             click.echo(f"Notes on what was assumed: {notes:,}. --verbose shows them.", err=True)
     for error in result.errors:

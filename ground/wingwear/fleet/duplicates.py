@@ -44,37 +44,37 @@ def distinct(flights: list[Flight]) -> Distinct:
 
 
 def _upgraded(flights: list[Flight]) -> list[Flight]:
-    """Let a log that is counted again take the place of its poorer records, with their id and name.
-
-    A record with a history is richer than one without, and one of version 2 than one of version 1.
-    """
-
-    def richness(flight: Flight) -> tuple[int, bool]:
-        return flight.header.version, flight.history is not None
-
+    """Let a log that is counted again take the place of its poorer records."""
     logged = [flight for flight in flights if flight.header.flags & record.FROM_LOG]
-    if len(set(map(richness, logged))) < 2:
+    if len(set(map(_richness, logged))) < 2:
         return flights
-    records = defaultdict(list)
+    by_log = defaultdict(list)
     for flight in logged:
-        records[flight.header.origin].append(flight)
-    outcomes: dict[int, Flight | None] = {}
-    for of_a_log in (each for each in records.values() if len(set(map(richness, each))) > 1):
-        id_owners: dict[str, tuple[object, ...]] = {}  # of a flight that is now two, the first
-        for flight in of_a_log:
-            alike = [each for each in of_a_log if each.is_recount_of(flight)]
-            first = min(alike, key=lambda each: (each.header.version, -each.seconds))
-            if richness(flight) < max(map(richness, alike)):
-                outcomes[id(flight)] = None
-            elif richness(first) < richness(flight):
-                header = copy.copy(flight.header)
-                header.aircraft = first.aircraft or flight.aircraft
-                inherits = (
-                    id_owners.setdefault(first.id, flight.log_identity) == flight.log_identity
-                )
-                earlier_id = first.id if inherits else ""
-                outcomes[id(flight)] = replace(flight, header=header, earlier_id=earlier_id)
+        by_log[flight.header.origin].append(flight)
+    outcomes = {
+        id(flight): outcome for records in by_log.values() for flight, outcome in _upgrades(records)
+    }
     return [kept for flight in flights if (kept := outcomes.get(id(flight), flight))]
+
+
+def _upgrades(records: list[Flight]) -> Iterator[tuple[Flight, Flight | None]]:
+    """Pair a log's poorer records with None, and its richer ones with their earlier id and name."""
+    id_owners: dict[str, tuple[object, ...]] = {}  # of a flight that is now two, the first has it
+    for flight in records if len(set(map(_richness, records))) > 1 else []:
+        alike = [each for each in records if each.is_recount_of(flight)]
+        first = min(alike, key=lambda each: (each.header.version, -each.seconds))
+        if _richness(flight) < max(map(_richness, alike)):
+            yield flight, None
+        elif _richness(first) < _richness(flight):
+            header = copy.copy(flight.header)
+            header.aircraft = first.aircraft or flight.aircraft
+            inherits = id_owners.setdefault(first.id, flight.log_identity) == flight.log_identity
+            yield flight, replace(flight, header=header, earlier_id=first.id if inherits else "")
+
+
+def _richness(flight: Flight) -> tuple[int, bool]:
+    """Version 2 is richer than version 1, and a record with a history than one without."""
+    return flight.header.version, flight.history is not None
 
 
 def _without_copies(flights: list[Flight]) -> tuple[list[Flight], list[DataWarning]]:

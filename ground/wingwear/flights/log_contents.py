@@ -62,10 +62,13 @@ def inspect(file: AnyPath, aircraft: AnyAircraft = None, **options: Unpack[Optio
     with finding.opened(Path(file), request.selection) as log:
         signals = log.signals()
         try:
-            count = count_log(log, request)
+            logs = finding.logs_within(log)
+            counts = [count_log(each, request) for each in logs]
         except InputError as error:  # the signals are what the user needs to mend it
             warning = DataWarning(Kind.NO_FLIGHT, "Not counted", str(error).rstrip("."))
             return LogContents(Path(file), log.format, signals, [], warnings=[warning])
-    reading.require_applied(log.source, request.must_apply - log.applied)
-    warnings = count.warnings + flight_warnings(count.flights, request.aircraft)
-    return LogContents(Path(file), log.format, signals, count.flights, warnings=warnings)
+    reading.require_applied(log.source, request.must_apply - logs[0].applied)
+    flights = [flight for count in counts for flight in count.flights]
+    warnings = [warning for count in counts for warning in count.warnings]
+    warnings += flight_warnings(flights, request.aircraft)
+    return LogContents(Path(file), log.format, signals, flights, warnings=warnings)

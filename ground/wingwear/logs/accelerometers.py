@@ -58,8 +58,8 @@ class Failover:
                 faults[flags] |= fault
         if not len(chunk.values) or not _is_fast_enough(len(spare.positions), chunk):
             return replace(chunk, faults=faults)
-        following = np.searchsorted(spare.positions, chunk.positions)
-        beside = spare.load_factors[np.minimum(following, len(spare.positions) - 1)]
+        halfway = spare.positions[:-1] + np.diff(spare.positions) // 2
+        beside = spare.load_factors[np.searchsorted(halfway, chunk.positions)]
         is_as_fast = abs(len(spare.positions) - len(beside)) <= 2 + len(beside) / 10
         values = chunk.values.copy()
         _fail_over(chunk.time_us, values, beside, is_as_fast, faults, self._memory)

@@ -189,12 +189,10 @@ class _FlightEvidence:
         groundspeed = np.where(
             now[_SATELLITES] >= _SATELLITES_FOR_A_FIX, now[_GROUNDSPEED] / 100, np.nan
         )
-        has_speed = np.isfinite(airspeed) | np.isfinite(groundspeed)
         return [
             trace.heartbeats(at, self._vehicle_type, 0, heard.ARMED, _ACTIVE),
             _landed_states(self._vehicle_type, at, is_flying[due]),
-            trace.speeds(at, airspeed, groundspeed)[has_speed],
-            trace.readings(EvidenceKind.AIRSPEED, at, airspeed),
+            trace.speeds(at, airspeed, groundspeed),
             trace.readings(EvidenceKind.HEIGHT, at, now[self._height] / 100),
         ]
 

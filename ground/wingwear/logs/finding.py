@@ -85,6 +85,13 @@ def opened(path: Path, selection: Selection, keep: bool = False) -> Iterator[Log
         yield log
 
 
+def logs_within(log: Log) -> list[Log]:
+    """Return the logs that are counted apart in an open file. Most files are just one."""
+    parts = _logs_apart(File(log.source, log.file.path), log.file.scratch)
+    files = [replace(log.file, source=part.source, path=part.path) for part in parts]
+    return [log] if len(files) == 1 else list(map(formats.open_log, files))
+
+
 def as_input(path: Path) -> Path:
     """Return a path by which an output can be told from this input."""
     return Path("/dev/stdin") if path == STANDARD_INPUT else path

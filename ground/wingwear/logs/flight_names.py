@@ -71,6 +71,7 @@ DOWN_OR_UP = re.compile(
 HEIGHTS = (
     Name(r"(?:baro\d?|ctun|pos|vfrhud)\.(?:relhome)?alt", "m"),
     Name("globalpositionint(?:relative)?alt", "mm"),
+    Name("altmsl"),  # Garmin's, which neither the engine's power nor the altimeter's knob moves
     Name(f"alt[bp]|palt|(?:baro|barometric|press|pressure){_ALTITUDE}|{_ALTITUDE}baro"),
     Name(f"(?:rel|relative|indicated)?{_ALTITUDE}|{_ALTITUDE}(?:rel|relative|ind|a?msl)|hmsl"),
     Name(f"(?:{_PX4}|localpositionned)z|[xn]kf1\\d?pd", "m"),

@@ -214,8 +214,7 @@ class Igc(Log):
         airspeed[: np.argmax(groundspeed >= _TAKEOFF_SPEED)] = np.nan
         clock_ms = self._time_us // 1000
         return [
-            trace.speeds(rows, airspeed, groundspeed)[np.isfinite(np.fmax(airspeed, groundspeed))],
-            trace.readings(EvidenceKind.AIRSPEED, rows, airspeed),
+            trace.speeds(rows, airspeed, groundspeed),
             trace.readings(EvidenceKind.HEIGHT, rows, self._height()),
             trace.dates(rows + 1, _midnight_ms(self._date) + clock_ms, clock_ms),
         ]

@@ -74,8 +74,7 @@ def evidence(readings: Readings) -> list[Evidence]:
 def _speeds(readings: Readings) -> list[Evidence]:
     if "/vfr_hud" in readings:
         at, (airspeed, groundspeed, _) = readings["/vfr_hud"]
-        airspeeds = trace.readings(EvidenceKind.AIRSPEED, at, airspeed)
-        return [trace.speeds(at, airspeed, groundspeed), airspeeds]
+        return [trace.speeds(at, airspeed, groundspeed)]
     for key in "/local_position/velocity_local", "/global_position/raw/gps_vel":
         if key in readings:
             at, (east, north) = readings[key]

@@ -76,7 +76,9 @@ def _put_on_one_clock(topics: dict[str, Topic], samples_us: Integers, notes: lis
     can_align = len(busiest) >= _FEWEST_TO_ALIGN
     for name, times in foreign.items():
         if can_align:
-            topics[name]["timestamp"] = times + (last - busiest[-1])
+            topics[name]["timestamp"] = (
+                times + last - busiest[-1] - int(np.median(np.diff(busiest))) // 2
+            )
         else:
             del topics[name]
     outcome = "were moved to end with it" if can_align else "could not be used to find flights"

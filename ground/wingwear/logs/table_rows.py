@@ -38,9 +38,9 @@ class Rows:
         """Yield some columns: whole if the table is small, and otherwise many rows at a time."""
         if self.is_small:
             self.expect(indices)
-            rows = min(len(self._kept[at]) for at in indices)
-            yield [self._kept[at][:rows] for at in indices]
-        else:
+        if self.is_small and len({len(self._kept[at]) for at in indices}) == 1:
+            yield [self._kept[at] for at in indices]
+        else:  # its format knows whether columns of different lengths belong together
             yield from self.stream(indices, notes)
         notes += self._notes
 
