@@ -81,7 +81,11 @@ def end_of_roll(state: State) -> int:
 
 
 def has_crashed(state: State) -> bool:
-    return state.is_crash or (_is_quiet(state) and state.quiet_high < _UPSIDE_DOWN_MILLI_G)
+    return state.is_crash or _is_upside_down(state)
+
+
+def _is_upside_down(state: State) -> bool:
+    return _is_quiet(state) and state.quiet_high < _UPSIDE_DOWN_MILLI_G
 
 
 def _is_quiet(state: State) -> bool:
@@ -101,6 +105,7 @@ def _signs(state: State) -> int:
     signs = int(flag == ON_GROUND) + int(evidence.is_disarmed(state))
     signs += int(evidence.is_slow(state)) + int(is_near) + int(_is_quiet(state))
     signs += int(state.is_struck and (state.is_telling or is_near)) + int(has_crashed(state))
+    signs += int(state.is_struck and _is_upside_down(state))
     signs += int(has_rolled_out and (is_near or flag == UNKNOWN))
     return signs + _signs_for_want_of_evidence(state, flag)
 
@@ -122,6 +127,8 @@ def _signs_needed(state: State) -> int:
     needed = _SIGNS
     if flag == IN_AIR:
         needed += 2 if evidence.trusts_flag(state) else 1
+    elif flag == UNKNOWN and state.arming == IS_ARMED and not contact.arrived_fast(state):
+        needed += 1  # it may be in a low hover, and will be disarmed if it is not
     if evidence.is_fast(state):
         needed += 1 if flag == ON_GROUND or evidence.is_disarmed(state) else 2
     is_aloft = contact.measures_ground(state) and not contact.is_near_ground(state, state.height)
@@ -134,5 +141,7 @@ def _is_parked(state: State) -> bool:
     is_near = contact.is_near_ground(state, state.height)
     if not (evidence.is_slow(state) or (state.speed == NONE and is_near)):
         return state.speed == NONE and state.is_struck and state.came_down
+    if evidence.flag(state) == IN_AIR and not contact.measures_ground(state):
+        return False
     may_hover = evidence.flag(state) == IN_AIR or state.arming == IS_ARMED
     return (state.is_struck and (state.is_telling or is_near)) or not may_hover

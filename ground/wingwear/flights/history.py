@@ -24,7 +24,8 @@ _PACKED = struct.Struct("<iBB")  # what was subtracted; whether they are differe
 
 def pack(numbers: Integers) -> bytes:
     """Compress whole numbers without loss: as differences, or less their median if that is less."""
-    middle = int(np.median(numbers[:1001])) if len(numbers) else 0
+    start = np.sort(numbers[:1001])
+    middle = int(start[len(start) // 2]) if len(numbers) else 0
     centred = numbers - middle
     differences = np.diff(centred, prepend=0)
     is_smooth = bool(np.abs(differences).sum() < np.abs(centred).sum())

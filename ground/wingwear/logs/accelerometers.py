@@ -35,7 +35,15 @@ class Spare(NamedTuple):
     """Another accelerometer's samples in the same part of the log."""
 
     positions: Integers
+    time_us: Integers
     load_factors: Floats  # NaN where the autopilot calls it unhealthy
+
+    def beside(self, chunk: Chunk) -> Floats:
+        """For each sample, take the nearer in time of its two neighbours in the log."""
+        after = np.searchsorted(self.positions, chunk.positions).clip(max=len(self.positions) - 1)
+        before = np.maximum(after - 1, 0)
+        is_before = chunk.time_us - self.time_us[before] < self.time_us[after] - chunk.time_us
+        return self.load_factors[np.where(is_before, before, after)]
 
 
 class Failover:
@@ -58,8 +66,7 @@ class Failover:
                 faults[flags] |= fault
         if not len(chunk.values) or not _is_fast_enough(len(spare.positions), chunk):
             return replace(chunk, faults=faults)
-        halfway = spare.positions[:-1] + np.diff(spare.positions) // 2
-        beside = spare.load_factors[np.searchsorted(halfway, chunk.positions)]
+        beside = spare.beside(chunk)
         is_as_fast = abs(len(spare.positions) - len(beside)) <= 2 + len(beside) / 10
         values = chunk.values.copy()
         _fail_over(chunk.time_us, values, beside, is_as_fast, faults, self._memory)

@@ -76,11 +76,11 @@ class DataFlash(Log):
             return health == 0 if len(health) else None
 
         def checked(batch: Batch, chunk: Chunk) -> Chunk:
-            positions, _, spare = load_factors(batch, self.selection.other_imu)
+            positions, time_us, spare = load_factors(batch, self.selection.other_imu)
             if (unhealthy := is_unhealthy(batch, self.selection.other_imu)) is not None:
-                spare[unhealthy] = np.nan
+                spare = np.where(unhealthy, np.nan, spare)
             unhealthy = is_unhealthy(batch, self.selection.imu)
-            return failover.checked(chunk, Spare(positions, spare), unhealthy)
+            return failover.checked(chunk, Spare(positions, time_us, spare), unhealthy)
 
         samples = partial(load_factors, imu=self.selection.imu)
         return self._trace(samples, trace.LOAD_FACTOR, "g", checked)

@@ -73,5 +73,7 @@ def samples_of(batch: Batch, name: str) -> Samples:
     rows = rows_with(batch, message, field)
     if rows and (time_us := times_us(rows)) is not None and (instance.isdigit() or not instance):
         ours = is_instance(rows, int(instance or 0))
+        if ours.all():
+            return rows.positions, time_us, as_floats(rows[field])
         return rows.positions[ours], time_us[ours], as_floats(rows[field][ours])
     return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)

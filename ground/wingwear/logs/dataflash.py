@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -54,16 +54,19 @@ class _Rows:
     data: Bytes
     positions: Integers
     layout: dict[str, tuple[int, str]]
+    columns: dict[str, NDArray[Any]]  # those that have been asked for
 
-    @property
+    @cached_property
     def fields(self) -> dict[str, bool]:
         return {name: code not in "nNZa" for name, (_, code) in self.layout.items()}
 
     def __getitem__(self, field: str) -> NDArray[Any]:
-        offset, code = self.layout[field]
-        dtype, divisor = _TYPES[code]
-        values = binary.gather(self.data, self.positions + offset, dtype)
-        return values if divisor == 1 else values / divisor
+        if field not in self.columns:
+            offset, code = self.layout[field]
+            dtype, divisor = _TYPES[code]
+            values = binary.gather(self.data, self.positions + offset, dtype)
+            self.columns[field] = values if divisor == 1 else values / divisor
+        return self.columns[field]
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,7 @@ class _Batch:
             return None
         if message not in self.found:
             kind, layout = self.layouts[message]
-            self.found[message] = _Rows(self.data, self.offsets[self.types == kind], layout)
+            self.found[message] = _Rows(self.data, self.offsets[self.types == kind], layout, {})
         return self.found[message]
 
 

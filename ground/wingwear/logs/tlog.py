@@ -183,8 +183,10 @@ class Tlog(Log):
             if axis.letter != "z" and not self.selection.axis:
                 along_z = _load_factors(_imu(frames, message, sender), Axis.named("z"))
                 chunk = replace(chunk, first_values=along_z)
-            spare = _imu(frames, self._other_imu, sender)
-            return failover.checked(chunk, Spare(spare.positions, _load_factors(spare, axis)))
+            found = _imu(frames, self._other_imu, sender)
+            time_us = _time_us(found, frames, self._other_imu, sender)
+            spare = Spare(found.positions, time_us, _load_factors(found, axis))
+            return failover.checked(chunk, spare)
 
         return self._trace(self._scan, samples, trace.LOAD_FACTOR, "g", checked)
 

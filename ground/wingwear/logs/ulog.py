@@ -84,7 +84,7 @@ class Ulog(Log):
                     z = _samples(topics, along_z, per_second=True)[1]
                     chunk = replace(chunk, first_values=trace.load_factor(z))
                 time_us, values = _samples(topics, other or "", per_second=True)
-                spare = Spare(_in_order(time_us), axis.sign * trace.load_factor(values))
+                spare = Spare(_in_order(time_us), time_us, axis.sign * trace.load_factor(values))
                 yield failover.checked(chunk, spare, clipped=_clipped(topics, signal, axis))
 
         return self._trace(first, chunks(), notes, trace.LOAD_FACTOR, "g")

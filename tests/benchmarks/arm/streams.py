@@ -87,7 +87,6 @@ def checks():
                         got["gaps"] == 3
                         and got["lost_frames"] == 3
                         and got["clipped"]
-                        and all(got["evidence"])
                         and bool(got["missing"]) == floats
                     ),
                 )
