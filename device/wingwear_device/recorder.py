@@ -181,6 +181,7 @@ class Recorder:
         header.aircraft = self.aircraft
         header.system_id = self._autopilot.system_id
         header.flags = record.REPLAYED if self._autopilot.is_replayed() else 0
+        header.flags |= self._autopilot.state.takeoff_flags
         header.imu, header.hold_ms = self._autopilot.imu, self._hold_ms
         header.channels = len(self._meters)
         header.zeros = [0] * len(self.zeros)

@@ -1,5 +1,6 @@
 """What a user must know beside a result. Code reads a warning's kind and weight, never its text."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from enum import Enum, IntEnum
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from wingwear import text
 
-_SERIOUS_OF_A_KIND = 3  # that are shown in full. Of a lighter kind, one is
+_LINES_OF_A_KIND = 3
 
 
 class Weight(IntEnum):
@@ -71,7 +72,8 @@ class Kind(Enum):
     # What a flight's record says of itself.
     CUT_SHORT = Weight.CAUTION, "The monitor lost power or restarted in the air."
     FOLDED = Weight.NOTE, "The monitor summed several flights to save space."
-    NO_LANDING = Weight.CAUTION, "The touchdown may be among the loads that were counted."
+    NO_TAKEOFF = Weight.CAUTION, "The start of a flight was not recorded."
+    NO_LANDING = Weight.CAUTION, "The touchdown was not seen, or may be among the loads counted."
     OVERRULED = Weight.CAUTION, "The autopilot said that it had landed while it was in the air."
     CRASH = Weight.SERIOUS, "A flight ended in a crash."
     LOST_FRAMES = Weight.CAUTION, "Messages from the autopilot did not reach the monitor."
@@ -176,14 +178,20 @@ def as_lines(warnings: Iterable[DataWarning], verbose: bool) -> list[str]:
     """Make lines for people to read. Unless `verbose`, they leave out notes and are brief."""
     if verbose:
         return [str(warning) for alike in by_kind(warnings) for warning in alike]
-    lines: list[str] = []
-    for alike in by_kind(warnings):
-        if alike[0].weight is Weight.NOTE:
-            continue
-        shown = _SERIOUS_OF_A_KIND if alike[0].weight is Weight.SERIOUS else 1
-        lines += map(str, alike[:shown])
-        if rest := alike[shown:]:
-            subjects = list(dict.fromkeys(each.subject for each in rest))
-            more = text.plural(len(rest), "more warning")
-            lines[-1] += f" And {more} like that, of {text.some_of(subjects, 3)}."
+    kinds = (alike for alike in by_kind(warnings) if alike[0].weight > Weight.NOTE)
+    return [line for alike in kinds for line in _brief_lines(alike)]
+
+
+def _brief_lines(alike: list[DataWarning]) -> list[str]:
+    """Warnings that differ only in their numbers share a line, unless each calls for action."""
+    by_wording = defaultdict(list)
+    for at, warning in enumerate(alike):
+        is_urgent = warning.kind in (Kind.LIMIT_PASSED, Kind.CRASH)
+        by_wording[at if is_urgent else re.sub(r"[-\d.,:]+", "", warning.text)].append(warning)
+    groups, lines = list(by_wording.values()), []
+    for first, *rest in groups[:_LINES_OF_A_KIND]:
+        others = text.some_of([each.subject for each in rest], 2).replace(", flight ", " flight ")
+        lines.append(f"{first} The like holds for {others}." if rest else str(first))
+    if hidden := sum(map(len, groups[_LINES_OF_A_KIND:])):
+        lines[-1] += f" And {text.plural(hidden, 'more warning')} of this kind."
     return lines

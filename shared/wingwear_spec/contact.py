@@ -6,7 +6,7 @@ so a landing can be confirmed after a roll of any length and still be dated to i
 
 from wingwear_spec import evidence, shocks
 from wingwear_spec.evidence import IN_AIR, ON_GROUND
-from wingwear_spec.flight_state import NONE, State, at, later, span, towards
+from wingwear_spec.flight_state import LOOKBACK_MS, NONE, State, at, later, span, towards
 from wingwear_spec.shocks import LEAST_STRIKE, ONE_G
 from wingwear_spec.viper import const, ptr32
 
@@ -14,7 +14,8 @@ SETTLED_MS = const(3000)  # of level height is a levelling off
 
 _BOUNCE_MM = const(4000)  # above the contact is flight again,
 _ROLL_OUT_MM = const(12_000)  # or this in a roll, since a static port errs as the speed falls
-_SINK_MM = const(2000)  # below the contact shows that it was none
+_SINK_MM = const(1500)  # below the contact shows that it was none,
+_DIP_MM = const(4000)  # or this just after a hard strike, since a barometer dips near the ground
 _ARRIVED_MM = const(500)
 _BEFORE_ARRIVAL_MS = const(1000)  # in which the contact may lie, since a height lags,
 _AFTER_ARRIVAL_MS = const(2000)  # and since the last half metre may be slow
@@ -22,9 +23,12 @@ _FLOOR_TICKS = const(4)  # whose mean height is the level that it arrived at
 _NEAR_MM = const(3000)  # to the height of the take-off. Each minute adds 0.5 m for drift,
 _MOST_DRIFT_MM = const(5000)  # up to this
 _SHARP_MS = const(110)  # with samples further apart than this, a manoeuvre looks like a strike
+_PULL_OUT_MILLI_G = const(2500)  # a bump so high is taken for the wing's, unless it is sudden
 _BUMP_MILLI_G = const(100)
 _CRASH_MILLI_G = const(15_000)  # about where an autopilot's accelerometer saturates
 _CRASH_SINK_M_S = const(7)  # faster than a parachute or a deep stall comes down
+_STOP = const(200)  # losing so much speed,
+_STOPPING_MS = const(1250)  # so soon after the contact, is a crash too
 _BOUNCE_MS = const(4000)  # strikes that follow each other within this are one landing
 _LEARNING_MS = const(2500)  # after the take-off, in which it learns what shock is usual
 _MOST_USUAL_MILLI_G = const(2000)
@@ -73,21 +77,42 @@ def grow_older(state: State, ms: int, samples: int) -> None:
     state.since_strike_ms = later(state.since_strike_ms, ms)
     state.contact_level_ms = max(state.contact_level_ms, min(state.level_ms, state.contact_ms))
     state.was_flagged |= evidence.flag(state) == ON_GROUND
-    # Allow for a barometer's drift and, in a roll, for a runway that slopes by 2 %.
-    drift_mm_s = 300 + 2 * state.speed if has_slowed_to(state, 90) else 100
-    state.contact_height = towards(state.contact_height, state.height, drift_mm_s * ms // 1000)
     state.unconfirmed_ms = 0 if _is_borne_out(state) else later(state.unconfirmed_ms, ms)
-    is_sure = state.is_crash or is_beyond_any_gust(state)  # and a barometer dips near the ground
-    has_sunk = state.contact_height - state.height > (2 * _SINK_MM if is_sure else _SINK_MM)
-    if has_sunk or state.unconfirmed_ms > _UNCONFIRMED_MS:
+    _follow_the_ground(state, ms)
+    is_dipping = state.contact_ms <= SETTLED_MS and is_beyond_any_gust(state)
+    most = _DIP_MM if is_dipping or state.is_crash else _SINK_MM
+    has_sunk = state.contact_height - state.height > most
+    _judge_the_stop(state)
+    is_blind_roll = arrived_fast(state) and not evidence.height_is_live(state)
+    has_flown_on = state.unconfirmed_ms > (SETTLED_MS if is_blind_roll else _UNCONFIRMED_MS)
+    if has_sunk or has_flown_on or (evidence.is_pulling(state) and not state.is_crash):
         withdraw(state)
+
+
+def _follow_the_ground(state: State, ms: int) -> None:
+    """Allow for a barometer's drift and, in a roll, for a runway that slopes by 2 %.
+
+    A shallow approach is like a runway that falls, so that is allowed only late in the roll.
+    """
+    is_rolling = has_slowed_to(state, 90 if state.height > state.contact_height else 50)
+    drift_mm_s = 300 + 2 * state.speed if is_rolling else 100
+    if state.is_struck and state.contact_ms <= SETTLED_MS // 2:
+        drift_mm_s = 1000  # a filtered height is still catching up
+    state.contact_height = towards(state.contact_height, state.height, drift_mm_s * ms // 1000)
+
+
+def _judge_the_stop(state: State) -> None:
+    if state.contact_ms <= _STOPPING_MS and 0 <= state.speed <= state.contact_speed - _STOP:
+        state.is_crash = True
+    elif state.contact_ms > SETTLED_MS and arrived_fast(state) and not has_slowed_to(state, 70):
+        state.is_crash &= state.largest_shock >= _CRASH_MILLI_G  # it was a steep pull-out
 
 
 def _is_borne_out(state: State) -> bool:
     """Tell whether the aircraft behaves as if it were rolling, or at rest."""
     flag = evidence.flag(state)
     if arrived_fast(state):
-        is_slowing = 0 <= state.speed <= state.slowest - 5 and state.level_ms >= 1000
+        is_slowing = 0 <= state.speed <= state.slowest - 8 and state.level_ms >= 1000
         if is_slowing:
             state.slowest = state.speed
         is_level = evidence.height_is_live(state) or is_near_ground(state, state.height)
@@ -104,11 +129,12 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
     if back >= state.ticks or not state.has_load:
         return
     place = at(state, back)
-    shock, usual = shocks.size(state, back, pairs, first, stop), state.usual_shock
-    is_learning = state.flight_ms < _LEARNING_MS and shock < _CRASH_MILLI_G // 2
+    shock, is_sudden = shocks.size(state, back, pairs, first, stop)
+    usual = state.usual_shock
+    is_learning = state.flight_ms < _LEARNING_MS and not state.began_with_impact
     if is_learning:
         usual = max(usual, min(shock, _MOST_USUAL_MILLI_G))
-    elif shock >= max(LEAST_STRIKE, 2 * usual):
+    elif is_sudden and shock >= max(LEAST_STRIKE, 2 * usual):
         if _begins_a_landing(state, back, shock):
             _propose(state, back, shocks.onset(state, back, pairs, first, stop))
         state.is_struck = True
@@ -117,6 +143,9 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
         state.since_strike_ms = state.unconfirmed_ms = 0
         largest = max(state.tick_highest[place], -state.tick_lowest[place])
         state.is_crash |= largest >= _CRASH_MILLI_G or _sink_m_s(state, back) >= _CRASH_SINK_M_S
+        state.is_crash |= state.began_with_impact and state.flight_ms < LOOKBACK_MS + SETTLED_MS
+    elif not state.is_crash and _is_a_pull(state, back, pairs, first, stop):
+        withdraw(state)
     fading = usual - usual * state.tick_ms[place] // _MEMORY_MS
     state.usual_shock = max(fading, min(shock, usual * 5 // 4 + 50))  # so that a bounce stands out
 
@@ -165,8 +194,22 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
     bump = NONE if state.is_load_frozen else _last_bump(state, span(state, arrival)[0])
     if bump == NONE:
         _propose(state, arrival, span(state, arrival)[1])
+    elif _is_a_pull(state, bump, pairs, first, stop):
+        withdraw(state)
+        return
     else:
         _propose(state, bump, shocks.onset(state, bump, pairs, first, stop))
+    # An impact may be over between two samples.
+    state.is_crash = _sink_m_s(state, arrival) >= _CRASH_SINK_M_S and not evidence.is_fast(state)
+
+
+def _is_a_pull(state: State, back: int, pairs: ptr32, first: int, stop: int) -> bool:
+    """Tell whether a tick holds the peak of a high load that came too slowly for a strike."""
+    beside = max(
+        state.tick_highest[at(state, back + 1)], state.tick_highest[at(state, max(back - 1, 0))]
+    )
+    is_large = state.tick_highest[at(state, back)] >= max(beside, _PULL_OUT_MILLI_G)
+    return is_large and not shocks.size(state, back, pairs, first, stop)[1]
 
 
 def _last_bump(state: State, arrival_ms: int) -> int:

@@ -19,6 +19,7 @@ from wingwear_spec.viper import const, micropython, ptr32
 LANDING = const(1)
 TAKEOFF = const(2)
 
+_GAP_MS = const(1500)
 _LONGEST_TICK_MS = const(10_000)
 
 
@@ -45,6 +46,8 @@ def judge(state: State, pairs: ptr32, first: int, start: int, stop: int, tick_us
     was_settled = state.level_ms >= SETTLED_MS
     evidence.update(state, ms, samples)
     if samples:
+        if tick_us >= JUMP or ms > max(_GAP_MS, 4 * state.tick_ms[at(state, 0)]):
+            state.since_gap_ms = 0
         if tick_us >= JUMP:  # nothing is dated back across a reboot
             keep_ticks(state, 0)
         _add_samples(state, pairs, start, stop, ms)
@@ -89,7 +92,11 @@ def _look_for_takeoff(state: State, ms: int, samples: int) -> int:
     state.doubts_arming = state.arming == IS_DISARMED
     state.doubts_flag &= not state.doubts_arming
     state.knows_ground = state.has_height and state.has_rested
-    return _take_off(state, ago)
+    found = _take_off(state, ago)
+    state.began_with_impact = takeoff.is_hit(state)
+    if state.run_samples != NONE and state.moving_ms >= state.since_gap_ms:
+        state.takeoff_flags = record.BEGAN_IN_THE_AIR
+    return found
 
 
 def _take_off(state: State, ago: int) -> int:
@@ -102,7 +109,8 @@ def _take_off(state: State, ago: int) -> int:
     if state.flag == IN_AIR:
         state.taxi_ms = max(state.taxi_ms - min(ms, state.flag_ms), 0)
     keep_ticks(state, ticks)
-    state.is_airborne, state.is_sinking = True, False
+    state.is_airborne, state.is_sinking, state.began_with_impact = True, False, False
+    state.takeoff_flags, state.valley = 0, state.ground
     state.ago = state.flight_samples = ago
     state.flight_ms, state.top = ms, state.height
     state.overruled_ms = min(ms, state.flag_ms) if state.flag == ON_GROUND else 0
@@ -145,7 +153,9 @@ def _land(state: State, pairs: ptr32, first: int, stop: int) -> int:
     if state.level_ms < SETTLED_MS:
         contact.look_for_levelling_off(state, pairs, first, stop)
     ago = min(landing.end_of_roll(state), state.lookback_samples, state.flight_samples)
-    _end_flight(state, ago, record.CRASHED if landing.has_crashed(state) else 0)
+    flags = record.CRASHED if landing.has_crashed(state) else 0
+    _end_flight(state, ago, flags | (record.CONTACT_UNSEEN if landing.is_hidden(state) else 0))
+    state.since_landing_ms = 0
     if state.flag == IN_AIR and evidence.trusts_flag(state):
         state.doubts_flag = True  # or it would take off again at once
     state.is_airborne, state.has_rested, state.doubts_arming = False, True, False

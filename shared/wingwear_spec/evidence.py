@@ -43,6 +43,7 @@ _SMOOTHING_MS = const(250)
 _DATUM_JUMP_MM = const(5000)  # beyond any climb, as when an autopilot first finds its altitude
 _LEVEL_MM = const(1000)  # a height that stays so near to one level is level
 _DRIFT_MM_S = const(100)  # and that level may drift this fast, as a barometer does
+_PULL_MILLI_G = const(1500)  # only the air can bear so much for half a second
 _QUIET_MILLI_G = const(150)  # a load whose range is less than this is quiet
 
 
@@ -161,13 +162,18 @@ def is_slow(state: State) -> bool:
     return state.speed != NONE and not is_fast(state)
 
 
+def is_pulling(state: State) -> bool:
+    return state.pulled_ticks >= 2
+
+
 def height_is_live(state: State) -> bool:
     return state.has_height and state.frozen_height_ms <= _FROZEN_MS
 
 
 def update(state: State, ms: int, samples: int) -> None:
     """Bring the flag, the speed and the height up to the end of a tick."""
-    state.elapsed_ms = later(state.elapsed_ms, ms)
+    state.since_gap_ms = later(state.since_gap_ms, ms)
+    state.since_landing_ms = later(state.since_landing_ms, ms)
     if state.flag_samples == NONE:  # it changed after this tick's samples
         state.flag_samples = 0
     else:
@@ -195,6 +201,9 @@ def _update_height(state: State, ms: int) -> None:
     if abs(state.height - state.level) > _LEVEL_MM:
         state.is_sinking = state.height < state.level
         state.level, state.level_ms = state.height, 0
+        state.valley = state.level if state.is_sinking else min(state.valley, state.level)
+    is_climbing = not state.is_sinking and state.level_ms < 1500
+    state.climbing_ms = later(state.climbing_ms, ms) if is_climbing and state.has_height else 0
 
 
 def feel(state: State, ms: int, lowest: int, highest: int) -> None:
@@ -206,6 +215,9 @@ def feel(state: State, ms: int, lowest: int, highest: int) -> None:
     )
     state.is_load_frozen = is_repeated and (state.is_load_frozen or should_have_changed)
     state.last_load = lowest
+    is_pulled = lowest >= _PULL_MILLI_G and not is_repeated
+    state.pulled_ticks = later(state.pulled_ticks, 1) if is_pulled else 0
+    state.since_pull_ms = 0 if is_pulling(state) else later(state.since_pull_ms, ms)
     state.quiet_low, state.quiet_high = min(state.quiet_low, lowest), max(state.quiet_high, highest)
     state.quiet_ms = later(state.quiet_ms, ms)
     if state.quiet_high - state.quiet_low >= _QUIET_MILLI_G:

@@ -38,13 +38,15 @@ class State:
         self.other_speed = [0] * 2  # what the other speed read when this one last changed
 
         # How the aircraft moves.
-        self.elapsed_ms = 0
         self.speed = NONE  # the lower of the speeds that can be believed
         self.lowest_airspeed = _LONG
         self.parked_speed = 0  # what that read at rest, which is the wind if it is an airspeed
         self.has_height = self.is_sinking = False
         self.datum = self.raw_height = self.height = self.level = 0
-        self.level_ms = self.frozen_height_ms = 0
+        self.valley = 0  # the level at which it last stopped sinking
+        self.level_ms = self.climbing_ms = self.frozen_height_ms = 0
+        self.pulled_ticks = 0  # in a row, whose load was too high throughout for the ground
+        self.since_pull_ms = self.since_gap_ms = self.since_landing_ms = _LONG
         self.quiet_low = self.quiet_high = self.quiet_ms = 0
         self.last_load = self.same_load_ms = self.usual_shock = 0
         self.is_load_frozen = False
@@ -60,13 +62,13 @@ class State:
 
         # On the ground.
         self.has_rested = self.is_launched = False
-        self.moving_ms = self.racing_ms = 0
+        self.moving_ms = self.resting_ms = self.racing_ms = 0
         self.run_ms = 0
         self.run_samples = NONE  # since it reached the take-off speed
         self.taxi_ms = 0  # in all, for which the flag said flying on the ground
 
         # In the air.
-        self.is_airborne = self.knows_ground = False
+        self.is_airborne = self.knows_ground = self.began_with_impact = False
         self.flight_ms = self.flight_samples = self.ground = self.top = 0
         self.overruled_ms = self.unsettled_ms = 0  # for which the flag said landed in this flight
         self.down_ms = 0
@@ -83,7 +85,7 @@ class State:
         # The latest take-off or landing.
         self.ago = 0  # how many samples have come since
         self.ground_samples = 0  # how many of a landed flight's last samples followed the contact
-        self.landing_flags = self.landing_overruled_ms = 0
+        self.takeoff_flags = self.landing_flags = self.landing_overruled_ms = 0
 
 
 def later(count: int, more: int) -> int:

@@ -15,12 +15,14 @@ _LEVEL_MS = const(1000)
 _SHORT_WAIT_MS = const(2000)  # for which the signs must hold if the load agrees with them
 _LONG_WAIT_MS = const(5000)  # and if it does not
 _PARKED_MS = const(30_000)  # of stillness is a landing with few other signs
+_HILL_MM = const(10_000)  # no runway rises by this much
 _UPSIDE_DOWN_MILLI_G = const(-500)
 
 
 def has_landed(state: State, ms: int, samples: int) -> bool:
     is_flagged = evidence.flag(state) == ON_GROUND
-    spare = _signs(state) - _signs_needed(state)
+    has_just_pulled = state.since_pull_ms < _LONG_WAIT_MS and not state.is_crash
+    spare = -1 if has_just_pulled else _signs(state) - _signs_needed(state)
     if spare < 0 or not _is_level(state, _LEVEL_MS if is_flagged else contact.SETTLED_MS):
         state.down_ms, state.down_samples = 0, NONE
         return _is_parked(state) and min(state.quiet_ms, state.level_ms) >= _PARKED_MS
@@ -35,6 +37,8 @@ def has_landed(state: State, ms: int, samples: int) -> bool:
 def _have_signs_held(state: State, is_flagged: bool, spare: int) -> bool:
     """`spare` is how many more signs there are than are needed."""
     if _is_quiet(state) or not state.has_load:
+        if _may_be_a_flicker(state):
+            return state.down_ms >= _LONG_WAIT_MS
         return spare > 0 or state.down_ms >= _SHORT_WAIT_MS
     if is_flagged and evidence.trusts_flag(state):
         is_sure = state.is_struck or (state.speed == NONE and not state.has_height)
@@ -43,6 +47,13 @@ def _have_signs_held(state: State, is_flagged: bool, spare: int) -> bool:
         is_flagged and spare == 0 and not contact.is_near_ground(state, state.height)
     )
     return state.down_ms >= _LONG_WAIT_MS and not may_be_a_headwind
+
+
+def _may_be_a_flicker(state: State) -> bool:
+    """A calm hover near the ground lacks only the flag of all the signs."""
+    has_just_come_down = state.is_sinking and state.level_ms < 2 * contact.SETTLED_MS
+    is_sure = state.is_struck or has_just_come_down or evidence.is_disarmed(state)
+    return evidence.height_is_live(state) and not (is_sure or contact.arrived_fast(state))
 
 
 def had_landed(state: State) -> bool:
@@ -60,7 +71,8 @@ def was_touch_and_go(state: State) -> bool:
     is_near = contact.is_near_ground(state, state.contact_height)
     if state.came_down and is_near and state.was_flagged and evidence.trusts_flag(state):
         return True
-    if not (state.came_down and contact.arrived_fast(state)):
+    has_stayed_down = state.contact_level_ms >= _LEVEL_MS  # after a pull-up, it climbs at once
+    if not (state.came_down and contact.arrived_fast(state) and has_stayed_down):
         return False
     has_rolled = state.contact_level_ms >= _SHORT_WAIT_MS
     if not contact.sees_strikes(state):
@@ -76,8 +88,17 @@ def end_of_roll(state: State) -> int:
     last_strike_ms = state.since_strike_ms if state.is_struck else state.contact_ms
     if evidence.flag(state) == ON_GROUND:
         is_over = not has_contact or last_strike_ms >= state.flag_ms + _LEVEL_MS
-        return state.flag_samples if is_over else 0
+        return state.flag_samples if is_over and state.since_pull_ms > state.flag_ms else 0
     return 0 if has_contact else max(state.down_samples, 0)
+
+
+def is_hidden(state: State) -> bool:
+    """Tell whether a landing came so soon after a gap that its contact may have been in the gap."""
+    is_in_this_flight = state.since_gap_ms < state.flight_ms
+    if state.is_struck and state.is_telling and state.contact_ms > state.since_gap_ms:
+        return False
+    since_contact_ms = state.contact_ms if state.contact_samples != NONE else _LONG_WAIT_MS
+    return is_in_this_flight and state.since_gap_ms < since_contact_ms + _SHORT_WAIT_MS
 
 
 def has_crashed(state: State) -> bool:
@@ -131,9 +152,12 @@ def _signs_needed(state: State) -> int:
         needed += 1  # it may be in a low hover, and will be disarmed if it is not
     if evidence.is_fast(state):
         needed += 1 if flag == ON_GROUND or evidence.is_disarmed(state) else 2
+    return needed + int(_has_climbed_there(state))
+
+
+def _has_climbed_there(state: State) -> bool:
     is_aloft = contact.measures_ground(state) and not contact.is_near_ground(state, state.height)
-    has_climbed_there = is_aloft and not state.is_sinking and not evidence.is_disarmed(state)
-    return needed + int(has_climbed_there)
+    return is_aloft and state.height - state.valley > _HILL_MM and not evidence.is_disarmed(state)
 
 
 def _is_parked(state: State) -> bool:
@@ -144,4 +168,5 @@ def _is_parked(state: State) -> bool:
     if evidence.flag(state) == IN_AIR and not contact.measures_ground(state):
         return False
     may_hover = evidence.flag(state) == IN_AIR or state.arming == IS_ARMED
+    may_hover |= _has_climbed_there(state)
     return (state.is_struck and (state.is_telling or is_near)) or not may_hover

@@ -30,6 +30,8 @@ TOTAL = const(64)  # several flights, folded to save space
 OVERRUN = const(128)  # samples came too fast to hold the whole touchdown back
 CRASHED = const(256)  # the flight ended in a crash
 TOUCH_AND_GO = const(512)  # the next flight began without a stop
+BEGAN_IN_THE_AIR = const(1024)  # the samples start after the take-off, or a gap hides it
+CONTACT_UNSEEN = const(2048)  # a gap hides it
 
 # Tally.faults
 STUCK = const(1)

@@ -11,11 +11,11 @@ from wingwear_spec.viper import const, ptr32
 ONE_G = const(1000)
 LEAST_STRIKE = const(300)  # milli-g
 LAG = const(2)  # ticks, since a strike is known only when it is over
-_RISE_MS = const(100)  # in which a strike gains half of its size, and a manoeuvre does not
+_RISE_MS = const(100)  # in which a strike gains two fifths of its size, and a manoeuvre does not
 
 
-def size(state: State, back: int, pairs: ptr32, first: int, stop: int) -> int:
-    """Return how far a tick's load stands out, in so far as it is both brief and sudden."""
+def size(state: State, back: int, pairs: ptr32, first: int, stop: int) -> tuple[int, bool]:
+    """Return how far a tick's load stands out briefly, and whether it was as sudden as a strike."""
     before = _middle(state, min(back + LAG, state.ticks - 1))
     after = _middle(state, back - LAG) if back >= LAG else ONE_G
     place, sign = at(state, back), _sign(state, back)
@@ -24,11 +24,12 @@ def size(state: State, back: int, pairs: ptr32, first: int, stop: int) -> int:
     else:
         brief = min(before, after) - state.tick_lowest[place]
     if 2 * brief < LEAST_STRIKE:
-        return max(brief, 0)
+        return max(brief, 0), False
     peak = _peak(state, back, pairs, first, stop)
     samples = max(_RISE_MS * state.lookback_samples // max(state.lookback_ms, 1), 1)
     earlier = pairs[max(peak - 2 * samples, first)] or pairs[peak]
-    return max(min(brief, 2 * sign * (pairs[peak] - earlier)), 0)
+    rise = max(sign * (pairs[peak] - earlier), 0)
+    return min(brief, 2 * rise), 5 * rise >= 2 * brief
 
 
 def onset(state: State, back: int, pairs: ptr32, first: int, stop: int) -> int:

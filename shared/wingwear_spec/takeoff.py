@@ -13,6 +13,9 @@ _NEEDS_A_RUNWAY = const(100)  # an aircraft with such a take-off speed is not ta
 _THROWN = const(30)  # so far above the take-off speed,
 _LAUNCH_MS = const(750)  # so soon after rest, is a throw or a catapult
 _CREEP_MS = const(250)  # an airspeed that takes longer to gain a tenth of a m/s is drift or wind
+_IMPACT_MILLI_G = const(8000)
+_IMPACT_TICKS = const(8)  # before a pull or an impact are taken to be flight
+_STEADY_CLIMB_MS = const(7000)
 _START_MS = const(3000)  # for the first evidence of each kind to arrive
 _RUN_MS = const(2000)  # at the take-off speed is flight, if there is no height
 _FROZEN_RUN_MS = const(6000)  # of racing is flight, if the height stands still
@@ -27,6 +30,8 @@ def find(state: State, ms: int, samples: int) -> int:
     flag = evidence.flag(state)
     if flag == IN_AIR and evidence.trusts_flag(state) and not evidence.is_disarmed(state):
         return min(state.flag_samples, state.lookback_samples)
+    if _load_shows_flight(state, flag):
+        return min(max(state.run_samples, span(state, _IMPACT_TICKS)[1]), state.lookback_samples)
     if _has_climbed(state, flag):
         has_run_up = state.run_samples != NONE and (state.is_launched or not state.has_load)
         if has_run_up:  # a gauge's flight begins with its run, to catch the wing taking up its load
@@ -57,12 +62,31 @@ def lift_off(state: State) -> int:
     return span(state, knee + 1)[1]
 
 
+def is_hit(state: State) -> bool:
+    """Tell whether the latest tick has an impact that no bump of a runway could give."""
+    place = at(state, 0)
+    largest = max(state.tick_highest[place], -state.tick_lowest[place])
+    return state.ticks > 0 and largest >= _IMPACT_MILLI_G
+
+
+def _load_shows_flight(state: State, flag: int) -> bool:
+    """A pull must not go uncounted, and nor must a crash in a launch or in a roll."""
+    if evidence.is_disarmed(state):
+        return False
+    if state.speed == NONE:
+        is_moving = flag == IN_AIR or state.since_landing_ms < _LONGEST_RUN_MS
+    else:
+        is_moving = state.resting_ms < _RUN_MS
+    return evidence.is_pulling(state) or (is_moving and is_hit(state))
+
+
 def _follow_run(state: State, ms: int, samples: int) -> None:
     speed = _run_speed(state, ms)
     is_resting = 0 <= speed < state.takeoff_speed // 3
     state.moving_ms = 0 if is_resting else later(state.moving_ms, ms)
     if is_resting:
         state.parked_speed = min(state.speed, state.takeoff_speed + _RACING)
+    state.resting_ms = later(state.resting_ms, ms) if is_resting else 0
     state.has_rested |= is_resting or evidence.flag(state) == ON_GROUND
     state.racing_ms = later(state.racing_ms, ms) if speed >= state.takeoff_speed + _RACING else 0
     if speed < state.takeoff_speed:
@@ -119,7 +143,9 @@ def _may_be_hovering(state: State, flag: int) -> bool:
     if flag == UNKNOWN and state.speed == NONE:
         return True
     is_lively = state.quiet_ms < state.lookback_ms // 2
-    return is_lively and state.takeoff_speed < _NEEDS_A_RUNWAY
+    return (
+        is_lively or state.climbing_ms >= _STEADY_CLIMB_MS
+    ) and state.takeoff_speed < _NEEDS_A_RUNWAY
 
 
 def _without_a_climb(state: State, flag: int) -> int:

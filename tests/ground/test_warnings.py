@@ -30,7 +30,7 @@ def test_twenty_files_give_a_line_for_each_kind_with_the_overload_first(wingwear
     describe(channels={"nz": {"upper_limit": 3.8}})
     overload, caution, notes = wingwear("count", "logs", "--aircraft", "a.toml").stderr.splitlines()
     assert "17.csv: nz reached 4.5 g" in overload
-    assert "And 19 more warnings like that" in caution
+    assert caution.endswith("The like holds for logs/01.csv, logs/02.csv and 17 more.")
     assert notes == "Notes on what was assumed: 20. --verbose shows them."
     lines = wingwear("count", "logs", "--aircraft", "a.toml", "--verbose").stderr.splitlines()
     assert (len(lines), lines[0]) == (41, overload)
@@ -75,7 +75,7 @@ def test_a_crash_is_called_one_and_calls_for_an_inspection_whatever_the_limits(s
     assert flights.to_dict()["flights"][0]["crashed"]
     assert flight.touchdown_g == pytest.approx(plan.strikes[0][1], rel=0.15)
     found = ww.assess(flights)
-    assert (found.verdict, "it crashed" in found.reasons[0]) == ("inspect", True)
+    assert (found.verdict, "ended in a crash" in found.reasons[0]) == ("inspect", True)
     assert not any(each.kind is ww.Kind.CLIPPED for each in found.warnings)
     with ww.Store("a.db", create=True) as store:
         store.add(flights)

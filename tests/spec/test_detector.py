@@ -207,3 +207,91 @@ def test_a_takeoff_speed_of_zero_trusts_a_planes_flag():
     steps = [(1, STANDBY, 0), (1, ACTIVE, 0), (1, STANDBY, 0)]
     assert airborne(PLANE, steps) == "___"
     assert airborne(PLANE, steps, flight={"takeoff_speed": 0}) == "_^_"
+
+
+def changed(flown, loads=None, kept=None, without=()):
+    """Give a trace other loads, keep only some of its samples, or take evidence away."""
+    [whole] = flown.chunks
+    kept = np.ones(len(whole.values), bool) if kept is None else kept
+    heard = whole.evidence[~np.isin(whole.evidence["kind"], without)]
+    heard = heard[kept[heard["after"]]]
+    loads = whole.values if loads is None else loads
+    chunk = trace.chunk(whole.positions[kept], whole.time_us[kept], loads[kept], [heard])
+    return replace(flown, chunks=[chunk])
+
+
+def with_pulse(flown, start, seconds, peak):
+    loads, samples = flown.chunks[0].values.copy(), round(seconds * flying.RATE_HZ) | 1
+    loads[round(start * flying.RATE_HZ) :][:samples] = 1 + (peak - 1) * np.hanning(samples)
+    return loads
+
+
+NO_HEIGHT = EvidenceKind.HEIGHT, EvidenceKind.CLIMB
+
+
+@pytest.mark.parametrize("without", [(), NO_HEIGHT])
+@pytest.mark.parametrize("seconds", [0.7, 1, 2])
+@pytest.mark.parametrize("before_contact", [6, 10, 25])
+def test_a_pull_on_the_approach_is_a_wing_load(before_contact, seconds, without):
+    for seed in range(3):
+        plan, flown = flying.sortie(flying.runway, seed)
+        loads = with_pulse(flown, plan.flights[0][1] - before_contact, seconds, 4.5)
+        [flight] = counted(changed(flown, loads, without=without))
+        assert flight.channels["nz"].max == 4.5
+        assert not flight.has(record.CRASHED)
+
+
+def test_a_pull_is_flight_whatever_the_flag_says():
+    _, flown = flying.sortie(flying.taxi_in_wind, 1)
+    [flight] = counted(changed(flown, with_pulse(flown, 20, 1.5, 4.5), without=NO_HEIGHT))
+    assert flight.channels["nz"].max == 4.5
+
+
+def test_a_crash_before_any_climb_is_a_flight():
+    def failed_launch(plan):
+        plan.go(15).lift_off().go(0.4, 0.5, 11).go(1.5, 0).strike(11).go(0.3, speed=0).go(30)
+
+    [flight] = counted(flying.sortie(failed_launch, 1)[1])
+    assert (flight.has(record.CRASHED), flight.touchdown_g) == (True, pytest.approx(11, rel=0.15))
+
+
+def test_a_crash_is_known_by_its_dive_if_the_samples_miss_the_impact():
+    def dive(plan):
+        plan.run_up().climb(0, 15).strike(1).go(0.3, speed=0).go(45)
+
+    [flight] = counted(flying.sortie(dive, 1)[1])
+    assert flight.has(record.CRASHED)
+
+
+@pytest.mark.parametrize(
+    ("event", "lost", "flag"),
+    [
+        (0, (-100, 15), record.BEGAN_IN_THE_AIR),
+        (0, (-15, 15), record.BEGAN_IN_THE_AIR),
+        (1, (-5, 10), record.CONTACT_UNSEEN),
+        (1, (-5, 45), record.CONTACT_UNSEEN),
+        (0, (-35, -20), 0),
+    ],
+)
+def test_a_take_off_or_a_contact_that_was_not_recorded_is_marked(event, lost, flag):
+    plan, flown = flying.sortie(flying.runway, 1)
+    after = flown.chunks[0].time_us / 1e6 - plan.flights[0][event]
+    [flight] = counted(changed(flown, kept=(after < lost[0]) | (after > lost[1])))
+    marks = flight.header.flags & (record.BEGAN_IN_THE_AIR | record.CONTACT_UNSEEN)
+    assert marks == flag or (flag and flight.channels["nz"].tally.gaps)
+
+
+@pytest.mark.parametrize(("start", "seconds"), [(-30, 3), (-4, 60)])
+def test_a_brief_freeze_of_a_lone_accelerometer_is_timed(start, seconds):
+    plan, flown = flying.sortie(flying.runway, 1)
+    loads = flown.chunks[0].values.copy()
+    loads[round((plan.flights[0][1] + start) * 50) :][: 50 * seconds] = 0.93
+    [flight] = counted(changed(flown, loads))
+    assert flight.channels["nz"].tally.stuck_ms > 2900
+
+
+def test_a_touchdown_that_is_cut_off_is_called_saturated():
+    plan, flown = flying.sortie(flying.runway, 1)
+    loads = with_pulse(flown, plan.flights[0][1], 0.25, 12).clip(max=4)
+    [flight] = counted(changed(flown, loads))
+    assert (flight.touchdown_g, flight.channels["nz"].tally.faults) == (4, record.SATURATED)

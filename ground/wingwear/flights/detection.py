@@ -27,8 +27,9 @@ class Event(NamedTuple):
     what: int  # the detector's LANDING and TAKEOFF
     sample: int  # the index of the first sample after it
     ground_samples: int
-    flags: int
+    landing_flags: int
     overruled_ms: int
+    takeoff_flags: int
 
 
 class Detection:
@@ -94,5 +95,5 @@ def _detect(
         if what:
             found[count, 0], found[count, 1] = what, stop // 2 - state.ago
             found[count, 2], found[count, 3] = state.ground_samples, state.landing_flags
-            found[count, 4] = state.landing_overruled_ms
+            found[count, 4], found[count, 5] = state.landing_overruled_ms, state.takeoff_flags
             count += 1

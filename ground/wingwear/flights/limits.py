@@ -61,8 +61,10 @@ class LimitsOf:
     def passed(self, flight: Flight) -> Iterator[str]:
         """Describe each limit that the flight passed. A crash passes them all."""
         if flight.has(CRASHED):
-            impact = max(flight.header.touchdown, -flight.header.touchdown_lowest) / 1000
-            yield "it crashed" + (f", with an impact of {impact:g} g" if impact else "")
+            yield describe_crash(flight)
+        yield from self.loads_past(flight)
+
+    def loads_past(self, flight: Flight) -> Iterator[str]:
         for name, record in flight.channels.items():
             lower, upper, touchdown = self.channel(name, record)
             if record.max > upper.load:
@@ -73,3 +75,10 @@ class LimitsOf:
             if name == LOAD_FACTOR and landed_g > touchdown.load:
                 perhaps = "; so hard a landing may be a crash" * (landed_g >= _VIOLENT_G)
                 yield f"the touchdown reached {landed_g:g} g, past {touchdown}{perhaps}"
+
+
+def describe_crash(flight: Flight) -> str:
+    lowest, highest = flight.header.touchdown_lowest / 1000, flight.header.touchdown / 1000
+    return "it ended in a crash" + (
+        f", with loads of {lowest:g} to {highest:g} g" if highest else ""
+    )

@@ -15,7 +15,7 @@ from wingwear.flights.clock import steps_of
 from wingwear.flights.flight import Flight, pack_closed
 from wingwear.flights.grouping import Grouper
 from wingwear.flights.history import History
-from wingwear.flights.saturation import flat_tops
+from wingwear.flights.signal_faults import flat_tops, frozen_ms
 from wingwear.jit import kernel
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.rainflow.counter import Counter
@@ -41,8 +41,10 @@ def count_history(history: History, header: Header, channel: Channel, source: st
     if not (tally := conditioning.tally(meter.state, channel)).samples:
         return None
     tally.faults = history.faults
-    if meter.flat_tops & {tally.lowest, tally.highest}:
+    touchdown = meter.held[meter.held[:, 0] != MISSING, 0] - BIAS
+    if meter.flat_tops & {tally.lowest, tally.highest} or flat_tops(np.append(1000, touchdown)):
         tally.faults |= record.SATURATED
+    tally.stuck_ms = max(tally.stuck_ms, min(meter.frozen_ms, tally.covered_ms))
     cycles = counter.cycles()
     tally.clipped, tally.residue = cycles.clipped, bytes(cycles.residue)
     tally.closed_cycles = pack_closed(cycles)
@@ -50,7 +52,7 @@ def count_history(history: History, header: Header, channel: Channel, source: st
     header = copy.copy(header)
     header.duration_ms = conditioning.elapsed_ms(meter.state)
     header.touchdown = header.touchdown_lowest = 0
-    if len(touchdown := meter.held[meter.held[:, 0] != MISSING, 0] - BIAS):
+    if len(touchdown):
         header.add_touchdown(int(touchdown.min()), int(touchdown.max()), 0)
     header.date(0)
     return replace(Flight.encode(header, [tally], source), history=history)
@@ -64,6 +66,8 @@ class Meter:
         self.held = np.empty((0, 2), np.int64)
         self._history, self._decimals = history, channel.decimals
         self.flat_tops: set[int] = set()  # the counts at which the sensor may have saturated
+        self.frozen_ms = 0
+        self._is_in_the_air = not header.flags & record.WHOLE
         holds = bool(header.flags & record.LANDED and header.hold_ms)
         self._hold_us = header.least_touchdown_us() if holds else 0
         self._contact = history.contact if holds else sys.maxsize
@@ -82,6 +86,7 @@ class Meter:
             self.held, counted = pairs[old_enough:], counted + old_enough
             if self._history.channel == LOAD_FACTOR:
                 self.flat_tops |= flat_tops(pairs[:old_enough, 0] - BIAS)
+                self.frozen_ms += frozen_ms(pairs, old_enough) if self._is_in_the_air else 0
             yield _conditioned(self.state, pairs[:old_enough])
 
     def loads(self, most: float = np.inf) -> tuple[Floats, Floats]:

@@ -7,7 +7,7 @@ from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.flights import advice, fine_kernels
 from wingwear.flights.flight import ChannelRecord, Flight
-from wingwear.flights.limits import LimitsOf
+from wingwear.flights.limits import LimitsOf, describe_crash
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.warning import DataWarning, Kind, Note
 from wingwear_spec import fine, record
@@ -28,6 +28,14 @@ _FLAGS = {
     record.RESUMED: (
         Kind.CUT_SHORT,
         "the monitor restarted in the air; loads while it was down are not counted",
+    ),
+    record.BEGAN_IN_THE_AIR: (
+        Kind.NO_TAKEOFF,
+        "it was already flying when its samples began, so earlier loads are not counted",
+    ),
+    record.CONTACT_UNSEEN: (
+        Kind.NO_LANDING,
+        "a gap in its samples hides the landing, so the touchdown is not known",
     ),
     record.TOTAL: (
         Kind.FOLDED,
@@ -73,7 +81,7 @@ def stuck_seconds(channel: ChannelRecord) -> float:
 def flight_notes(flight: Flight, limits: LimitsOf | None = None) -> Iterator[Note]:
     yield from (note for flag, note in _FLAGS.items() if flight.header.flags & flag)
     if flight.has(record.CRASHED):
-        yield Kind.CRASH, "it ended in a crash. Inspect the airframe before it flies again"
+        yield Kind.CRASH, f"{describe_crash(flight)}. Inspect the airframe before it flies again"
     if not flight.has(record.LANDED | record.WHOLE | record.CUT_SHORT | record.TOTAL):
         message = "it ends before a landing was seen, so any touchdown or crash is in the count"
         yield Kind.NO_LANDING, message
@@ -86,8 +94,7 @@ def flight_notes(flight: Flight, limits: LimitsOf | None = None) -> Iterator[Not
         for kind, message in _channel_notes(channel, flight):
             yield kind, f"{name} {message}"
     if limits:
-        for reason in limits.passed(flight):
-            yield Kind.LIMIT_PASSED, reason
+        yield from ((Kind.LIMIT_PASSED, reason) for reason in limits.loads_past(flight))
 
 
 def _channel_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:

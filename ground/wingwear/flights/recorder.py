@@ -123,12 +123,13 @@ class _Recorder:
 
     def _take_off_or_land(self, event: Event) -> None:
         if event.what & detector.LANDING and (take := self._open):
-            take.header.flags |= event.flags
+            take.header.flags |= event.landing_flags
             take.header.contacts, take.header.overruled_ms = 1, event.overruled_ms
             take.ground_samples = event.ground_samples
             self._close()
         if event.what & detector.TAKEOFF:
             self._open, self._ground = Take(self._ground), NO_PAIRS
+            self._open.header.flags = event.takeoff_flags
 
     def _close(self) -> None:
         if self._open and self._open.samples:

@@ -114,8 +114,16 @@ def _doubts(
     def uninspected(some: Iterable[Flight]) -> list[Flight]:
         return [each for each in some if not (logbook.inspected and each.id in logbook.inspected)]
 
-    if not all(any(limits.channel(*each).are_set for each in f.channels.items()) for f in flights):
-        yield "Nobody has set both lower_limit and upper_limit, so no load can be called safe."
+    unset = {
+        next(iter(flight.channels))
+        for flight in flights
+        if not any(limits.channel(*each).are_set for each in flight.channels.items())
+    }
+    if unset:
+        yield (
+            f"Nobody has set both lower_limit and upper_limit for {text.some_of(sorted(unset))}, "
+            "so no load can be called safe."
+        )
     if logbook.errors:
         files = text.plural(len(logbook.errors), "file")
         yield f"{files} could not be read, so flights may be missing."

@@ -24,6 +24,7 @@ _BLIND = {
     Kind.LOW_RATE: "was sampled too slowly to catch its peaks",
     Kind.CUT_SHORT: "was not recorded to its end",
     Kind.NO_LANDING: "was not recorded to its end",
+    Kind.NO_TAKEOFF: "was not recorded from its start",
     Kind.GAP: "has gaps that could hide a load",
 }
 _HARMLESS_GAP_SECONDS = 1
@@ -116,7 +117,8 @@ def doubts_of_parts(lives: dict[str, Life]) -> Iterator[str]:
     for name, life in lives.items():
         most = (life.used_interval or (0, life.bounds[1] * life.part.scatter_factor))[1]
         if life.used < 1 <= most and not life.part.retired:
-            yield f"At worst, {name} may have used {text.percent(most, 2)} of its safe life."
+            share = text.percent(most, 2) if most < 10 else "many times the whole"
+            yield f"At worst, {name} may have used {share} of its safe life."
 
 
 def doubts_of_flights(flights: Sequence[Flight], noted: list[tuple[Flight, Note]]) -> Iterator[str]:
