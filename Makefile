@@ -12,7 +12,7 @@ test: .venv/for-tests
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(ONE_THREAD) $(BIN)/pytest -q -n auto
+	$(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
 
 test-long: .venv/for-tests
 	$(BIN)/pytest -q -s -m long --timeout 3600 $(ONLY)

@@ -27,8 +27,7 @@ _PULL_OUT_MILLI_G = const(2500)  # a bump so high is taken for the wing's, unles
 _BUMP_MILLI_G = const(100)
 _CRASH_MILLI_G = const(15_000)  # about where an autopilot's accelerometer saturates
 _CRASH_SINK_M_S = const(7)  # faster than a parachute or a deep stall comes down
-_STOP = const(200)  # losing so much speed,
-_STOPPING_MS = const(1250)  # so soon after the contact, is a crash too
+_DIVE_TICKS = const(8)  # before its end, a dive shows too, and a leap of the height does not
 _BOUNCE_MS = const(4000)  # strikes that follow each other within this are one landing
 _LEARNING_MS = const(2500)  # after the take-off, in which it learns what shock is usual
 _MOST_USUAL_MILLI_G = const(2000)
@@ -82,7 +81,8 @@ def grow_older(state: State, ms: int, samples: int) -> None:
     is_dipping = state.contact_ms <= SETTLED_MS and is_beyond_any_gust(state)
     most = _DIP_MM if is_dipping or state.is_crash else _SINK_MM
     has_sunk = state.contact_height - state.height > most
-    _judge_the_stop(state)
+    if state.contact_ms > SETTLED_MS and arrived_fast(state) and not has_slowed_to(state, 70):
+        state.is_crash &= state.largest_shock >= _CRASH_MILLI_G  # it was a steep pull-out
     is_blind_roll = arrived_fast(state) and not evidence.height_is_live(state)
     has_flown_on = state.unconfirmed_ms > (SETTLED_MS if is_blind_roll else _UNCONFIRMED_MS)
     if has_sunk or has_flown_on or (evidence.is_pulling(state) and not state.is_crash):
@@ -99,13 +99,6 @@ def _follow_the_ground(state: State, ms: int) -> None:
     if state.is_struck and state.contact_ms <= SETTLED_MS // 2:
         drift_mm_s = 1000  # a filtered height is still catching up
     state.contact_height = towards(state.contact_height, state.height, drift_mm_s * ms // 1000)
-
-
-def _judge_the_stop(state: State) -> None:
-    if state.contact_ms <= _STOPPING_MS and 0 <= state.speed <= state.contact_speed - _STOP:
-        state.is_crash = True
-    elif state.contact_ms > SETTLED_MS and arrived_fast(state) and not has_slowed_to(state, 70):
-        state.is_crash &= state.largest_shock >= _CRASH_MILLI_G  # it was a steep pull-out
 
 
 def _is_borne_out(state: State) -> bool:
@@ -199,8 +192,9 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
         return
     else:
         _propose(state, bump, shocks.onset(state, bump, pairs, first, stop))
-    # An impact may be over between two samples.
-    state.is_crash = _sink_m_s(state, arrival) >= _CRASH_SINK_M_S and not evidence.is_fast(state)
+    # An impact may be over between two samples, and leave only the dive to show.
+    sink_m_s = min(_sink_m_s(state, arrival), 2 * _sink_m_s(state, arrival + _DIVE_TICKS))
+    state.is_crash = sink_m_s >= _CRASH_SINK_M_S and not evidence.is_fast(state)
 
 
 def _is_a_pull(state: State, back: int, pairs: ptr32, first: int, stop: int) -> bool:

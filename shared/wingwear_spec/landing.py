@@ -14,6 +14,7 @@ _QUIET_MS = const(1000)
 _LEVEL_MS = const(1000)
 _SHORT_WAIT_MS = const(2000)  # for which the signs must hold if the load agrees with them
 _LONG_WAIT_MS = const(5000)  # and if it does not
+_AFTER_A_PULL_MS = const(2750)  # so that the pull is not within the usual touchdown_seconds
 _PARKED_MS = const(30_000)  # of stillness is a landing with few other signs
 _HILL_MM = const(10_000)  # no runway rises by this much
 _UPSIDE_DOWN_MILLI_G = const(-500)
@@ -21,7 +22,7 @@ _UPSIDE_DOWN_MILLI_G = const(-500)
 
 def has_landed(state: State, ms: int, samples: int) -> bool:
     is_flagged = evidence.flag(state) == ON_GROUND
-    has_just_pulled = state.since_pull_ms < _LONG_WAIT_MS and not state.is_crash
+    has_just_pulled = state.since_pull_ms < _AFTER_A_PULL_MS and not state.is_crash
     spare = -1 if has_just_pulled else _signs(state) - _signs_needed(state)
     if spare < 0 or not _is_level(state, _LEVEL_MS if is_flagged else contact.SETTLED_MS):
         state.down_ms, state.down_samples = 0, NONE

@@ -67,11 +67,12 @@ def cut_at_every_step(micropython, kind, twice):
     return result["cuts"]
 
 
+@pytest.mark.parametrize("twice", [False, pytest.param(True, marks=pytest.mark.long)])
 @pytest.mark.parametrize("kind", ["littlefs", "fat"])
-def test_a_cut_at_every_write_and_erase_and_again_in_recovery(micropython, kind):
-    cuts = cut_at_every_step(micropython, kind, twice=True)
+def test_a_cut_at_every_write_and_erase_and_again_in_recovery(micropython, kind, twice):
+    cuts = cut_at_every_step(micropython, kind, twice)
     print(f"{cuts} cuts on {kind}")
-    assert cuts > 100
+    assert cuts > (100 if twice else 20)
 
 
 def kill_at_random(folder, runtime, seed):

@@ -60,7 +60,7 @@ def test_a_frozen_accelerometer_with_no_spare_uses_life_and_clears_nothing():
     found = ww.assess(ww.read(path, "a.toml"))
     assert (found.verdict, ww.Kind.SENSOR_FAULT in kinds(found)) == ("unknown", True)
     assert 3600 * found.to_dict()["parts"]["spar"]["unmeasured"]["hours"] == pytest.approx(
-        25, abs=2
+        26.5, abs=2
     )
 
 

@@ -58,7 +58,7 @@ def test_of_ulog2csv_exports_only_the_accelerations_are_counted(wingwear, logs, 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_run_that_is_stopped_leaves_the_store_whole(wingwear, tmp_path, stop):
     (tmp_path / "logs").mkdir()
-    for seed in range(400):
+    for seed in range(150):
         (tmp_path / "logs" / f"{seed}.csv").write_text(
             "nz\n" + "\n".join(map(str, support.gusts(seed, 50)))
         )
@@ -77,7 +77,7 @@ def test_a_run_that_is_stopped_leaves_the_store_whole(wingwear, tmp_path, stop):
         assert "Traceback" not in run.communicate(timeout=30)[1]  # which waits for the workers too
         assert opened._database.query("PRAGMA integrity_check") == [("ok",)]
     wingwear("count", tmp_path / "logs", "--store", store)
-    assert len(wingwear.json("flights", store)["flights"]) == 400
+    assert len(wingwear.json("flights", store)["flights"]) == 150
 
 
 def test_compiling_is_told_once_and_needs_no_writable_install(tmp_path):

@@ -21,7 +21,15 @@ def counted(result):
     ]
 
 
-@pytest.mark.parametrize("options", SETTINGS, ids=["plain", "whole", "filtered", "whole-filtered"])
+@pytest.mark.parametrize(
+    "options",
+    [
+        SETTINGS[0],
+        *(pytest.param(each, marks=pytest.mark.long) for each in SETTINGS[1:3]),
+        SETTINGS[3],
+    ],
+    ids=["plain", "whole", "filtered", "whole-filtered"],
+)
 @pytest.mark.parametrize("name", COUNTABLE)
 def test_micropython_counts_as_the_ground_does(wingwear, logs, micropython, name, options):
     replayed = wingwear.json("replay", logs / name, "--runtime", "micropython", *options)

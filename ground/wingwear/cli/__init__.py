@@ -3,6 +3,7 @@
 import gc
 import logging
 import sys
+from functools import cache
 from importlib import import_module, metadata
 from typing import Any
 
@@ -23,6 +24,7 @@ _JOBS = {
 _ADDED_JOB = "Try, build and prove the monitor"
 
 
+@cache
 def _jobs() -> dict[str, dict[str, str]]:
     """Return each job's commands, and where each is, as module:function."""
     jobs = {
