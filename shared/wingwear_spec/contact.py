@@ -138,6 +138,7 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
         state.is_crash |= largest >= _CRASH_MILLI_G or _sink_m_s(state, back) >= _CRASH_SINK_M_S
         state.is_crash |= state.began_with_impact and state.flight_ms < LOOKBACK_MS + SETTLED_MS
     elif not state.is_crash and _is_a_pull(state, back, pairs, first, stop):
+        state.since_pull_ms = 0
         withdraw(state)
     fading = usual - usual * state.tick_ms[place] // _MEMORY_MS
     state.usual_shock = max(fading, min(shock, usual * 5 // 4 + 50))  # so that a bounce stands out
@@ -187,14 +188,13 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
     bump = NONE if state.is_load_frozen else _last_bump(state, span(state, arrival)[0])
     if bump == NONE:
         _propose(state, arrival, span(state, arrival)[1])
-    elif _is_a_pull(state, bump, pairs, first, stop):
-        withdraw(state)
-        return
     else:
         _propose(state, bump, shocks.onset(state, bump, pairs, first, stop))
     # An impact may be over between two samples, and leave only the dive to show.
     sink_m_s = min(_sink_m_s(state, arrival), 2 * _sink_m_s(state, arrival + _DIVE_TICKS))
     state.is_crash = sink_m_s >= _CRASH_SINK_M_S and not evidence.is_fast(state)
+    if state.since_pull_ms <= state.contact_ms:  # it was the end of a pull-out
+        withdraw(state)
 
 
 def _is_a_pull(state: State, back: int, pairs: ptr32, first: int, stop: int) -> bool:
