@@ -25,7 +25,7 @@ def requested_stream(imu, seconds=1200):
         if at % 50 == 0:
             frames.append(pilot.heartbeat(state=4))
             frames.append(pilot.frame(pilot.mav.system_time_encode(17 * 10**14, 20 * at)))
-    return frames + pilot.land()
+    return [*frames, *pilot.land(), pilot.heartbeat(state=7)]  # which is power off
 
 
 def parse(stream):
@@ -41,7 +41,7 @@ def compare(imu, folder):
     given = {"stream": str(folder / imu), "folder": str(folder / "records")}
     ours, theirs = [], []
     for _ in range(7):
-        result = support.run_on_micropython("monitor_speed", given, heap="256k")
+        result = support.run_on_micropython("monitor_speed", given, heap="512k")
         assert result["flights"] == 1
         ours.append(result["seconds"])
         theirs.append(timed(lambda: parse(stream)))

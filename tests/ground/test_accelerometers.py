@@ -113,6 +113,7 @@ def test_the_monitor_asks_for_a_spare_and_goes_on_with_it():
     [flight] = board.hear([*map(pilot.sample, LOADS[600:]), *pilot.land()]).flights()
     nz = flight.channels["nz"]
     assert (nz.max, nz.tally.faults, flight.touchdown_g) == (4, record.REPLACED, 2.5)
+    assert ww.Kind.SENSOR_FAULT in kinds(ww.read("records"))
 
 
 @covers("channels.nz", "axis")

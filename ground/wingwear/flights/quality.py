@@ -106,7 +106,8 @@ def _channel_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:
         message = (
             "is in part from another accelerometer, since the first froze, saturated or failed"
         )
-        yield Kind.SPARE_IMU, message
+        # A monitor misses some seconds, and the autopilot may send the other one slowly.
+        yield Kind.SPARE_IMU if flight.has(record.FROM_LOG) else Kind.SENSOR_FAULT, message
     if tally.stuck_ms and not tally.faults & record.STUCK and stuck_seconds(channel):
         yield (
             Kind.SENSOR_FAULT,

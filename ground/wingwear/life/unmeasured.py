@@ -28,7 +28,7 @@ def cautious_rate(damages: Floats, hours: Floats) -> float:
 
 def timed_and_untimed(flights: list[Flight]) -> tuple[list[Flight], list[Flight]]:
     """Set apart the flights from tables with no times, if any others can give the rates."""
-    timed = [flight for flight in flights if flight.seconds] or flights
+    timed = [flight for flight in flights if flight.header.duration_ms] or flights
     return timed, [] if len(timed) == len(flights) else [f for f in flights if not f.seconds]
 
 
