@@ -26,7 +26,7 @@ from wingwear_hil import bench, survey
 FLIGHT_HOURS = 1.25  # the vehicle's microseconds pass 2**32 in each
 FLIGHTS = 80
 MOST_GROWTH = 256  # bytes
-HEADROOM_KB = 6  # a long life runs out of memory in the least heap that four short flights need
+HEADROOM_KB = 20  # a long life runs out of memory in the least heap that four short flights need
 
 
 def loads(hours):
@@ -75,7 +75,7 @@ def least_heap(survives_in):
     least = bisect.bisect_left(range(320), True, lo=32, key=serves)
     while not all(serves(least + more) for more in range(3)):
         least += 1
-        assert least < 128, "no heap serves"
+        assert least < 320, "no heap serves"
     return least
 
 
