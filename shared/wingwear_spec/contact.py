@@ -24,6 +24,7 @@ _NEAR_MM = const(3000)  # to the height of the take-off. Each minute adds 0.5 m 
 _MOST_DRIFT_MM = const(5000)  # up to this
 _SHARP_MS = const(110)  # with samples further apart than this, a manoeuvre looks like a strike
 _PULL_OUT_MILLI_G = const(2500)  # a bump so high is taken for the wing's, unless it is sudden
+_PULL_MS = const(500)  # after its peak, a pull is still dying away
 _BUMP_MILLI_G = const(100)
 _CRASH_MILLI_G = const(15_000)  # about where an autopilot's accelerometer saturates
 _CRASH_SINK_M_S = const(7)  # faster than a parachute or a deep stall comes down
@@ -138,7 +139,7 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
         state.is_crash |= largest >= _CRASH_MILLI_G or _sink_m_s(state, back) >= _CRASH_SINK_M_S
         state.is_crash |= state.began_with_impact and state.flight_ms < LOOKBACK_MS + SETTLED_MS
     elif not state.is_crash and _is_a_pull(state, back, pairs, first, stop):
-        state.since_pull_ms = 0
+        state.since_pull_ms = min(state.since_pull_ms, span(state, back)[0])
         withdraw(state)
     fading = usual - usual * state.tick_ms[place] // _MEMORY_MS
     state.usual_shock = max(fading, min(shock, usual * 5 // 4 + 50))  # so that a bounce stands out
@@ -193,7 +194,7 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
     # An impact may be over between two samples, and leave only the dive to show.
     sink_m_s = min(_sink_m_s(state, arrival), 2 * _sink_m_s(state, arrival + _DIVE_TICKS))
     state.is_crash = sink_m_s >= _CRASH_SINK_M_S and not evidence.is_fast(state)
-    if state.since_pull_ms <= state.contact_ms:  # it was the end of a pull-out
+    if state.since_pull_ms <= state.contact_ms + _PULL_MS:  # it was the end of a pull-out
         withdraw(state)
 
 

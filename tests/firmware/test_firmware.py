@@ -23,7 +23,13 @@ def content(folder):
 
 
 @pytest.mark.parametrize(
-    ("board", "architecture"), [("pico", 4), ("esp32", 10), ("pyboard", 7), ("linux", 0)]
+    ("board", "architecture"),
+    [
+        ("pico", 4),
+        pytest.param("esp32", 10, marks=pytest.mark.long),
+        pytest.param("pyboard", 7, marks=pytest.mark.long),
+        ("linux", 0),
+    ],
 )
 def test_a_build_is_reproducible_and_for_its_processor(wingwear, tmp_path, board, architecture):
     wingwear("firmware", "build", "--board", board, "-o", tmp_path / "one")

@@ -51,7 +51,12 @@ def test_a_restart_loses_at_most_a_checkpoint(wingwear, tlog, runtime, fault, cu
 
 @pytest.mark.parametrize("fault", ["noise", "dropout", "power-cut", "reboot"])
 @pytest.mark.parametrize(
-    "name", ["plane_2012_arduleader.tlog", "quad_v1161.ulg", "copter33_log171.bin"]
+    "name",
+    [
+        pytest.param("plane_2012_arduleader.tlog", marks=pytest.mark.long),
+        pytest.param("quad_v1161.ulg", marks=pytest.mark.long),
+        "copter33_log171.bin",
+    ],
 )
 def test_real_logs_pass_the_rigs_check(wingwear, logs, name, fault):
     assert wingwear.json("replay", logs / name, "--fault", fault, "--seed", 2)["flights"]
