@@ -138,7 +138,7 @@ def look_for_strike(state: State, back: int, pairs: ptr32, first: int, stop: int
         largest = max(state.tick_highest[place], -state.tick_lowest[place])
         state.is_crash |= largest >= _CRASH_MILLI_G or _sink_m_s(state, back) >= _CRASH_SINK_M_S
         state.is_crash |= state.began_with_impact and state.flight_ms < LOOKBACK_MS + SETTLED_MS
-    elif not state.is_crash and _is_a_pull(state, back, pairs, first, stop):
+    elif not (is_sudden or state.is_crash) and _is_a_high_peak(state, back):
         state.since_pull_ms = min(state.since_pull_ms, span(state, back)[0])
         withdraw(state)
     fading = usual - usual * state.tick_ms[place] // _MEMORY_MS
@@ -198,13 +198,11 @@ def look_for_levelling_off(state: State, pairs: ptr32, first: int, stop: int) ->
         withdraw(state)
 
 
-def _is_a_pull(state: State, back: int, pairs: ptr32, first: int, stop: int) -> bool:
-    """Tell whether a tick holds the peak of a high load that came too slowly for a strike."""
-    beside = max(
-        state.tick_highest[at(state, back + 1)], state.tick_highest[at(state, max(back - 1, 0))]
-    )
-    is_large = state.tick_highest[at(state, back)] >= max(beside, _PULL_OUT_MILLI_G)
-    return is_large and not shocks.size(state, back, pairs, first, stop)[1]
+def _is_a_high_peak(state: State, back: int) -> bool:
+    """Tell whether a tick holds the peak of a load that is a pull unless it came suddenly."""
+    earlier, following = at(state, back + 1), at(state, max(back - 1, 0))
+    beside = max(state.tick_highest[earlier], state.tick_highest[following])
+    return state.tick_highest[at(state, back)] >= max(beside, _PULL_OUT_MILLI_G)
 
 
 def _last_bump(state: State, arrival_ms: int) -> int:

@@ -198,8 +198,7 @@ class _FlightEvidence:
 
 
 def _landed_states(vehicle_type: int, at: Integers, is_flying: Flags) -> Evidence:
-    states = np.where(is_flying, heard.IN_AIR, heard.ON_GROUND)
-    found = trace.evidence(EvidenceKind.LANDED_STATE, at, states)
+    found = trace.landed_states(at, is_flying)
     return found[:0] if vehicle_type == _FIXED_WING else found
 
 
