@@ -63,7 +63,7 @@ class Channel:
         self.lower_limit = self.upper_limit = 0
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Channel) and _block(1, self) == _block(1, other)
+        return self is other or (isinstance(other, Channel) and _block(1, self) == _block(1, other))
 
     def excess(self, count: int) -> int:
         """How far a load lies past the limits; zero or less if it lies within them."""

@@ -24,9 +24,7 @@ class Distinct:
     flights: list[Flight] = field(default_factory=list)  # in the order of their records
     exclusions: dict[int, Entry] = field(default_factory=dict)  # by those flights' Python ids
     set_aside: list[Flight] = field(default_factory=list)  # records that a total stands for
-    doubts: list[tuple[Flight, Flight]] = field(
-        default_factory=list
-    )  # pairs that may be one flight
+    doubts: list[tuple[Flight, Flight]] = field(default_factory=list)  # each may be one flight
     warnings: list[DataWarning] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 

@@ -4,7 +4,10 @@ A record of version 2 keeps its largest peaks and troughs with their times. Two 
 flight catch most of the same ones. Where vibration hides them, the signals' slow parts decide.
 """
 
+import math
+from collections.abc import Sequence
 from enum import Enum
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -34,10 +37,8 @@ GRID_SECONDS, _SMOOTHING_SECONDS, _LEAST_COMMON_SECONDS = 0.25, 1.0, 20
 _ALIKE_CORRELATION, _UNLIKE_CORRELATION = 0.75, 0.55
 _CLOSE_CORRELATION = 0.95  # which is needed if the shift may be any
 _CLEAR_SIGNAL = 0.85  # between a signal's even samples and its odd ones
-_CLEAR_LEAD, _WIDEST_PEAK_MS = (
-    0.1,
-    5000,
-)  # the best shift must beat all that are further off by this
+_CLEAR_LEAD = 0.1  # by which the best shift must beat every other,
+_WIDEST_PEAK_MS = 5000  # except those that are this near to it
 _ALIKE_SIZES = 0.75  # the smaller standard deviation over the larger
 _MOST_SAMPLES = 250_000
 
@@ -65,16 +66,27 @@ class Peaks(NamedTuple):
 
     @classmethod
     def of(cls, flight: Flight, name: str) -> "Peaks":
-        channel = flight.channels[name]
-        cycles, residue = (
-            varint.signed(varint_rows([flight], name, field, 2)[1])
-            for field in ("largest_cycles", "fine_residue")
-        )
+        return cls.of_each([flight], name)[0]
+
+    @classmethod
+    def of_each(cls, flights: Sequence[Flight], name: str) -> list["Peaks"]:
+        """Decode the peaks of many records in one pass. All must have the channel."""
+        closed_by, cycles = varint_rows(flights, name, "largest_cycles", 2)
+        open_in, residues = varint_rows(flights, name, "fine_residue", 2)
+        cycles, residues = varint.signed(cycles), varint.signed(residues)
+        inner = 1 + np.flatnonzero(open_in[:-2] == open_in[2:])  # the ends are no true extremes
+        owner = np.concatenate([closed_by, open_in[inner]])
+        order = np.argsort(owner, kind="stable")
+        time_ms, counts = np.concatenate([cycles, residues[inner]])[order].T.astype(np.float64)
         partners = cycles[:, 1].reshape(-1, 2)[:, ::-1].ravel()
-        points = np.concatenate([cycles, residue[1:-1]])  # a residue's ends are no true extremes
-        is_peak = points[:, 1] > np.concatenate([partners, residue[2:, 1]])
-        loads = points[:, 1] * channel.load(1)
-        return cls(points[:, 0] * 1.0, loads, is_peak, channel, flight.header.duration_ms)
+        is_peak = counts > np.concatenate([partners, residues[inner + 1, 1]])[order]
+        starts = np.searchsorted(owner[order], np.arange(len(flights) + 1)).tolist()
+        found = []
+        for flight, own in zip(flights, starmap(slice, pairwise(starts)), strict=True):
+            channel, duration_ms = flight.channels[name], flight.header.duration_ms
+            loads = counts[own] * channel.load(1)
+            found.append(cls(time_ms[own], loads, is_peak[own], channel, duration_ms))
+        return found
 
     @property
     def rounding(self) -> float:
@@ -95,7 +107,7 @@ class _Agreement(NamedTuple):
 
         A steady rig test would agree with any other, so the loads must vary.
         """
-        is_varied = len(np.unique(self.loads)) >= min(least, _ENOUGH_VARIETY)
+        is_varied = len(set(self.loads.tolist())) >= min(least, _ENOUGH_VARIETY)
         share = self.chance + _MOST_PEAKS * (1 - self.chance)
         return is_varied and len(self.loads) >= max(least, share * self.possible)
 
@@ -185,8 +197,9 @@ def _agreement(
         for times, span in ((one.time_ms - shift_ms, other), (other.time_ms + shift_ms, one))
     )
     others = other.load[meet[met].argmax(axis=1)]
-    expected = are_alike.sum(axis=1).mean() * 2 * near_ms / max(other.duration_ms, 1)
-    return _Agreement(shift_ms, one.load[met], others, int(possible), -float(np.expm1(-expected)))
+    alike_each = np.count_nonzero(are_alike) / len(one.load)
+    expected = alike_each * 2 * near_ms / max(other.duration_ms, 1)
+    return _Agreement(shift_ms, one.load[met], others, int(possible), -math.expm1(-expected))
 
 
 def _time_tolerance(one: Peaks, other: Peaks) -> float:

@@ -69,9 +69,13 @@ def are_copies(one: Flight, other: Flight) -> bool:
 class Linker:
     """Compares the records of a list in pairs, and works out each one's peaks and signal once."""
 
-    def __init__(self, records: list[Flight], names_of: Callable[[Flight], set[str]]) -> None:
+    def __init__(
+        self, records: list[Flight], places: set[int], names_of: Callable[[Flight], set[str]]
+    ) -> None:
+        """Only the records at these `places` can be compared."""
         self._records, self._names_of = records, names_of
-        self._peaks = cache(lambda at, name: Peaks.of(records[at], name))
+        self._places = sorted(places)
+        self._peaks = cache(self._peaks_by_place)
         self._signal = lru_cache(_SIGNALS_KEPT)(
             lambda at, name: likeness.slow_parts(records[at], name)
         )
@@ -85,7 +89,7 @@ class Linker:
             one,
             other,
             name,
-            peaks=lambda: [self._peaks(at, name) for at in (first, second)],
+            peaks=lambda: [self._peaks(name)[at] for at in (first, second)],
             signals=lambda: [self._signal(at, name) for at in (first, second)],
         )
         if a.origin == b.origin:
@@ -100,6 +104,11 @@ class Linker:
         if a.utc_ms and b.utc_ms:
             return _dated(pair, are_told_apart)
         return _undated(pair, are_told_apart) or _of_one_file_name(pair)
+
+    def _peaks_by_place(self, name: str) -> dict[int, Peaks]:
+        places = [at for at in self._places if name in self._records[at].channels]
+        peaks = Peaks.of_each([self._records[at] for at in places], name)
+        return dict(zip(places, peaks, strict=True))
 
     def _of_one_origin(self, pair: "_Pair") -> Link | None:
         """Link two records of one monitor, or of logs whose counted samples are the same."""

@@ -19,8 +19,9 @@ def match(
     records: list[Flight], known: Iterable[Pair], names_of: Callable[[Flight], set[str]]
 ) -> Matches:
     """`known` pairs are of one log. `names_of` gives the aircraft that a record may be of."""
-    linker = Linker(records, names_of)
-    links = {pair: link for pair in candidates(records) if (link := linker.link(*pair))}
+    pairs = candidates(records)
+    linker = Linker(records, {at for pair in pairs for at in pair}, names_of)
+    links = {pair: link for pair in pairs if (link := linker.link(*pair))}
     links |= {(a, b): Link(Proof.SURE, shift_by_clock(records[a], records[b])) for a, b in known}
     groups = [
         [Placed(records[at], starts[at]) for at in sorted(starts)]

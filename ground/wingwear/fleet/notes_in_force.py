@@ -32,6 +32,7 @@ class NotesInForce:
                 self._replacements.add((entry.subject, entry.text))
             elif entry.action not in _OF_NO_RECORD:
                 self._by_subject[entry.subject].append(entry)
+        self._actions = {entry.action for entry in self.entries}
 
     def mention(self, flight: Flight) -> bool:
         """Tell quickly whether any entry is about a record of this flight."""
@@ -41,7 +42,7 @@ class NotesInForce:
 
     def about(self, records: Iterable[Flight], *actions: Action) -> list[Entry]:
         """Return the entries about any of these records, in order of time."""
-        if not self._by_subject:
+        if self._actions.isdisjoint(actions):
             return []
         ids = {each.record_id for each in records}
         found = [e for each in ids for e in self._by_subject.get(each, ()) if e.action in actions]
@@ -68,7 +69,7 @@ class NotesInForce:
 
         A record inherits the entries about the one that it upgrades or replaces.
         """
-        if not self._by_subject:
+        if self._actions.isdisjoint(_OF_EXCLUDING):
             return None
         flight = one.record
         older = [each for each in group if self._descends(flight, each.record)]

@@ -45,10 +45,8 @@ class Damage:
         for batch in felt_batches(part, flights):
             sums.add(batch)
             show(batch)
-        arrays, sums.blocks = (
-            scipy.sparse.vstack(sums.blocks, "csr"),
-            [],
-        )  # which frees a fleet's blocks
+        arrays = scipy.sparse.vstack(sums.blocks, "csr")
+        sums.blocks.clear()  # a large fleet's take much memory
         linking = sums.linking()
         least, most = sums.bounds + linking[1:]
         by_flight = np.concatenate(sums.by_flight)

@@ -82,7 +82,8 @@ class Failover:
 def _is_fast_enough(samples: int, chunk: Chunk) -> bool:
     if 2 * samples >= len(chunk.values):
         return True
-    step_us = np.median(np.diff(chunk.time_us)) if samples else 0
+    steps_us = np.diff(chunk.time_us).astype(np.float64)  # numpy takes their median sooner so
+    step_us = np.median(steps_us) if samples else 0
     return bool(0 < step_us * len(chunk.values) * _SLOWEST_SPARE_HZ <= 1.01e6 * samples)
 
 

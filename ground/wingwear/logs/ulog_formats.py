@@ -23,7 +23,7 @@ _DEEPEST = 16  # formats within formats; one that holds itself would go on for e
 
 
 def text_of(payload: bytes) -> str:
-    return payload.decode(errors="ignore")
+    return payload.decode("utf-8", "ignore")
 
 
 def keyed(payload: bytes) -> tuple[str, Any]:

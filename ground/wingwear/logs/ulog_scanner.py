@@ -40,7 +40,7 @@ class Scanner:
         self.at = at
         self.is_damaged = False
         self._data = data
-        self._is_known, self._is_end = (np.isin(range(256), list(kinds)) for kinds in section)
+        self._is_known, self._is_end = map(_by_byte, section)
         self._may_sync = ord("S") in section.kinds
 
     @property
@@ -57,6 +57,12 @@ class Scanner:
         )
         self.is_damaged |= is_damaged
         return messages[:found]
+
+
+def _by_byte(kinds: bytes) -> Flags:
+    is_among = np.zeros(256, bool)
+    is_among[list(kinds)] = True
+    return is_among
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from wingwear import text
 from wingwear.errors import InputError
@@ -34,6 +35,7 @@ CYCLE_COUNT = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|excee
 _LOAD = re.compile("load|stress|strain|force|moment")
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """Reduce a name to its letters and digits, in lower case."""
     return re.sub(r"[\W_]", "", name.casefold())

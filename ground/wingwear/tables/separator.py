@@ -15,13 +15,14 @@ _SEPARATORS = "\t", ";", "|", ",", None  # None is any run of spaces
 _LINES_JUDGED = 300
 _LINES_SPLIT = 60  # of those, by each separator that is tried
 _HEADER_LINES = 50  # among which a header is looked for
+_DIGIT = re.compile(r"\d")
 
 Row = list[str]
 
 
 def typical_lines(lines: list[str]) -> list[str]:
     """Pick lines with digits from the second half, which lies below any title or header."""
-    filled = [line for line in lines if any(map(str.isdigit, line[:200]))]
+    filled = list(filter(_DIGIT.search, lines))
     return filled[len(filled) // 2 :][:: max(len(filled) // 2 // _LINES_JUDGED, 1)]
 
 
