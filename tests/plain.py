@@ -58,6 +58,11 @@ def astm(points):
     return hca
 
 
+def array_of_nz(loads):
+    """The half-cycle array of load factors in whole milli-g, on the default scale of -3 to 5 g."""
+    return astm(levels(np.round(1000 * np.asarray(loads)), -3000, 5000))
+
+
 def gated(loads, gate):
     """Each reversal of at least `gate`; the first point counts as rising."""
     kept, direction = list(loads[:1]), 1

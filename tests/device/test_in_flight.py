@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from tests import support
+from tests import plain, support
 from tests.support import OnBoard, Pilot
 from wingwear.monitor.connection import Connection
 from wingwear_hil import bench, playing
@@ -134,6 +134,4 @@ def test_random_bytes_neither_crash_nor_hang_it(wingwear, tmp_path, runtime, see
             playing.play([*hostile_bytes(seed), *Pilot().flight(loads)], connection)
         assert wingwear.json("status", monitor.port)["last_error"] is None
         last = wingwear.json("download", monitor.port, "--store", tmp_path / "a.db")["flights"][-1]
-    assert (
-        last["channels"]["nz"]["hca"] == support.flight_of(loads).channels["nz"].cycles.hca.tolist()
-    )
+    assert last["channels"]["nz"]["hca"] == plain.array_of_nz(loads).tolist()

@@ -12,10 +12,6 @@ from wingwear.flights.flight import Flight
 KEEP_TWO = {"monitor": {"keep_flights": 2}}
 
 
-def hca_of(loads):
-    return plain.astm(plain.levels(np.round(1000 * loads), -3000, 5000))
-
-
 @pytest.mark.parametrize("seed", range(6))
 def test_whenever_downloads_happen_every_cycle_counts_once(wingwear, tmp_path, seed):
     dice, pilot, store = random.Random(seed), Pilot(), tmp_path / "a.db"
@@ -24,7 +20,7 @@ def test_whenever_downloads_happen_every_cycle_counts_once(wingwear, tmp_path, s
     for number in range(1, 15):
         loads = support.gusts(100 * seed + number, 60, rms=1.5)
         board.hear(pilot.flight(loads))
-        flown += hca_of(loads)
+        flown += plain.array_of_nz(loads)
         if dice.random() < 0.3 or number == 14:
             for flight in wingwear.json("download", tmp_path, "--store", store)["flights"]:
                 reported += np.array(flight["channels"]["nz"]["hca"])
@@ -81,4 +77,6 @@ def test_a_flash_that_fills_drops_no_cycle(micropython, flown, samples, blocks):
     flights = [Flight.decode(bytes.fromhex(data), name) for name, data in result["files"].items()]
     assert not result["error"]
     assert 2 < len(flights) < flown / 2 + 1
-    assert np.array_equal(sum(f.channels["nz"].cycles.hca for f in flights), flown * hca_of(loads))
+    assert np.array_equal(
+        sum(f.channels["nz"].cycles.hca for f in flights), flown * plain.array_of_nz(loads)
+    )

@@ -10,7 +10,7 @@ from wingwear_device import frames
 from wingwear_spec import record
 
 LOADS = support.gusts(1)
-HCA = plain.astm(plain.levels(np.round(1000 * LOADS), -3000, 5000))
+HCA = plain.array_of_nz(LOADS)
 
 
 def only_flight(board):

@@ -28,8 +28,7 @@ def loads_of(flight):
 @cache
 def hca_of(flight, samples):
     """Of a flight's first samples. A checkpoint may reach into its touchdown."""
-    counts = np.round(1000 * np.array((loads_of(flight) + LANDING)[:samples]))
-    return plain.astm(plain.levels(counts, -3000, 5000))
+    return plain.array_of_nz((loads_of(flight) + LANDING)[:samples])
 
 
 CHECKPOINTED = 38 * 13  # the samples in the whole ticks of the first 10 s
@@ -45,9 +44,8 @@ def assert_nothing_lost(files, landed, samples_heard):
     kept = sum(flight.channels["nz"].tally.samples for flight in flights) - 1200 * landed
     assert min(samples_heard, 1200) - kept <= CHECKPOINT_SAMPLES
     expected = sum(hca_of(flight, 1200) for flight in range(landed)) + hca_of(landed, kept)
-    assert np.array_equal(
-        sum(f.channels["nz"].cycles.hca for f in flights) + 0 * expected, expected
-    )
+    found = sum((f.channels["nz"].cycles.hca for f in flights), np.zeros_like(expected))
+    assert np.array_equal(found, expected)
     if kept not in (0, 1200):
         assert max(flights, key=lambda flight: flight.header.number).has(record.CUT_SHORT)
 
@@ -123,10 +121,8 @@ def test_a_restart_in_the_air_goes_on_counting(tmp_path):
     pilot = interrupted(tmp_path)
     rest = [pilot.heartbeat(), pilot.state(2), *map(pilot.sample, loads_of(0)[700:]), *pilot.land()]
     [flight] = OnBoard(tmp_path).hear(rest).flights()
-    counts = np.round(1000 * np.array(loads_of(0)[:CHECKPOINTED] + loads_of(0)[700:]))
-    assert np.array_equal(
-        flight.channels["nz"].cycles.hca, plain.astm(plain.levels(counts, -3000, 5000))
-    )
+    expected = plain.array_of_nz(loads_of(0)[:CHECKPOINTED] + loads_of(0)[700:])
+    assert np.array_equal(flight.channels["nz"].cycles.hca, expected)
     assert flight.header.flags == record.RESUMED | record.LANDED
 
 

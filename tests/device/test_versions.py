@@ -16,10 +16,6 @@ def flown(number):
     return support.gusts(number, 1100 if number == 5 else 200)
 
 
-def hca_of(loads):
-    return plain.astm(plain.levels(np.round(1000 * loads), -3000, 5000))
-
-
 @pytest.fixture
 def card(tmp_path):
     """90c5472 folded flights 1 and 2, kept 3 and 4, and lost power 20 s into flight 5."""
@@ -46,7 +42,7 @@ def test_an_old_checkpoint_is_resumed_and_old_records_are_folded_apart(card):
         (2, 1),
     ]
     signals = [*map(flown, [1, 2, 3, 4, 7, 8, 9, 10, 11]), np.r_[so_far, flown(6)]]
-    assert ww.spectra.merge(card).hca.tolist() == sum(map(hca_of, signals)).tolist()
+    assert ww.spectra.merge(card).hca.tolist() == sum(map(plain.array_of_nz, signals)).tolist()
 
 
 @pytest.mark.parametrize(

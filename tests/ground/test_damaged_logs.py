@@ -9,7 +9,7 @@ import pytest
 from pymavlink import DFReader, mavutil
 from pyulog import ULog
 
-from tests import support
+from tests import plain, support
 from tests.ground.test_tables import SAME, workbook
 from wingwear.errors import InputError
 from wingwear.flights.counting import count_log
@@ -18,7 +18,7 @@ from wingwear.logs import finding, ulog_parts
 from wingwear.logs.selection import Selection
 
 LOADS = support.gusts(1)
-HCA = support.flight_of(LOADS).channels["nz"].cycles.hca.tolist()
+HCA = plain.array_of_nz(LOADS).tolist()
 
 
 def dataflash(loads, times_us=None):

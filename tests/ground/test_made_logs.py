@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 from tests import plain, sorties
@@ -14,14 +13,10 @@ FORMATS = [*AUTOPILOT_LOGS, "a.csv"]
 SORTIE = Sortie(gusts(1, 20), system_id=7)
 
 
-def array_of(loads):
-    return plain.astm(plain.levels(np.round(1000 * loads), -3000, 5000)).tolist()
-
-
 def assert_is(flight, sortie):
     nz, loads = flight["channels"]["nz"], sortie.loads
     assert (nz["samples"], nz["min"], nz["max"]) == (len(loads), min(loads), max(loads))
-    assert nz["hca"] == array_of(loads)
+    assert nz["hca"] == plain.array_of_nz(loads).tolist()
     assert (flight["seconds"], flight["touchdown"]) == (sortie.seconds, sortie.touchdown)
     assert flight["landed"]
 
@@ -55,7 +50,7 @@ def test_each_boot_in_a_log_has_its_own_date(wingwear, tmp_path, name):
 def test_the_second_accelerometer(wingwear, tmp_path, name):
     log = write(tmp_path / name, replace(SORTIE, second_imu=2))
     [flight] = wingwear.json("count", log, "--imu", 2)["flights"]
-    assert flight["channels"]["nz"]["hca"] == array_of(2 * SORTIE.loads - 1)
+    assert flight["channels"]["nz"]["hca"] == plain.array_of_nz(2 * SORTIE.loads - 1).tolist()
 
 
 @pytest.mark.parametrize("name", AUTOPILOT_LOGS)
@@ -122,7 +117,10 @@ def test_a_log_that_ends_in_the_air_is_counted_to_its_end(wingwear, tmp_path, na
     result = wingwear.json("count", log)
     [flight] = result["flights"]
     nz = flight["channels"]["nz"]
-    assert (flight["landed"], nz["hca"]) == (False, array_of(SORTIE.loads[: nz["samples"]]))
+    assert (flight["landed"], nz["hca"]) == (
+        False,
+        plain.array_of_nz(SORTIE.loads[: nz["samples"]]).tolist(),
+    )
     assert 500 < nz["samples"] < 650
     assert any("before a landing" in warning for warning in result["warnings"])
 

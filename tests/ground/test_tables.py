@@ -18,7 +18,7 @@ from wingwear.tables import cells
 
 LOADS = support.gusts(4, 300, rms=0.35)
 TIMES = np.arange(len(LOADS)) / 50
-HCA = plain.astm(plain.levels(np.round(1000 * LOADS), -3000, 5000)).tolist()
+HCA = plain.array_of_nz(LOADS).tolist()
 NOON = datetime(2026, 3, 14, 23, 59, 58)
 
 
@@ -363,7 +363,7 @@ def assert_is_the_short_flight(result):
     [flight] = result["flights"]
     nz = flight["channels"]["nz"]
     assert (nz["samples"], nz["min"], nz["max"]) == (5, 0, 4)
-    assert nz["hca"] == plain.astm(plain.levels([1000, 4000, 0, 2000, 1000], -3000, 5000)).tolist()
+    assert nz["hca"] == plain.array_of_nz([1, 4, 0, 2, 1]).tolist()
 
 
 @pytest.mark.parametrize("case", SHORT)

@@ -1,6 +1,6 @@
 import pytest
 
-from tests import support
+from tests import plain, support
 
 LOADS = support.gusts(1)
 
@@ -12,10 +12,7 @@ def test_a_flight_in_every_kind_of_frame(wingwear, tmp_path, imu, framing):
     path.write_bytes(support.tlog_of(support.Pilot(imu=imu, **framing).flight(LOADS)))
     [flight] = wingwear.json("count", path)["flights"]
     assert (flight["seconds"], flight["touchdown"]) == (9.98, 2.5)
-    assert (
-        flight["channels"]["nz"]["hca"]
-        == support.flight_of(LOADS).channels["nz"].cycles.hca.tolist()
-    )
+    assert flight["channels"]["nz"]["hca"] == plain.array_of_nz(LOADS).tolist()
 
 
 def test_a_tlog_with_no_acceleration_says_how_to_log_it(wingwear, tmp_path):
