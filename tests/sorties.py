@@ -306,23 +306,26 @@ def _ulog_samples(sortie, row):
         )
 
 
+def ulog_message(kind, payload):
+    return struct.pack("<Hc", len(payload), kind) + payload
+
+
 def ulog(*sorties):
     """PX4 starts a new file at each boot, so the sorties' clocks must follow each other."""
 
-    def message(kind, payload):
-        return struct.pack("<Hc", len(payload), kind) + payload
-
-    parts = [b"ULog\x01\x12\x35\x01" + struct.pack("<Q", 0), message(b"B", bytes(40))]
+    parts = [b"ULog\x01\x12\x35\x01" + struct.pack("<Q", 0), ulog_message(b"B", bytes(40))]
     for topic, (fields, _) in _TOPICS.items():
-        parts.append(message(b"F", f"{topic}:uint64_t timestamp;{fields}".encode()))
+        parts.append(ulog_message(b"F", f"{topic}:uint64_t timestamp;{fields}".encode()))
     key = b"int32_t MAV_SYS_ID"
-    parts.append(message(b"P", bytes([len(key)]) + key + struct.pack("<i", sorties[0].system_id)))
+    parts.append(
+        ulog_message(b"P", bytes([len(key)]) + key + struct.pack("<i", sorties[0].system_id))
+    )
     for number, (topic, instance) in enumerate(_SUBSCRIPTIONS):
-        parts.append(message(b"A", struct.pack("<BH", instance, number) + topic.encode()))
+        parts.append(ulog_message(b"A", struct.pack("<BH", instance, number) + topic.encode()))
     for sortie in sorties:
         for row in sortie.rows():
             for subscription, values in _ulog_samples(sortie, row):
                 number, packing = _SUBSCRIPTIONS.index(subscription), _TOPICS[subscription[0]][1]
                 data = struct.pack(f"<HQ{packing}", number, row["time_us"], *values)
-                parts.append(message(b"D", data))
+                parts.append(ulog_message(b"D", data))
     return b"".join(parts)

@@ -189,9 +189,14 @@ def gauges(count):
     }
 
 
+def strain_bus(count):
+    """Gauge k, counted from 1, reads 77 + 100 (k + 2) microstrain for each g above 1."""
+    return StrainBus(lambda load: [77 + 100 * (k + 2) * (load - 1) for k in range(1, count + 1)])
+
+
 def gauged_flight(pilot, loads, count, every=1):
-    """Frames of a flight in which gauge k reads 77 + 100 (k + 2) microstrain for each g above 1."""
-    bus = StrainBus(lambda load: [77 + 100 * (k + 3) * (load - 1) for k in range(count)])
+    """Frames of a flight with `count` gauges, which are read at every `every`th sample."""
+    bus = strain_bus(count)
     frames = [pilot.heartbeat(), pilot.state(1)]
     for phase in [1] * 150, loads:
         for at, load in enumerate(phase):
@@ -226,6 +231,11 @@ def survey_flights(count, minutes=20, **header):
         vars(flight.header).update(header)
         flights.append(Flight.encode(flight.header, [flight.channels["nz"].tally], flight.source))
     return flights
+
+
+def files_under(folder):
+    paths = (path for path in Path(folder).rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(paths)}
 
 
 def installed_apart(package):

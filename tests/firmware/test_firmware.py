@@ -10,16 +10,11 @@ import tty
 import pytest
 
 from tests import support
+from tests.support import files_under
 from wingwear_firmware import bundle
 from wingwear_hil import bench
 
 CHIP = '[sensors.root]\nsource = "hx711"\nbridge = "none"\ndata_pin = {pin}\nclock_pin = 3\n'
-
-
-def content(folder):
-    return {
-        p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()
-    }
 
 
 @pytest.mark.parametrize(
@@ -38,8 +33,8 @@ def test_a_build_is_reproducible_and_for_its_processor(wingwear, tmp_path, board
     wingwear("firmware", "build", "--board", board, "-o", tmp_path / "one")
     command = [sys.executable, "-m", "wingwear", "firmware", "build", "--board", board, "-o", "two"]
     subprocess.run(command, cwd=tmp_path, check=True, env={**os.environ, "PYTHONHASHSEED": "7"})
-    files = content(tmp_path / "one")
-    assert files == content(tmp_path / "two")
+    files = files_under(tmp_path / "one")
+    assert files == files_under(tmp_path / "two")
     if architecture:
         assert files["lib/wingwear_device/frames.mpy"][:3] == bytes([77, 6, architecture << 2 | 3])
     else:
@@ -76,7 +71,7 @@ def test_a_build_replaces_a_bundle_and_nothing_else(wingwear, tmp_path):
     (tmp_path / "main.py").rename(tmp_path / "notes.txt")
     for board in "pico", "linux":
         wingwear("firmware", "build", "--board", board, "-o", tmp_path)
-    assert sorted(content(tmp_path)) == [
+    assert sorted(files_under(tmp_path)) == [
         "manifest.json", "notes.txt", "settings.json", "wingwear-monitor.pyz", "wingwear.service",
     ]  # fmt: skip
 
@@ -138,7 +133,7 @@ def test_install_copies_the_bundle_and_keeps_the_records(wingwear, tmp_path, mic
         (board / "lib" / path).write_text("stale")
     (board / "lib" / "other.py").write_text("mine")
     support.OnBoard(board).hear(support.Pilot().flight([2, 0]))
-    kept = {path: data for path, data in content(board).items() if "old" not in path}
+    kept = {path: data for path, data in files_under(board).items() if "old" not in path}
     files = bundle.build("unix", support.aircraft(name="survey-1"))
     bundle.write(files, tmp_path / "unix")
     wingwear("firmware", "build", "--board", "pico", "-o", tmp_path / "pico")
@@ -148,7 +143,7 @@ def test_install_copies_the_bundle_and_keeps_the_records(wingwear, tmp_path, mic
         )
         wingwear("firmware", "install", tmp_path / "unix", "--port", port)
     del files["manifest.json"]
-    assert content(board) == kept | files
+    assert files_under(board) == kept | files
     assert not (board / "lib/wingwear_device/old").exists()
 
 

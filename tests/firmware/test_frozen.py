@@ -8,7 +8,7 @@ import pytest
 
 from tests import support
 from tests.firmware.test_boards import PICO, attached
-from tests.pico.sorties import files_under
+from tests.support import files_under
 from wingwear.errors import InputError
 from wingwear_firmware import build, bundle, debian_build, freezing, install
 from wingwear_hil.pico import debian_build as plain

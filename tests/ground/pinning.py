@@ -1,4 +1,4 @@
-"""What the tests of keys and flags share. They drive only the command line and the monitor."""
+"""What the ground's tests share: a simple part, its closed forms, and ways to write inputs."""
 
 import csv
 import json
@@ -14,6 +14,9 @@ ON_SCALE = "--min -2 --max 5"
 BASQUIN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}
 GOODMAN = {"model": "goodman", "ultimate": 400}
 PART = {"stress_per_unit": 50, "sn": BASQUIN}
+PARIS = {"model": "paris", "units": "m, MPa sqrt(m)", "c": 1e-10, "n": 3}
+CRACK = {"law": PARIS, "initial_mm": 1, "final_mm": 9}
+KSI = 6.894757  # MPa
 
 
 def covers(where, names):
@@ -107,3 +110,7 @@ def only_flight(result):
 def only_channel(result):
     [channel] = only_flight(result)["channels"].values()
     return channel
+
+
+def kinds(result):
+    return [each.kind for each in result.warnings]

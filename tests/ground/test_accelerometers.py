@@ -14,6 +14,7 @@ from tests.ground.pinning import (
     covers,
     describe,
     in_an_empty_folder,  # noqa: F401
+    kinds,
     only_channel,
     save_flight,
 )
@@ -39,15 +40,11 @@ class Faulty(Sortie):
         return x, y, -G * self.fault(-z / G) if has_failed else z
 
 
-def kinds(flights):
-    return {warning.kind for warning in flights.warnings}
-
-
 @pytest.mark.parametrize("name", LOGS)
 def test_a_spare_takes_over_from_a_frozen_accelerometer(name):
     flights = ww.read(write(name, Faulty(LOADS, fault=lambda _: 0.8)))
     [flight] = flights
-    assert kinds(flights) == {ww.Kind.SPARE_IMU}
+    assert set(kinds(flights)) == {ww.Kind.SPARE_IMU}
     assert flight.signal().values[300:] == pytest.approx(LOADS[300:], abs=0.0011)
     assert flight.touchdown_g == 2.2
 

@@ -10,6 +10,7 @@ import rainflow
 from scipy import signal
 
 import wingwear as ww
+from tests.fleets import LIMITS
 from tests.ground.pinning import (
     PART,
     ask,
@@ -26,7 +27,6 @@ from tests.ground.pinning import (
 from tests.sorties import Sortie, on_day, write
 from wingwear.fleet import sign_offs
 
-LIMITS = {"nz": {"lower_limit": -1.5, "upper_limit": 3.8}}
 TODAY = datetime.date(2026, 4, 30)
 
 

@@ -9,7 +9,10 @@ from scipy.integrate import quad
 from scipy.optimize import linprog
 
 from tests.ground.pinning import (
+    CRACK,
     GOODMAN,
+    KSI,
+    PARIS,
     PART,
     ask,
     basquin,
@@ -25,8 +28,6 @@ from tests.ground.pinning import (
     zigzag,
 )
 
-PARIS = {"model": "paris", "units": "m, MPa sqrt(m)", "c": 1e-10, "n": 3}
-CRACK = {"law": PARIS, "initial_mm": 1, "final_mm": 9}
 CLOSE = 2e-3  # growth is added up in strides, which is this near to the integral
 KSI_ROOT_INCH = 1.098843  # in MPa sqrt(m)
 
@@ -546,8 +547,8 @@ ABOUT_1_G = np.tile([1, 1.6, 1, 0.4], 20)
         ("stress", 50, ""),
         ("sigma", 50, ""),
         ("MPa", 50, ""),
-        ("ksi", 50 / 6.894757, ""),
-        ("stress (ksi)", 50 / 6.894757, ""),
+        ("ksi", 50 / KSI, ""),
+        ("stress (ksi)", 50 / KSI, ""),
         ("stress [N/mm2]", 50, ""),
         ("gauge", 1, "--unit g"),
         ("gauge", 50, "--unit MPa"),

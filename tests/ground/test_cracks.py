@@ -7,12 +7,12 @@ import pytest
 from scipy.integrate import quad
 
 from tests import support
+from tests.ground.pinning import PARIS
 from wingwear import InputError, schema
 from wingwear.aircraft.crack import Crack
 from wingwear.cracks.growth import grow
 
 SI = "m, MPa sqrt(m)"
-PARIS = {"model": "paris", "units": SI, "c": 1e-10, "n": 3}
 
 
 def crack(**more):

@@ -6,12 +6,12 @@ import rainflow
 from pylife.materiallaws import WoehlerCurve
 
 from tests import plain, support
+from tests.ground.pinning import BASQUIN
 from tests.support import PART, UTC_MS, flight_of, gusts, stored
 from wingwear import InputError
 from wingwear.aircraft.part import Part
 from wingwear.materials import fit, sn
 
-BASQUIN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}
 AMPLITUDES, MEANS = np.array([20.0, 80, 150, 60]), np.array([100.0, 0, 200, 30])
 
 

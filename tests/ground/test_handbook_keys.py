@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import wingwear as ww
 from tests.ground.pinning import (
+    KSI,
     PART,
     ask,
     basquin,
@@ -22,7 +23,6 @@ from tests.ground.pinning import (
 )
 from tests.sorties import Sortie, on_day, write
 
-KSI = 6.894757
 LIMITS = {"nz": {"lower_limit": -1.5, "upper_limit": 4, "touchdown_limit": 6}}
 # The maximum stress in MPa at 1e5 cycles and R = 0, by MIL-HDBK-5J's equations, for each Kt.
 AT_1E5 = {

@@ -57,7 +57,7 @@ def ulog_with(**info):
     for name, value in info.items():
         key = f"char[{len(value)}] {name}".encode()
         payload = bytes([len(key)]) + key + value.encode()
-        log = log[:59] + struct.pack("<Hc", len(payload), b"I") + payload + log[59:]
+        log = log[:59] + sorties.ulog_message(b"I", payload) + log[59:]
     return log
 
 

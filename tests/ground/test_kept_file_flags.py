@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import wingwear as ww
+from tests.fleets import LIMITS
 from tests.ground.pinning import (
     PART,
     ask,
@@ -58,7 +59,7 @@ def test_a_file_that_is_given_overrules_the_kept_one_and_does_not_replace_it(win
     assert ask(wingwear, "life s.db")["verdict"] == "clear"
 
 
-def test_a_file_that_has_changed_since_is_named(wingwear, counted):
+def test_a_file_that_has_changed_since_is_named(counted):
     alpha(upper=1.5)
     [changed] = [w for w in ww.assess("s.db").warnings if w.kind is ww.Kind.CHANGED_FILE]
     assert (changed.subject.endswith("a.toml"), changed.weight) == (True, ww.Weight.SERIOUS)
@@ -132,7 +133,6 @@ def test_init_takes_any_name(wingwear):
     assert ww.Aircraft.load("a.toml").name == 'Łoś "2"'
 
 
-LIMITS = {"nz": {"lower_limit": -1.5, "upper_limit": 3.8}}
 SPENT = PART | {"earlier_damage": 0.2, "scatter_factor": 8}
 BOLTS = {"bolts": {"every_flights": 1}}
 

@@ -117,7 +117,7 @@ def test_the_hosts_child_processes_live_on(workspace, monkeypatch):
         child.join()
 
 
-def test_the_hosts_logging_stays_as_it_is(workspace, tmp_path):
+def test_the_hosts_logging_stays_as_it_is(workspace):
     asammdf = pytest.importorskip("asammdf")
     signal = asammdf.Signal(sorties.gusts(1), np.arange(1500) / 50, name="nz", unit="g")
     with asammdf.MDF() as file:

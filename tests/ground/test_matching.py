@@ -9,7 +9,11 @@ import pytest
 import wingwear as ww
 from tests import sorties, support
 from tests.fleets import LIMITS, SPAR, Flown, changed, put_on_card
-from tests.ground.pinning import in_an_empty_folder, near  # noqa: F401
+from tests.ground.pinning import (
+    in_an_empty_folder,  # noqa: F401
+    kinds,
+    near,
+)
 from wingwear.fleet.candidates import candidates
 from wingwear_spec.record import CRASHED, FROM_LOG, LANDED
 
@@ -21,10 +25,6 @@ HOUR_MS = 3_600_000
 
 def assess(*sources):
     return ww.assess(list(sources), AIRCRAFT)
-
-
-def kinds(result):
-    return {each.kind for each in result.warnings}
 
 
 ONE_FLIGHT = {

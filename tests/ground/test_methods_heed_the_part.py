@@ -7,11 +7,13 @@ import pytest
 
 import wingwear as ww
 from tests.ground.pinning import (
+    PARIS,
     PART,
     SCALE,
     describe,
     describe_parts,
     in_an_empty_folder,  # noqa: F401
+    kinds,
     near,
     save,
     save_flight,
@@ -19,13 +21,9 @@ from tests.ground.pinning import (
 )
 from tests.sorties import Sortie, gusts, write
 
-PARIS = {"model": "paris", "units": "m, MPa sqrt(m)", "c": 1e-10, "n": 3, "toughness": 40}
-CRACKED = PART | {"crack": {"law": PARIS, "initial_mm": 1}}
+LAW = PARIS | {"toughness": 40}
+CRACKED = PART | {"crack": {"law": LAW, "initial_mm": 1}}
 BAND = {"upper": [[1.1, 600], [2, 1]], "lower": [[0.9, 600], [0, 1]]}
-
-
-def kinds(result):
-    return [each.kind for each in result.warnings]
 
 
 def write_sequence(**options):
@@ -89,8 +87,8 @@ def test_a_sequence_from_another_ground_load_is_named():
     [
         (4, {}, 2),
         (1, {}, 1),
-        (4, {"law": PARIS}, 1),
-        (4, {"law": PARIS, "geometry": {"model": "hole", "diameter_mm": 6}}, 0),
+        (4, {"law": LAW}, 1),
+        (4, {"law": LAW, "geometry": {"model": "hole", "diameter_mm": 6}}, 0),
     ],
 )
 def test_a_crack_says_that_it_lacks_the_notch_or_is_in_thin_sheet(kt, crack, assumptions):

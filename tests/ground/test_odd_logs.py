@@ -57,7 +57,7 @@ def rewritten(data, change):
     while at < len(data):
         size, kind = struct.unpack_from("<Hc", data, at)
         payload = change(kind, data[at + 3 : at + 3 + size])
-        parts.append(struct.pack("<Hc", len(payload), kind) + payload)
+        parts.append(sorties.ulog_message(kind, payload))
         at += 3 + size
     return b"".join(parts)
 
@@ -90,7 +90,7 @@ def test_vehicle_gnss_gives_the_date():
 
     def change(data):
         data = rewritten(data, renamed)
-        return data[:59] + struct.pack("<Hc", len(nested), b"F") + nested + data[59:]
+        return data[:59] + sorties.ulog_message(b"F", nested) + data[59:]
 
     assert_is_the_sortie(changed("a.ulg", change))
 

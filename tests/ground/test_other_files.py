@@ -10,12 +10,18 @@ import openpyxl
 import pytest
 
 import wingwear as ww
-from tests.ground.pinning import ask, describe, in_an_empty_folder, save, zigzag  # noqa: F401
+from tests.ground.pinning import (
+    BASQUIN,
+    ask,
+    describe,
+    in_an_empty_folder,  # noqa: F401
+    save,
+    zigzag,
+)
 from tests.sorties import Sortie, gusts, on_day, write
 from tests.workspace import FILES
 from wingwear.logs import other_files
 
-SN = {"model": "basquin", "amplitude": 100, "cycles": 1e5, "slope": 5}
 COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(1016)
 CORNERS = "52.160210 21.011830\n52.163470 21.019020\n52.158840 21.024410\n52.160210 21.011830\n"
 OTHERS = {
@@ -115,7 +121,7 @@ def test_an_archive_of_other_files_holds_no_flight_but_one_of_a_named_table_does
 
 def test_every_table_that_a_command_writes_is_known(wingwear):
     log("logs/1.bin")
-    describe(parts={"spar": {"stress_per_unit": 70, "sn": SN}})
+    describe(parts={"spar": {"stress_per_unit": 70, "sn": BASQUIN}})
     save("plain.csv", {"gauge": zigzag(10, 90, 5)})
     Path("plan.toml").write_text(FILES["programme.toml"].replace("logs", "logs/1.bin"))
     paris = "--paris 1e-9 3 --initial 1 --final 1.01"

@@ -11,15 +11,16 @@ from scipy import io, signal
 
 import wingwear as ww
 from tests.ground.pinning import (
+    KSI,
     PART,
     describe_parts,
     in_an_empty_folder,  # noqa: F401
+    kinds,
     near,
     save,
 )
 from tests.sorties import G
 
-KSI = 6.894757  # MPa
 RMS = math.sqrt(4 * 30)  # of 4 MPa2/Hz, from 10 to 40 Hz
 
 
@@ -45,10 +46,6 @@ def refusal(*tables, **options):
     with pytest.raises(ww.InputError) as error:
         life(*tables, **options)
     return str(error.value)
-
-
-def kinds(found):
-    return [each.kind for each in found.warnings]
 
 
 STRESS = {

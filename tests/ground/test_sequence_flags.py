@@ -13,6 +13,7 @@ import rainflow
 import wingwear as ww
 from tests import plain
 from tests.ground.pinning import (
+    CRACK,
     ON_SCALE,
     PART,
     ask,
@@ -123,11 +124,6 @@ def test_a_programme_measures_with_the_aircrafts_accelerometer(wingwear):
     assert peaks[0] == peaks[1]
 
 
-CRACK = {
-    "law": {"model": "paris", "units": "m, MPa sqrt(m)", "c": 1e-10, "n": 3},
-    "initial_mm": 1,
-    "final_mm": 9,
-}
 WAVEFORM = "--sample-rate 50 --max-rate 20"
 
 

@@ -5,16 +5,14 @@ import pytest
 
 import wingwear as ww
 from tests import plain, support
-from tests.support import flight_of, gusts, stored
+from tests.support import UTC_MS, flight_of, gusts, stored
 from wingwear.fleet.store import Store
 from wingwear_spec.record import FROM_LOG, LANDED, REPLAYED, WHOLE
-
-UTC = 1_767_225_600_000
 
 
 def test_sum_and_linked_in_order_of_time(wingwear, tmp_path):
     signals = [np.round(1000 * gusts(seed)) for seed in range(3)]
-    flights = [flight_of(s / 1000, utc_ms=UTC + day * 10**8) for day, s in enumerate(signals)]
+    flights = [flight_of(s / 1000, utc_ms=UTC_MS + day * 10**8) for day, s in enumerate(signals)]
     store = stored(tmp_path / "a.db", flights[2], flights[0], flights[1])
     levels = [plain.levels(signal, -3000, 5000) for signal in signals]
     summed = wingwear.json("spectrum", store, "--kind", "sum")
@@ -60,7 +58,7 @@ def test_a_file_that_is_not_our_store_is_left_untouched(wingwear, tmp_path, kind
     assert path.read_bytes() == before
 
 
-def flown(source, origin, flags=0, clock_ms=100_000, boot=UTC, samples=3000, **more):
+def flown(source, origin, flags=0, clock_ms=100_000, boot=UTC_MS, samples=3000, **more):
     header = {"origin": origin, "flags": flags | LANDED, "clock_ms": clock_ms, **more}
     header["utc_ms"] = boot and boot + clock_ms
     rate_hz = header.pop("rate_hz", 50)
@@ -68,7 +66,7 @@ def flown(source, origin, flags=0, clock_ms=100_000, boot=UTC, samples=3000, **m
 
 
 DUPLICATES = {
-    "log and monitor": ({"flags": FROM_LOG}, {"boot": UTC + 700}, ["second"]),
+    "log and monitor": ({"flags": FROM_LOG}, {"boot": UTC_MS + 700}, ["second"]),
     "a monitor that saw little": ({"flags": FROM_LOG}, {"samples": 900}, ["first"]),
     "slow tlog and bin": (
         {"flags": FROM_LOG, "rate_hz": 2, "samples": 125},
@@ -89,10 +87,10 @@ DUPLICATES = {
     ),
     "a checkpoint and its flight": ({"origin": "aa", "samples": 500}, {"origin": "aa"}, ["second"]),
     "the next flight": ({"flags": FROM_LOG}, {"clock_ms": 170_000}, ["first", "second"]),
-    "another day": ({"flags": FROM_LOG}, {"boot": UTC + 86_400_000}, ["first", "second"]),
+    "another day": ({"flags": FROM_LOG}, {"boot": UTC_MS + 86_400_000}, ["first", "second"]),
     "two aircraft by name": ({"aircraft": "a"}, {"aircraft": "b"}, ["first", "second"]),
     "two aircraft by id": ({"system_id": 1}, {"system_id": 2}, ["first", "second"]),
-    "two aircraft by boot": ({}, {"boot": UTC + 9000}, ["first", "second"]),
+    "two aircraft by boot": ({}, {"boot": UTC_MS + 9000}, ["first", "second"]),
     "two undated logs": (*[{"flags": FROM_LOG, "boot": 0}] * 2, ["first", "second"]),
     "after a reboot": (
         {"flags": FROM_LOG, "origin": "aa", "boot": 0},
@@ -124,7 +122,7 @@ def test_a_real_flight_from_both_monitor_and_log(wingwear, logs, tmp_path, name)
     after = wingwear.json("spectrum", store)
     assert (after["hours"], after["hca"]) == (before["hours"], before["hca"])
     assert len(wingwear.json("flights", store)["flights"]) == len(
-        wingwear.json("count", support.LOGS / name)["flights"]
+        wingwear.json("count", logs / name)["flights"]
     )
 
 
@@ -197,9 +195,7 @@ def test_an_array_that_would_be_misread_is_refused(wingwear, tmp_path, array, re
 
 
 def test_a_recount_of_an_undated_flight_does_not_displace_it(wingwear, tmp_path):
-    dated = [
-        support.flight_of([1, 2], origin=f"{n}", utc_ms=support.UTC_MS - n * 10**8) for n in (1, 2)
-    ]
+    dated = [support.flight_of([1, 2], origin=f"{n}", utc_ms=UTC_MS - n * 10**8) for n in (1, 2)]
     first, again = (support.flight_of(loads, origin="log") for loads in ([1, 3, 1], [1, 2, 1]))
     store = stored(tmp_path / "a.db", dated[0], first, dated[1], again)
     found = wingwear.json("flights", store, "--lowpass", 5)

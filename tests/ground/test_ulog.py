@@ -9,6 +9,7 @@ from pyulog import ULog
 
 from tests import sorties
 from tests.ground.test_damaged_logs import mutated
+from tests.sorties import ulog_message as message
 from wingwear.errors import InputError
 from wingwear.logs import binary, ulog_parts
 from wingwear.warning import Kind
@@ -21,10 +22,6 @@ REAL = [
     "sitl_2016_truncated.ulg",
     "vtol_short_3imu.ulg",
 ]
-
-
-def message(kind, payload):
-    return struct.pack("<Hc", len(payload), kind) + payload
 
 
 def row(time, padding=b""):

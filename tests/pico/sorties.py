@@ -1,13 +1,12 @@
 """Short flights with the time of each frame, and boards that are ready to hear them."""
 
 import tempfile
-from pathlib import Path
 
 import numpy as np
 
 import wingwear_firmware
 from tests import support
-from wingwear_hil.strain_bus import StrainBus
+from tests.support import files_under
 
 ON_GROUND, IN_AIR = 1, 2
 
@@ -20,9 +19,7 @@ class Sortie:
         self.heard = []  # every frame so far
         self._pilot = support.Pilot()
         self._rate_hz, self._bytes_a_second = rate_hz, bytes_a_second
-        self._bus = gauges and StrainBus(
-            lambda load: [77 + 100 * (k + 3) * (load - 1) for k in range(gauges)]
-        )
+        self._bus = gauges and support.strain_bus(gauges)
 
     def parked(self, seconds):
         noise = np.random.default_rng(0).integers(-5, 6, round(seconds * self._rate_hz))
@@ -62,11 +59,6 @@ class Sortie:
             timed += [(at / self._rate_hz, frame) for frame in frames]
         self.heard += [frame for _, frame in timed]
         return timed
-
-
-def files_under(folder):
-    paths = (path for path in Path(folder).rglob("*") if path.is_file())
-    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in sorted(paths)}
 
 
 def installed(**tables):

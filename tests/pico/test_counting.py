@@ -7,7 +7,8 @@ import pytest
 
 import wingwear_firmware
 from tests import support
-from tests.pico.sorties import Sortie, files_under, installed, show
+from tests.pico.sorties import Sortie, installed, show
+from tests.support import files_under
 from wingwear import InputError
 from wingwear_hil.pico import rig
 from wingwear_hil.pico.board import Pico

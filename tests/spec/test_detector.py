@@ -182,7 +182,7 @@ def test_one_source_alone_finds_the_flight(kind, only):
 
 
 PLANE, COPTER, PX4 = (1, 3), (2, 3), (2, 12)
-STANDBY, ACTIVE, CRITICAL = 3, 4, 5
+STANDBY, ACTIVE = 3, 4  # and 5 is a failsafe
 # Each step lasts 10 s, and is a heartbeat's (armed, system status), with any speed.
 HEARTBEATS = {
     "a hover needs no speed": (COPTER, [(1, 3), (1, 4), (1, 4), (1, 3)], "_^^_"),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import wingwear as ww
+from tests.ground.pinning import in_an_empty_folder  # noqa: F401
 from tests.sorties import Sortie, on_day, write
 from wingwear.web.app import new_app
 from wingwear.web.site import Site
@@ -76,11 +77,6 @@ class Browser:
 def words(response):
     visible = re.sub(r"<script.*?</script>|<[^>]*>", " ", response.text, flags=re.S)
     return " ".join(unescape(visible).split())
-
-
-@pytest.fixture(autouse=True)
-def _in_an_empty_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
