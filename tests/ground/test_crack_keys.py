@@ -5,9 +5,16 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.integrate import quad
 from scipy.optimize import linprog
 
+from tests.ground.crack_formulas import (
+    bowie,
+    edge_crack,
+    integral,
+    newman,
+    paris_life,
+    willenborg_life,
+)
 from tests.ground.pinning import (
     CRACK,
     GOODMAN,
@@ -32,34 +39,10 @@ CLOSE = 2e-3  # growth is added up in strides, which is this near to the integra
 KSI_ROOT_INCH = 1.098843  # in MPa sqrt(m)
 
 
-def paris_life(stress_range, start_mm=1, end_mm=9, c=1e-10, n=3):
-    power = 1 - n / 2
-    span = (end_mm / 1000) ** power - (start_mm / 1000) ** power
-    return span / power / (c * (stress_range * math.sqrt(math.pi)) ** n)
-
-
-def integral(growth, start_mm=1, end_mm=9, factor=lambda mm: 1):
-    """The passes of a crack that grows by `growth(K for each MPa)` metres in each."""
-
-    def passes_a_mm(mm):
-        return 1e-3 / growth(factor(mm) * math.sqrt(math.pi * mm / 1000))
-
-    return quad(passes_a_mm, start_mm, end_mm)[0]
-
-
 def grown(wingwear, stresses=(100, 0), **keys):
     save("a.csv", {"stress": np.tile(stresses, 2)})
     describe_parts(lug=PART | {"crack": CRACK | keys})
     return ask(wingwear, "crack a.csv --aircraft a.toml")
-
-
-def newman(ratio, alpha, stress_over_flow):
-    """The share of the highest K at which a crack opens (Newman 1984), for a positive ratio."""
-    a0 = 0.825 - 0.34 * alpha + 0.05 * alpha**2
-    a0 *= math.cos(math.pi / 2 * stress_over_flow) ** (1 / alpha)
-    a1 = (0.415 - 0.071 * alpha) * stress_over_flow
-    a3 = 2 * a0 + a1 - 1
-    return max(ratio, a0 + a1 * ratio + (1 - a0 - a1 - a3) * ratio**2 + a3 * ratio**3)
 
 
 # Each law's own keys, and its growth in a cycle with a ratio of 0.2 that reaches k. All have
@@ -141,17 +124,6 @@ def test_the_inspection_interval_is_a_share_of_the_life_once_detectable(wingwear
     assert [found["inspection_cycles"], found["cycles"]] == near([interval, paris_life(100)], CLOSE)
 
 
-def edge_crack(share):
-    """Gross and Brown's polynomial, which is good to 0.5 %."""
-    return np.polyval([30.382, -21.710, 10.550, -0.231, 1.122], share)
-
-
-def bowie(cracks):
-    """Grandt's fits to Bowie's solution for a hole of 8 mm, which are good to a few percent."""
-    a, b, c = {1: (0.6762, 0.8734, 0.3246), 2: (0.9439, 0.6865, 0.2772)}[cracks]
-    return lambda mm: a + b / (c + mm / 4)
-
-
 @covers("crack", "geometry")
 @covers("geometry wide-plate", "model")
 @covers("geometry centre-crack", "model width_mm")
@@ -193,18 +165,6 @@ def test_a_geometry_scales_the_stress_intensity(wingwear, geometry, factor, shar
 )
 def test_other_modes_add_to_the_range_as_tanaka_has_it(wingwear, keys, fourth_power):
     assert grown(wingwear, **keys)["cycles"] == near(paris_life(100 * fourth_power**0.25), CLOSE)
-
-
-def willenborg_life(peaks, yield_strength, shut_off):
-    """Cycle by cycle from 5 to 9 mm, with every valley at 0 (Willenborg 1971, Gallagher 1974)."""
-    length, zone_ends, cycles = 0.005, 0, 0
-    while length < 0.009:
-        k = peaks[cycles % len(peaks)] * math.sqrt(math.pi * length)
-        zone_ends = max(zone_ends, length + (k / yield_strength) ** 2 / (2 * math.pi))
-        needed = yield_strength * math.sqrt(2 * math.pi * (zone_ends - length))
-        length += 1e-10 * (k - (needed - k) / (shut_off - 1)) ** 3
-        cycles += 1
-    return cycles
 
 
 @covers("crack", "willenborg")

@@ -1,12 +1,11 @@
-"""Lives against closed forms, and against scipy's quadrature of the laws as their papers print
-them.
-"""
+"""Crack lives against closed forms, and against quadrature of each law as its paper prints it."""
 
 import numpy as np
 import pytest
 from scipy.integrate import quad
 
 from tests import support
+from tests.ground.crack_formulas import bowie, edge_crack, newman, paris_life, willenborg_life
 from tests.ground.pinning import PARIS
 from wingwear import InputError, schema
 from wingwear.aircraft.crack import Crack
@@ -17,12 +16,6 @@ SI = "m, MPa sqrt(m)"
 
 def crack(**more):
     return schema.check(Crack, {"law": PARIS, "initial_mm": 1, "final_mm": 20, **more}, "test")
-
-
-def paris_life(c, n, stress, initial=1e-3, final=20e-3):
-    return (initial ** (1 - n / 2) - final ** (1 - n / 2)) / (
-        c * (stress * np.pi**0.5) ** n * (n / 2 - 1)
-    )
 
 
 @pytest.mark.parametrize(
@@ -46,14 +39,8 @@ def test_the_short_form_is_within_a_thousandth_of_the_closed_form(
         "--final",
         20,
     )
-    assert result["cycles"] == pytest.approx(paris_life(c, n, stress), rel=1e-3)
+    assert result["cycles"] == pytest.approx(paris_life(stress, 1, 20, c, n), rel=1e-3)
     assert result["inspection_cycles"] == pytest.approx(result["cycles"] / 2)
-
-
-def newman(r):
-    a0, a1 = 0.325656, 0.0819  # for alpha = 2 and a stress of 0.3 of the flow stress
-    a3 = 2 * a0 + a1 - 1
-    return max(r, a0 + a1 * r + (1 - a0 - a1 - a3) * r**2 + a3 * r**3) if r >= 0 else a0 + a1 * r
 
 
 def closure(k, r):
@@ -69,7 +56,7 @@ LAWS = {
         {"p": 0.5, "q": 1, "alpha": 2, "threshold": 2},
         lambda k, r: (
             1e-10
-            * ((1 - newman(r)) / (1 - r) * k) ** 3
+            * ((1 - newman(r, 2, 0.3)) / (1 - r) * k) ** 3
             * (1 - 2 * (1 - max(r, 0)) / k) ** 0.5
             / (1 - k / (1 - r) / 30)
         ),
@@ -102,13 +89,13 @@ GEOMETRIES = [
     ),
     (
         {"model": "edge-crack", "width_mm": 40},
-        lambda a: np.polyval([30.39, -21.72, 10.55, -0.231, 1.12], a / 40),
+        lambda a: edge_crack(a / 40),
         0.015,
     ),
-    ({"model": "hole", "diameter_mm": 10}, lambda a: 0.6762 + 0.8734 / (0.3246 + a / 5), 0.04),
+    ({"model": "hole", "diameter_mm": 10}, bowie(1, 10), 0.04),
     (
         {"model": "hole", "diameter_mm": 10, "cracks": 2},
-        lambda a: 0.9439 + 0.6865 / (0.2772 + a / 5),
+        bowie(2, 10),
         0.04,
     ),
     ({"model": "table", "lengths_mm": [0, 20], "factors": [1, 2]}, lambda a: 1 + a / 20, 1e-4),
@@ -131,33 +118,21 @@ def test_each_geometry(geometry, factor, tolerance):
 )
 def test_units(units, c):
     life = grow(crack(law=PARIS | {"units": units, "c": c}), np.array([0, 100.0])).life
-    assert life == pytest.approx(paris_life(1e-10, 3, 100), rel=1e-3)
+    assert life == pytest.approx(paris_life(100, 1, 20), rel=1e-3)
     with pytest.raises(InputError, match="Check its units"):
         crack(law=PARIS | {"units": units, "c": c * 1e5})
 
 
 def test_mixed_modes():
     life = grow(crack(mode_ii=1, mode_iii=0.5, poisson=0.3), np.array([0, 50.0])).life
-    assert life == pytest.approx(paris_life(1e-10, 3, 50 * (9 + 0.5 / 0.7) ** 0.25), rel=1e-3)
-
-
-def willenborg_by_the_book(peaks):
-    length, cycles, boundary = 1e-3, 0, 0
-    while length < 3e-3:
-        high = peaks[cycles % len(peaks)] * (np.pi * length) ** 0.5
-        zone = (high / 350) ** 2 / (2 * np.pi)
-        boundary = max(boundary, length + zone)
-        required = 350 * (2 * np.pi * (boundary - length)) ** 0.5
-        length += 1e-10 * max(2 * high - required, 0) ** 3
-        cycles += 1
-    return cycles
+    assert life == pytest.approx(paris_life(50 * (9 + 0.5 / 0.7) ** 0.25, 1, 20), rel=1e-3)
 
 
 def test_an_overload_retards_as_willenborg_has_it():
     peaks = [180.0] + [120.0] * 40
     stresses = np.array([[peak, 0] for peak in peaks]).ravel()
     retarded = grow(crack(final_mm=3, willenborg={"yield_strength": 350}), stresses).life
-    assert retarded == pytest.approx(willenborg_by_the_book(peaks), rel=3e-3)
+    assert retarded == pytest.approx(willenborg_life(peaks, 350, 2, 1, 3), rel=3e-3)
     assert retarded > 3 * grow(crack(final_mm=3), stresses).life
 
 
