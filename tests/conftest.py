@@ -67,7 +67,7 @@ class Command:
         return json.loads(self(*arguments, "--json", **options).stdout)
 
     def error(self, *arguments):
-        """Without the notice of whichever test happens to compile first."""
+        """Return what a command that fails says, less any notice that kernels are compiled."""
         return re.sub("Compiling .*\n", "", self(*arguments, status=1).stderr)
 
 

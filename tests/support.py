@@ -52,7 +52,7 @@ def aircraft(**tables):
 
 
 def gusts(seed, samples=500, rms=0.6):
-    """Load factors in whole milli-g."""
+    """White noise about 1 g, in whole milli-g. `sorties.gusts` is smooth, as real gusts are."""
     return np.round(1 + rms * np.random.default_rng(seed).normal(size=samples), 3)
 
 

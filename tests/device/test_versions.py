@@ -18,7 +18,7 @@ def flown(number):
 
 @pytest.fixture
 def card(tmp_path):
-    """90c5472 folded flights 1 and 2, kept 3 and 4, and lost power 20 s into flight 5."""
+    """The first release folded flights 1 and 2, kept 3 and 4, and lost power 20 s into flight 5."""
     return shutil.copytree(support.SAMPLES / "v1" / "records", tmp_path / "records")
 
 

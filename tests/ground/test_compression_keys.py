@@ -105,7 +105,7 @@ def test_a_stress_that_had_no_strength_to_be_held_against_is_noted(strengths, is
     assert (Kind.NO_STATIC_STRENGTH in kinds) == is_noted
 
 
-def test_a_spectral_life_gets_no_credit_either(tmp_path):
+def test_a_spectral_life_gets_no_credit_for_compression(tmp_path):
     (psd := tmp_path / "psd.csv").write_text("Hz,MPa2/Hz\n10,1\n40,20\n200,0.5\n")
     aircraft = support.aircraft(parts={"a": PART | {"mean_stress": {"model": "swt"}}})
     pressed, plain = (ww.vibration.spectral_life(psd, aircraft, mean=mean) for mean in (-90, 0))
@@ -147,7 +147,7 @@ def damage_on_board(keys, loads, folder):
 
 
 @pytest.mark.parametrize("keys", [{"mean_stress": GOODMAN}, {"mean_stress": {"model": "swt"}}])
-def test_nor_does_the_monitors_table(keys, tmp_path):
+def test_the_monitors_table_gives_no_credit_for_compression(keys, tmp_path):
     keys = PART | keys | {"stress_per_unit": -50, "stress_at_zero": 7}
     found = damage_on_board(keys, zigzag(-0.35, 0.65, 10), tmp_path)  # about a mean of -0.5 MPa
     assert found == near(10 / basquin(25), 0.01)

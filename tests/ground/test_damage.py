@@ -88,7 +88,9 @@ def test_the_monitor_on_micropython_is_within_five_percent(name, micropython):
 
 
 @pytest.mark.parametrize("name", support.EXPECTED)
-def test_real_flights_are_too(name, logs, micropython, tmp_path):
+def test_real_flights_are_within_a_percent_in_a_store_and_five_on_the_monitor(
+    name, logs, micropython, tmp_path
+):
     for flight in ww.read(logs / name):
         if "nz" not in flight.channels or not flight.seconds:
             continue

@@ -131,14 +131,14 @@ def test_miners_sum_agrees_with_fatpack(life_of):
     on_levels = miner_by_fatpack(
         [5 - (level - 3) * 8 / 28 for level in plain.levels(np.round(1000 * loads), -3000, 5000)]
     )
-    hours, expected = 2999 / 50 / 3600, joiner["damage"]
-    assert expected == pytest.approx(miner_by_fatpack(loads), rel=0.003)
+    hours, damage = 2999 / 50 / 3600, joiner["damage"]
+    assert damage == pytest.approx(miner_by_fatpack(loads), rel=0.003)
     assert joiner["damage_32_levels"] == pytest.approx(on_levels)
     assert joiner["life_hours"] == pytest.approx(
-        dict.fromkeys(["agg", "wenv", "env"], hours / expected)
+        dict.fromkeys(["agg", "wenv", "env"], hours / damage)
     )
-    assert joiner["life_used"] == pytest.approx(4 * expected)
-    assert joiner["hours_left"]["agg"] == pytest.approx(hours / expected / 4 - hours)
+    assert joiner["life_used"] == pytest.approx(4 * damage)
+    assert joiner["hours_left"]["agg"] == pytest.approx(hours / damage / 4 - hours)
 
 
 def test_with_no_material_there_is_severity_and_no_life(wingwear, tmp_path):

@@ -189,7 +189,7 @@ def test_an_hour_at_200_hz_with_vibration_and_jitter_takes_under_one_and_a_half_
 
 @pytest.fixture
 def first_release():
-    """A store that 90c5472 wrote of SORTIE, with the name alpha, a tag and an inspection."""
+    """The first release's store of SORTIE, with the name alpha, a tag and an inspection."""
     write("a.bin", SORTIE)
     return Path(shutil.copyfile(support.SAMPLES / "v1" / "of-a-log.db", "a.db"))
 

@@ -138,7 +138,7 @@ def test_the_hosts_logging_stays_as_it_is(workspace):
 
 
 def test_a_parts_digest_and_a_receipt_are_those_of_the_first_release(tmp_path, monkeypatch):
-    """Stores hold both. The values were printed by commit 90c5472."""
+    """Stores hold both. That release printed these values."""
     monkeypatch.chdir(tmp_path)
     goodman = {"model": "goodman", "ultimate": 440}
     part = {"stress_per_unit": 70, "ground_load": 0, "sn": BASQUIN, "mean_stress": goodman}

@@ -15,6 +15,7 @@ from tests.ground.pinning import (
     near,
 )
 from wingwear.fleet.candidates import candidates
+from wingwear.monitor.fetching import Folder, fetch
 from wingwear_spec.record import CRASHED, FROM_LOG, LANDED
 
 A, B = Flown(0), Flown(0, seed=1)  # two aircraft that were started together
@@ -224,8 +225,6 @@ def test_a_card_from_an_image_hides_no_record_and_loses_none(tmp_path, version):
 
 
 def test_a_monitor_that_uses_a_name_and_a_size_again_is_read_again(tmp_path):
-    from wingwear.monitor.fetching import Folder, fetch
-
     with ww.Store("a.db", create=True) as store:
         for at, utc_ms in enumerate([A.utc_ms, A.utc_ms + HOUR_MS]):
             folder = put_on_card(

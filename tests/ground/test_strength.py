@@ -28,20 +28,26 @@ def working_cycles(amplitudes, probability=1e-6, confidence=0.95):
     return 1e5 * (100 / amplitudes) ** 5 * np.exp(-k * 5 * 0.04 * np.sqrt(8 / 6))
 
 
-def k(count, method):
+def tolerance_factor(count, method):
     logs = 0.05 * stats.zscore(np.arange(count), ddof=1)
     return -np.log(working_strength(300 * np.exp(logs), method=method) / 300) / 0.05
 
 
 def true_confidence(count, method):
-    return 100 * stats.nct.cdf(k(count, method) * np.sqrt(count), count - 1, Z * np.sqrt(count))
+    return 100 * stats.nct.cdf(
+        tolerance_factor(count, method) * np.sqrt(count), count - 1, Z * np.sqrt(count)
+    )
 
 
 @pytest.mark.parametrize(
     ("measure", "method", "table"),
     [
-        (k, "wald-wolfowitz", [87.08, 23.54, 15.34, 10.78, 9.178, 8.053, 7.191, 5.502]),
-        (k, "exact", [75.80, 21.13, 14.01, 10.03, 8.632, 7.648, 6.895, 5.413]),
+        (
+            tolerance_factor,
+            "wald-wolfowitz",
+            [87.08, 23.54, 15.34, 10.78, 9.178, 8.053, 7.191, 5.502],
+        ),
+        (tolerance_factor, "exact", [75.80, 21.13, 14.01, 10.03, 8.632, 7.648, 6.895, 5.413]),
         (true_confidence, "wald-wolfowitz", [95.6, 96.0, 96.1, 96.3, 96.4, 96.5, 96.6, 96.8]),
         (true_confidence, "agard", [42.5, 50.1, 53.7, 57.2, 59.1, 60.7, 62.2, 65.9]),
     ],
@@ -64,7 +70,7 @@ def test_the_tolerance_table(measure, method, table):
 def test_a_simulation_confirms_the_confidence(method, percent):
     """These limits move with a sample's mean and deviation, so one k serves for all."""
     samples = np.random.default_rng(1).normal(size=(50_000, 6))
-    limits = samples.mean(axis=1) - k(6, method) * samples.std(axis=1, ddof=1)
+    limits = samples.mean(axis=1) - tolerance_factor(6, method) * samples.std(axis=1, ddof=1)
     assert 100 * np.mean(limits <= -Z) == pytest.approx(percent, abs=1)
 
 

@@ -3,6 +3,7 @@
 import gzip
 import io
 import re
+import sys
 import tarfile
 import zipfile
 from datetime import datetime, timedelta
@@ -19,7 +20,7 @@ from wingwear.tables import cells
 LOADS = support.gusts(4, 300, rms=0.35)
 TIMES = np.arange(len(LOADS)) / 50
 HCA = plain.array_of_nz(LOADS).tolist()
-NOON = datetime(2026, 3, 14, 23, 59, 58)
+BEFORE_MIDNIGHT = datetime(2026, 3, 14, 23, 59, 58)
 
 
 def table(header="time,nz", row="{t:.2f},{g:.3f}", end="\n"):
@@ -34,7 +35,7 @@ def table(header="time,nz", row="{t:.2f},{g:.3f}", end="\n"):
             ms=20 * i,
             us=20_000 * i,
             unix=1.7e9 + t,
-            at=NOON + timedelta(seconds=t),
+            at=BEFORE_MIDNIGHT + timedelta(seconds=t),
             days=46_000 + t / 86_400,
         )
         for i, (t, g) in enumerate(zip(TIMES, LOADS, strict=True))
@@ -230,7 +231,7 @@ def workbook(*sheets):
         for row in ["Flight 12"], [], [None, "Time", "Load factor"]:
             sheet.append(row)
         for t, g in zip(TIMES, LOADS, strict=True):
-            sheet.append([None, NOON + timedelta(seconds=t), g])
+            sheet.append([None, BEFORE_MIDNIGHT + timedelta(seconds=t), g])
     book.save(output)
     return output.getvalue()
 
@@ -275,7 +276,7 @@ def test_mdf(wingwear, tmp_path):
 
 
 def test_a_missing_extra_gives_the_command(wingwear, saved, monkeypatch):
-    monkeypatch.setitem(__import__("sys").modules, "nptdms", None)
+    monkeypatch.setitem(sys.modules, "nptdms", None)
     assert "pip install '.[formats]'" in wingwear.error("count", saved(b"TDSm" + bytes(50)))
 
 

@@ -153,8 +153,8 @@ def test_an_excluded_flight_uses_life_only_if_it_was_flown(wingwear):
 
 
 def test_one_flight_counted_for_two_channels_is_not_unmeasured(wingwear):
-    for name, boot in ("a.csv", None), ("b.csv", on_day(1)):
-        write(name, Sortie(sorties.gusts(len(name) + bool(boot)), boot=boot))
+    for name, seed, boot in ("a.csv", 5, None), ("b.csv", 6, on_day(1)):
+        write(name, Sortie(sorties.gusts(seed), boot=boot))
         for column in "nz", "spar":
             ask(wingwear, f"count {name} --column {column} --store a.db")
     for keys in {}, {"channel": "spar", "stress_per_unit": 0.07}:
