@@ -55,6 +55,8 @@ def spoilt(data, seed):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_spoilt_file_never_crashes_its_reader(tmp_path, kind):
     data = good_file(kind, tmp_path / "good")
+    (tmp_path / "whole").write_bytes(data)
+    assert ww.inspect(tmp_path / "whole").signals
     for seed in range(18 if kind in ("db3", "mcap") else 60):
         (tmp_path / "spoilt").write_bytes(spoilt(data, seed))
         with contextlib.suppress(ww.InputError):

@@ -107,10 +107,13 @@ def test_the_command_line_changes_the_store_while_it_is_served(browser):
     assert "charlie" in browser.text("/")
 
 
-def test_a_store_of_the_first_release_is_shown_and_left_as_it_is(empty):
-    shutil.copy(next((support.ROOT / "tests/samples/v1").glob("*.db")), "fleet.db")
+@pytest.mark.parametrize("sample", ["store.db", "of-a-log.db"])
+def test_a_store_of_the_first_release_is_shown_and_left_as_it_is(empty, sample):
+    shutil.copy(support.SAMPLES / "v1" / sample, "fleet.db")
     before = Path("fleet.db").read_bytes()
-    for flight in ww.read("fleet.db"):
+    flights = ww.read("fleet.db")
+    assert flights
+    for flight in flights:
         assert flight.id in empty.text(f"/flights/{flight.id}")
         empty.get(f"/aircraft?name={flight.aircraft}")
     assert Path("fleet.db").read_bytes() == before

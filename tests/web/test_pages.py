@@ -88,10 +88,6 @@ def test_thinning_loses_no_peak_and_no_gap(seed, samples, pieces):
 def test_a_monitors_flight_shows_what_its_record_has(empty):
     support.stored(Path("fleet.db"), *support.survey_flights(1, 2))
     [flight] = ww.read("fleet.db")
-    if flight.history:
-        with ww.Store("bare.db", create=True) as store:
-            store.add(flight, no_signals=True)
-        Path("bare.db").replace("fleet.db")
     page = empty.get(f"/flights/{flight.id}")
     peaks = trace(figures(page)["Load against time"], "the largest peaks and valleys")
     assert max(peaks["y"]) == flight.channels["nz"].max
@@ -142,7 +138,9 @@ def test_names_notes_and_file_names_stay_text(browser):
 
 def test_nothing_comes_from_a_network(browser):
     for page in "/", "/add", "/aircraft?name=alpha", f"/flights/{browser.ids[0]}":
-        for path in re.findall(r'(?:src|<link [^>]*href)="([^"]*)"', browser.get(page).text):
+        paths = re.findall(r'(?:src|<link [^>]*href)="([^"]*)"', browser.get(page).text)
+        assert paths
+        for path in paths:
             assert re.match(r"/\w", path)
             browser.get(path).close()
 
