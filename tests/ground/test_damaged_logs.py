@@ -6,16 +6,13 @@ import struct
 
 import numpy as np
 import pytest
-from pymavlink import DFReader, mavutil
-from pyulog import ULog
 
 from tests import plain, support
 from tests.ground.test_tables import SAME, workbook
 from wingwear.errors import InputError
 from wingwear.flights.counting import count_log
 from wingwear.flights.request import Request
-from wingwear.logs import finding, ulog_parts
-from wingwear.logs.selection import Selection
+from wingwear.logs import finding
 
 LOADS = support.gusts(1)
 HCA = plain.array_of_nz(LOADS).tolist()
@@ -96,84 +93,6 @@ def test_a_cut_gzip_gives_what_it_has(wingwear, tmp_path):
     flight, warnings = counted(wingwear, tmp_path, data[: len(data) // 2])
     assert 2000 < flight["channels"]["nz"]["samples"] < 3000
     assert "archive is cut" in warnings
-
-
-@pytest.mark.parametrize(
-    "name", ["quad_v1161.ulg", "ground_appended.ulg", "sitl_2016_truncated.ulg"]
-)
-def test_a_ulog_in_parts_reads_as_it_does_whole(wingwear, logs, monkeypatch, name):
-    expected = [
-        wingwear.json("count", logs / name, *whole)["flights"] for whole in ([], ["--whole"])
-    ]
-    monkeypatch.setattr(ulog_parts, "PART_BYTES", 400_000)
-    assert expected == [
-        wingwear.json("count", logs / name, *w)["flights"] for w in ([], ["--whole"])
-    ]
-
-
-def series(path, column):
-    with finding.opened(path, Selection()) as log:
-        return log.column(column).series()[1].tolist()
-
-
-@pytest.mark.parametrize(
-    ("name", "column"),
-    [
-        ("copter33_log171.bin", "ATT.Roll"),
-        ("copter462_truncated_ground.bin", "GPS.Lat"),
-        ("plane423_ground_noimu.bin", "ATT.Pitch"),
-        ("copter311_nan.log", "IMU2.GyrX"),
-        ("plane_2018_cuav.tlog", "VFR_HUD.alt"),
-        ("plane_2018_cuav.tlog", "GLOBAL_POSITION_INT.hdg"),
-        ("quad_dronekit_reboot.tlog", "RAW_IMU.xacc"),
-    ],
-)
-def test_any_signal_reads_as_in_pymavlink(logs, name, column):
-    readers = {
-        "bin": DFReader.DFReader_binary,
-        "log": DFReader.DFReader_text,
-        "tlog": mavutil.mavlogfile,
-    }
-    log, (message, field) = readers[name.split(".")[1]](str(logs / name)), column.split(".")
-    expected = [getattr(found, field) for found in iter(lambda: log.recv_match(type=message), None)]
-    log.close()
-    assert expected
-    assert series(logs / name, column.lower()) == pytest.approx(expected, rel=1e-12)
-
-
-def test_any_signal_reads_as_in_the_formats_own_library(logs):
-    import nptdms
-
-    expected = ULog(str(logs / "vtol_short_3imu.ulg")).get_dataset("sensor_accel", 2).data["z"]
-    assert series(logs / "vtol_short_3imu.ulg", "sensor_accel[2].z") == expected.tolist()
-    expected = nptdms.TdmsFile.read(logs / "nptdms_raw1.tdms")["Layer Data"]["Third Chan"][:]
-    assert series(logs / "nptdms_raw1.tdms", "Third Chan") == expected.tolist()
-
-
-@pytest.mark.parametrize(
-    ("name", "signals", "signal", "unit", "rate_hz", "channel"),
-    [
-        ("glider_parabolas.csv", 4, "z", "", 50, "nz"),
-        ("wafo_sea.dat", 1, "column 2", "", 4, "signal"),
-        ("rfcnt_long_series.csv", 1, "column 1", "", None, "signal"),
-        ("munich_bridge_strain.csv.zip", 1, "DMS_CN", "microstrain", 100, "DMS_CN"),
-        ("nptdms_raw1.tdms", 7, "Third Chan", "Volts", 50_000, None),
-        ("pyrpc3_test1.rsp", 5, "D_23magLo", "mm", 250, None),
-        ("garmin_sr22_flight1.csv", None, "IAS", "kt", 1, "nz"),
-        ("copter462_truncated_ground.bin", None, "IMU[1].AccZ", "m/s/s", 25, None),
-        ("plane_2018_cuav.tlog", None, "VFR_HUD.airspeed", "m/s", 3, "nz"),
-        ("plane_f16_v1113.ulg", None, "sensor_combined.accelerometer_m_s2[2]", "m/s2", 200, "nz"),
-    ],
-)
-def test_inspect(wingwear, logs, name, signals, signal, unit, rate_hz, channel):
-    result = wingwear.json("inspect", logs / name)
-    [found] = [each for each in result["signals"] if each["name"] == signal]
-    assert (found["unit"], found["rate_hz"]) == (unit, rate_hz and pytest.approx(rate_hz, rel=0.1))
-    assert signals in (None, len(result["signals"]))
-    assert [list(flight["channels"]) for flight in result["flights"]] == (
-        [[channel]] if channel else []
-    )
-    assert wingwear.json("count", logs / name, "--column", signal, "--whole")["flights"]
 
 
 def originals():

@@ -147,3 +147,38 @@ def test_an_array_whose_meaning_is_in_doubt_is_refused(rows, hours, cause):
     write_rows("a.csv", rows)
     with pytest.raises(ww.InputError, match=cause):
         imported("a.csv", hours=hours)
+
+
+HCA = np.zeros((32, 32), int)
+HCA[9, 19] = HCA[19, 9] = 5
+LEVELS = np.arange(1, 33)
+
+
+def labelled(labels, array):
+    return np.block([[np.zeros((1, 1)), labels[None]], [labels[:, None], array]])
+
+
+@pytest.mark.parametrize("labels", [LEVELS, 5 - (LEVELS - 3) * 8 / 28])
+def test_an_array_is_labelled_by_levels_or_by_loads(wingwear, tmp_path, labels):
+    np.savetxt(tmp_path / "a.csv", labelled(labels, HCA), "%g", ",")
+    result = wingwear.json(
+        "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
+    )
+    assert result["flights"][0]["channels"]["nz"]["hca"] == HCA.tolist()
+
+
+@pytest.mark.parametrize(
+    ("array", "remedy"),
+    [
+        (np.c_[HCA, HCA.sum(1)], "totals"),
+        (np.vstack([HCA, HCA.sum(0)]), "totals"),
+        (labelled(LEVELS[::-1], HCA[::-1, ::-1]), "that order"),
+        (labelled(LEVELS / 4 - 3, HCA[::-1, ::-1]), "that order"),
+        (0 * HCA, "blank or 0"),
+    ],
+)
+def test_an_array_that_would_be_misread_is_refused(wingwear, tmp_path, array, remedy):
+    np.savetxt(tmp_path / "a.csv", array, "%g", ",")
+    assert remedy in wingwear.error(
+        "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
+    )

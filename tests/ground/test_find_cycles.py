@@ -1,5 +1,7 @@
 """Unbinned cycles against the `rainflow` package, and the algebra of `Cycles`."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 
 import wingwear as ww
 from tests import sorties
+from wingwear.rainflow import unbinned
 
 SCALE = ww.Scale(-3, 5)
 with_ties = st.lists(st.integers(-4, 4), min_size=3, max_size=60)
@@ -63,3 +66,27 @@ def test_counts_differ_by_their_cycles_their_samples_or_their_scale():
     assert all(one != ww.count(*other) for other in others)
     assert one != "cycles"
     assert ww.count([], SCALE) == ww.count([], SCALE)
+
+
+ASTM = np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2])
+
+
+def by_range(signal, method):
+    counted, found = unbinned.METHODS[method](signal), Counter()
+    for size, cycles in zip(
+        np.abs(signal[counted.first] - signal[counted.second]), counted.cycles, strict=True
+    ):
+        found[size] += cycles
+    return found
+
+
+def test_the_standards_examples():
+    assert by_range(ASTM, "rainflow") == {3: 0.5, 4: 1.5, 6: 0.5, 8: 1, 9: 0.5}
+    assert by_range(ASTM, "range-pair") == {3: 1, 4: 1, 6: 1, 8: 1}
+    assert by_range(ASTM, "range") == {3: 0.5, 4: 1, 6: 1, 7: 0.5, 8: 1}
+
+
+@given(st.lists(st.integers(-9, 9), min_size=2, max_size=100))
+def test_unbinned_rainflow_equals_the_rainflow_package(signal):
+    expected = {size: n for size, n in rainflow.count_cycles(signal + signal[-1:]) if size}
+    assert by_range(np.array(signal, float), "rainflow") == expected

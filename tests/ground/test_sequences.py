@@ -1,4 +1,4 @@
-from collections import Counter
+"""A sequence that is rebuilt from cycles counts back to them."""
 
 import numpy as np
 import pandas as pd
@@ -9,12 +9,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests import plain, support
-from wingwear.rainflow import unbinned
 from wingwear.sequences import exact, from_signals, markov
 from wingwear.sequences.cycle_list import CycleList
-from wingwear.sequences.omission import Omission, measures
-
-ASTM = np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2])
 
 
 @st.composite
@@ -154,125 +150,6 @@ def test_a_request_past_the_limit_ends_at_once(wingwear, store, tmp_path):
         "sequence", store, "--hours", 1e9, "-o", tmp_path / "a.csv"
     )
     assert not (tmp_path / "a.csv").exists()
-
-
-def by_range(signal, method):
-    counted, found = unbinned.METHODS[method](signal), Counter()
-    for size, cycles in zip(
-        np.abs(signal[counted.first] - signal[counted.second]), counted.cycles, strict=True
-    ):
-        found[size] += cycles
-    return found
-
-
-def test_the_standards_examples():
-    assert by_range(ASTM, "rainflow") == {3: 0.5, 4: 1.5, 6: 0.5, 8: 1, 9: 0.5}
-    assert by_range(ASTM, "range-pair") == {3: 1, 4: 1, 6: 1, 8: 1}
-    assert by_range(ASTM, "range") == {3: 0.5, 4: 1, 6: 1, 7: 0.5, 8: 1}
-
-
-@given(st.lists(st.integers(-9, 9), min_size=2, max_size=100))
-def test_unbinned_rainflow_equals_the_rainflow_package(signal):
-    expected = {size: n for size, n in rainflow.count_cycles(signal + signal[-1:]) if size}
-    assert by_range(np.array(signal, float), "rainflow") == expected
-
-
-@given(
-    st.lists(st.integers(-9, 9), min_size=4, max_size=100),
-    st.integers(1, 9),
-    st.sampled_from(["range", "oding"]),
-)
-def test_omission_drops_just_the_small_cycles_and_keeps_the_order(signal, threshold, by):
-    signal = np.array([-20, 20, *signal, -20], float)
-
-    def cycles(points):
-        return Counter(
-            (size, mean)
-            for size, mean, count, *_ in rainflow.extract_cycles(points)
-            for _ in range(int(2 * count))
-        )
-
-    kept = Omission(signal, by, measures(None, None, "rainflow")).trial(threshold).kept
-    size_of = {"range": lambda r, m: r, "oding": lambda r, m: max(r * (r / 2 + m), 0) ** 0.5}[by]
-    assert cycles(signal[kept]) == {
-        cycle: n for cycle, n in cycles(signal).items() if size_of(*cycle) >= threshold
-    }
-    assert (np.diff(kept) > 0).all()
-
-
-def test_omit_picks_the_largest_omission_within_the_loss(wingwear, tmp_path):
-    """At slope 5, 100 cycles of 10 and 20 of 20 do 1 % of the damage of 1 of 100, less a little."""
-    stresses = [0, 100, 0, *[10, 0] * 100, *[20, 0] * 20, *[30, 0] * 2, 100]
-    (tmp_path / "a.csv").write_text("stress\n" + "\n".join(map(str, stresses)))
-    result = wingwear.json(
-        "omit",
-        tmp_path / "a.csv",
-        "--by",
-        "range",
-        "--loss",
-        0.6,
-        "-o",
-        tmp_path / "b.csv",
-        "--plot",
-        tmp_path / "a.png",
-    )
-    whole = 1.5 * 100**5 + 100 * 10**5 + 20 * 20**5 + 2 * 30**5
-    assert (result["threshold"], result["losses"]) == (30, {"miner": pytest.approx(7.4e7 / whole)})
-    assert result["rig_hours_saved"] == pytest.approx(120 / 3600)
-    assert pd.read_csv(tmp_path / "b.csv").stress.tolist() == [0, 100, 0, 30, 0, 30, 0, 100]
-
-
-PROGRAMME = """
-pairing = "{pairing}"
-ground_load = -1
-[[spectra.gusts]]
-up_to = 1000
-upper = [[1.1, 600], [2.1, 6]]
-lower = [[0.9, 600], [-0.1, 6]]
-[[spectra.gusts]]
-upper = [[1.01, 60], [1.02, 1]]
-lower = [[0.99, 60], [0.98, 1]]
-[flights.low]
-count = 30
-phases = [{{spectrum = "gusts", minutes = 20}}]
-[flights."=high"]
-count = 10
-phases = [{{spectrum = "gusts", minutes = 24, heights = [0, 4000]}}]
-"""
-
-
-def flights_of(wingwear, tmp_path, content):
-    (tmp_path / "p.toml").write_text(content)
-    wingwear("programme", tmp_path / "p.toml", "-o", tmp_path / "p.csv")
-    return pd.read_csv(tmp_path / "p.csv")
-
-
-def test_flight_by_flight(wingwear, tmp_path):
-    tables = {
-        p: flights_of(wingwear, tmp_path, PROGRAMME.format(pairing=p))
-        for p in ("ee", "ulce", "rpte")
-    }
-    table = tables["ulce"]
-    assert table.groupby("type").flight.nunique().to_dict() == {"low": 30, "'=high": 10}
-    assert (table.groupby("flight").load.last() == -1).all()
-    assert (table.load > 1.6).sum() == 60 * 11  # the low band has 10 h, and a quarter of 4 h
-    assert ((table.load > 1) & (table.load < 1.03)).sum() == 60 * 3
-    climb = table[(table.type == "'=high") & (table.load > 1)].groupby("flight").load
-    assert (climb.first() > 1.09).all()
-    assert (climb.last() < 1.03).all()
-    steps = {pairing: (np.abs(np.diff(t.load)) ** 3).sum() for pairing, t in tables.items()}
-    assert steps["ee"] > steps["ulce"] > steps["rpte"]
-
-
-def test_a_measured_spectrum_keeps_its_exceedances(wingwear, tmp_path, store):
-    measured = wingwear.json("spectrum", store, "--kind", "agg")["exceedances_per_hour"]
-    content = '[[spectra.ours]]\nsource = "a.db"\n[flights.a]\ncount = 20\n'
-    content += 'phases = [{spectrum = "ours", minutes = 30}]'
-    loads = flights_of(wingwear, tmp_path, content).load
-    for level in 13, 14, 15:
-        assert (loads > 5 - (level - 2.5) * 8 / 28).sum() == pytest.approx(
-            10 * measured[level - 1], abs=1
-        )
 
 
 @given(

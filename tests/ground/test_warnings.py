@@ -81,3 +81,14 @@ def test_a_crash_is_called_one_and_calls_for_an_inspection_whatever_the_limits(s
         store.add(flights)
     ww.fleet.inspected("a.db", [flight.id], "rebuilt")
     assert ww.assess("a.db", "a.toml").verdict == "clear"
+
+
+@pytest.mark.parametrize("rate_hz", [10, 16, 25])
+@pytest.mark.parametrize(("vibration", "is_noticed"), [(0, False), (0.08, True), (0.5, True)])
+def test_vibration_that_is_aliased_is_noticed_on_any_scale(rate_hz, vibration, is_noticed):
+    time, random = np.arange(120 * rate_hz) / rate_hz, np.random.default_rng(1)
+    gusts = np.interp(time, np.arange(240) / 2, random.normal(1, 0.05, 240))
+    noise = random.normal(0, 0.003, len(time))
+    motors = vibration * np.sin(2 * np.pi * np.cumsum(random.normal(83, 9, len(time))) / rate_hz)
+    found = ww.read(support.flight_of(gusts + noise + motors, rate_hz))
+    assert (ww.Kind.ALIASED in [each.kind for each in found.warnings]) == is_noticed
