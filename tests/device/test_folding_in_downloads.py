@@ -1,5 +1,7 @@
 """A monitor that has flights to fold while a client is at its records."""
 
+import shutil
+
 import numpy as np
 import pytest
 
@@ -18,14 +20,13 @@ def names(board):
     return sorted(path.name.lstrip("0") for path in board.folder.iterdir())
 
 
-def about_to_fold(folder):
-    """A monitor that has just started, with a total of two flights, and three records."""
-    pilot = Pilot()
-    folder.mkdir(exist_ok=True)
+@pytest.fixture(scope="module")
+def about_to_fold(tmp_path_factory):
+    """Starts a monitor in a folder that has a total of two flights, and three records."""
+    pilot, card = Pilot(), tmp_path_factory.mktemp("card")
     for seed in range(5):
-        board = OnBoard(folder, monitor={"keep_flights": 3})
-        board.hear(pilot.flight(support.gusts(seed, 60)))
-    return OnBoard(folder, **KEEP_TWO)
+        OnBoard(card, monitor={"keep_flights": 3}).hear(pilot.flight(support.gusts(seed, 60)))
+    return lambda folder: OnBoard(shutil.copytree(card, folder, dirs_exist_ok=True), **KEEP_TWO)
 
 
 class Client:
@@ -52,7 +53,7 @@ def assert_all_are_counted_once(client, path, flights):
     assert np.array_equal(ww.spectra.merge(path).hca, ww.spectra.merge(client.board.folder).hca)
 
 
-def test_a_fold_stands_still_at_any_step_until_the_client_has_gone(tmp_path, clock):
+def test_a_fold_stands_still_at_any_step_until_the_client_has_gone(about_to_fold, tmp_path, clock):
     seen = set()
     for steps in range(0, 100, 2):
         board = about_to_fold(tmp_path / str(steps))
@@ -95,7 +96,9 @@ def test_a_client_that_never_goes_does_not_let_the_flash_fill(tmp_path, monkeypa
 
 
 @pytest.mark.parametrize("files_before", [0, 1, 2])
-def test_a_download_lists_again_when_a_record_has_been_folded(tmp_path, files_before):
+def test_a_download_lists_again_when_a_record_has_been_folded(
+    about_to_fold, tmp_path, files_before
+):
     about_to_fold(tmp_path)
     asked = []
 
@@ -109,7 +112,7 @@ def test_a_download_lists_again_when_a_record_has_been_folded(tmp_path, files_be
     assert names(board) == ["4.wwt", "5.wwr"]
 
 
-def test_a_record_that_is_still_listed_and_cannot_be_had_is_an_error(tmp_path):
+def test_a_record_that_is_still_listed_and_cannot_be_had_is_an_error(about_to_fold, tmp_path):
     about_to_fold(tmp_path)
     client = Client(OnBoard(tmp_path))
     listed = client.list() | {"000006.wwr": 100}

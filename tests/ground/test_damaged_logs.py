@@ -113,6 +113,9 @@ def originals():
             yield name, (support.LOGS / name).read_bytes()[:size]
 
 
+ORIGINALS = dict(originals())
+
+
 def mutated(data, random):
     data = bytearray(data)
     for _ in range(random.choice([1, 3, 30])):
@@ -145,9 +148,7 @@ def read_mutants(tmp_path, data, seeds):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("rounds", [25, pytest.param(600, marks=pytest.mark.long)])
-@pytest.mark.parametrize("name", dict(originals()))
+@pytest.mark.parametrize("name", ORIGINALS)
 def test_mutants_end_in_a_result_or_a_clear_error(tmp_path, name, rounds):
-    assert read_mutants(tmp_path, dict(originals())[name], range(rounds)) or name in (
-        "xlsx",
-        "gzip",
-    )
+    results = read_mutants(tmp_path, ORIGINALS[name], range(rounds))
+    assert results or name in ("xlsx", "gzip")  # whose checksums refuse nearly any change

@@ -1,4 +1,6 @@
+import contextlib
 import re
+import shutil
 import time
 from html import unescape
 from pathlib import Path
@@ -86,13 +88,20 @@ def empty():
     browser.site.close()
 
 
-@pytest.fixture
-def browser(empty):
+@pytest.fixture(scope="session")
+def counted_fleet(tmp_path_factory):
     """alpha has flown gently and then past its limit. bravo has no file."""
-    Path("alpha.toml").write_text(ALPHA)
-    ww.count_flights(
-        [flown("a/0.bin", 0), flown("a/1.bin", 1, 4.5)], "alpha.toml", store="fleet.db"
-    )
-    ww.count_flights(flown("b/2.bin", 2, 2.5), store="fleet.db", name="bravo")
+    with contextlib.chdir(folder := tmp_path_factory.mktemp("fleet")):
+        Path("alpha.toml").write_text(ALPHA)
+        logs = [flown("a/0.bin", 0), flown("a/1.bin", 1, 4.5)]
+        ww.count_flights(logs, "alpha.toml", store="fleet.db")
+        ww.count_flights(flown("b/2.bin", 2, 2.5), store="fleet.db", name="bravo")
+    return folder
+
+
+@pytest.fixture
+def browser(empty, counted_fleet):
+    """It is served a fresh copy of that fleet."""
+    shutil.copytree(counted_fleet, ".", dirs_exist_ok=True)
     empty.ids = [each.id for each in ww.read("fleet.db")]
     return empty
