@@ -63,7 +63,8 @@ class Kind(Enum):
         Weight.CAUTION,
         "Flights were counted with other settings than those now given.",
     )
-
+    OTHER_UNIT = Weight.SERIOUS, "A channel was counted in another unit than its aircraft file's."
+    COUNTED_TWICE = Weight.CAUTION, "A file was counted in two ways, and the harsher one is used."
     OVER_FILTERED = (
         Weight.SERIOUS,
         "Some records were filtered more than the rest, or than is wanted.",
@@ -96,11 +97,13 @@ class Kind(Enum):
     WHOSE_FLIGHTS = Weight.CAUTION, "It had to be assumed which aircraft some flights belong to."
     OTHER_AIRCRAFT = Weight.NOTE, "Flights were left out, or sorted, as those of another aircraft."
     UNREAD = Weight.SERIOUS, "A store remembers a file that could not be read."
+    MENDED = Weight.CAUTION, "A file was taken for a whole copy of one that could not be read."
     KEPT_FILE = Weight.NOTE, "An aircraft's file was taken from a store."
     OTHER_FILE = Weight.CAUTION, "An aircraft file that is given differs from the store's."
     CHANGED_FILE = Weight.SERIOUS, "An aircraft file has changed since a store took it."
     OLD_STORE = Weight.NOTE, "A store of version 1 cannot be checked in full."
     LEFT_OUT = Weight.SERIOUS, "Flying is missing from the figures."
+    UNCHECKED_LIMIT = Weight.CAUTION, "Some flights lack a channel that has a limit."
     CHOSEN_CHANNEL = Weight.NOTE, "One of several channels was taken."
 
     # Lives.

@@ -120,6 +120,17 @@ class Aircraft:
         return self.settings.aircraft
 
     @property
+    def reading_settings(self) -> dict[str, object]:
+        """The settings that cannot be applied to a flight once it has been read."""
+        settings = self.settings
+        return {"imu": settings.imu, "axis": settings.axis, "takeoff_speed": settings.takeoff_speed}
+
+    def reads_otherwise_than(self, other: "Aircraft") -> list[str]:
+        """Name those of the reading settings that differ."""
+        theirs = other.reading_settings
+        return [key for key, value in self.reading_settings.items() if value != theirs[key]]
+
+    @property
     def former_names(self) -> dict[str, str]:
         """Each name that it once had, with its name of today."""
         return dict.fromkeys(self.document.get("former_names", []), self.name)
@@ -231,6 +242,13 @@ class Aircraft:
         """Return the unit of a channel, or nothing if only its logs can tell."""
         on_board = {each.name: each.unit for each in self.settings.channels}
         return on_board.get(channel) or str(self.channel_section(channel)[1].get("unit", ""))
+
+    def other_unit(self, channel: str, unit: str) -> str:
+        """Return the unit of a channel's limits and stresses, if that is not this one."""
+        from wingwear.tables import units
+
+        own = self.unit_of(self.channel_section(channel)[0])
+        return own if own and unit and not units.are_one(own, unit) else ""
 
     def channel_section(self, signal: str) -> tuple[str, dict[str, Any]]:
         """Return the name and the keys of a signal's `[channels]` section, in any letter case."""

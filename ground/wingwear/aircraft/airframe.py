@@ -11,6 +11,7 @@ from wingwear.schema import NotNegative, Number, Positive, Section
 
 AN_ID = re.compile(r"[0-9a-f]*(\.\d*)?", re.IGNORECASE)  # of a flight or a record, or its start
 Slope = Annotated[Number, Field(ge=1, le=30)]
+_LIGHTEST_SHARE = 0.25  # of its usual mass; no aircraft flies with less
 
 
 class Wing(Section):
@@ -86,6 +87,10 @@ class Airframe(Section):
     wing: Wing = Wing()
     usage: UsageKeys | None = None
     inspections: dict[str, Schedule] = Field(default_factory=dict)
+
+    def can_weigh(self, kg: float) -> bool:
+        """Tell whether a flight could have this mass. A slip of its unit would hide its damage."""
+        return kg > max(self.wing.mass_kg, _LIGHTEST_SHARE * (self.mass_kg or 0))
 
     def mass_ratios(self, kg: float) -> tuple[float, float]:
         """Return the least and the most that the wing's load at this mass is, over the usual one.

@@ -1,6 +1,7 @@
 """Chooses which of a flight's records it is counted from."""
 
 from collections.abc import Callable
+from pathlib import PurePath
 
 from wingwear.flights.filling import Placed
 from wingwear.flights.flight import Flight
@@ -28,7 +29,7 @@ def best(records: list[Placed]) -> Placed:
         (lambda each: not each.record.has(record.REPLAYED), 1),
         (lambda each: reach[id(each)], _HALF_THE_FLIGHT),
         (lambda each: min(rate_of(each), _AMPLE_RATE_HZ), ALIKE_RATES),
-        (lambda each: not each.record.main_channel.tally.faults & ~record.REPLACED, 1),
+        (lambda each: _is_sound(each.record), 1),
         (lambda each: reach[id(each)], _NEARLY_ALL_OF_IT),
         (rate_of, ALIKE_RATES),
         (lambda each: sum(richness(each.record)), 1),
@@ -41,6 +42,40 @@ def best(records: list[Placed]) -> Placed:
         if len(records := [r for r, f in zip(records, figures, strict=True) if f >= least]) == 1:
             break
     return records[0]
+
+
+def milder_counts(records: list[Placed]) -> list[Placed]:
+    """Find the records of a flight whose file was also counted in a way that gives wider loads.
+
+    Another axis, accelerometer, gain or unit does that. Nothing tells which count is right, so the
+    harsher one is used, unless it alone has a faulty sensor.
+    """
+
+    def merit(flight: Flight) -> tuple[bool, float, str]:
+        return _is_sound(flight), flight.main_channel.max - flight.main_channel.min, flight.added
+
+    return [
+        one
+        for one in records
+        if any(_are_of_one_file(e, one) and merit(e.record) > merit(one.record) for e in records)
+    ]
+
+
+def _are_of_one_file(one: Placed, other: Placed) -> bool:
+    """Tell whether two records of a flight are of one file, and differ in their loads."""
+    a, b = one.record, other.record
+    if a.added == b.added or not a.header.flags & b.header.flags & record.FROM_LOG:
+        return False
+    names = {(PurePath(each.source).name, each.main_name, each.header.version) for each in (a, b)}
+    samples = {(each.header.origin, each.main_channel.unit) for each in (a, b)}
+    slower, faster = sorted(map(rate_of, (one, other)))
+    shorter, longer = sorted([a.seconds, b.seconds])
+    is_as_whole = slower >= ALIKE_RATES * faster and shorter >= _NEARLY_ALL_OF_IT * longer
+    return len(names) == 1 and len(samples) == 2 and is_as_whole
+
+
+def _is_sound(flight: Flight) -> bool:
+    return not flight.main_channel.tally.faults & ~record.REPLACED
 
 
 def fillers(base: Placed, records: list[Placed]) -> list[Placed]:

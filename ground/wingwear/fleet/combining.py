@@ -26,6 +26,7 @@ from wingwear.fleet.choosing import (
     covered_seconds,
     fillers,
     gaps_ms,
+    milder_counts,
     rate_of,
     richness,
     tells_length_of,
@@ -99,6 +100,8 @@ class Combiner:
         tables = [each for each in usable if not tells_length_of(each, leader)]
         choices = _apart_from(_without(own, *tables), _without(leaders, leader))
         choices += self._cut_from(tables, leader, choices)
+        milder = milder_counts(choices)
+        choices = _without(choices, *milder)
         base = best(choices)
         whole = self._filled(base, choices)
         flown = [each for each, entry in excluded if entry.action is Action.EXCLUDE_FLOWN]
@@ -110,11 +113,8 @@ class Combiner:
         flight = replace(_with_other_channels(whole, own), standing=standing)
         if not _is_among(base, own):  # it was cut from a table, and is no record itself
             base = leader
-        self.warnings += [
-            left_out(each.record, flight)
-            for each in _without(members, base, *(each for each, _ in excluded))
-            if _is_worth_a_word(each.record, base.record)
-        ]
+        unused = _without(members, base, *(each for each, _ in excluded))
+        self.warnings += _on_unused(unused, milder, base.record, flight)
         return Combined(flight, base.record)
 
     def _cut_from(self, tables: list[Placed], flight: Placed, own: list[Placed]) -> list[Placed]:
@@ -262,6 +262,25 @@ def _is_worth_a_word(other: Flight, base: Flight) -> bool:
     """Tell whether to note a duplicate: not if it only lends a channel, or was counted again."""
     is_upgraded = richness(base) > richness(other) and base.is_recount_of(other)
     return not is_upgraded and not other.channels.keys().isdisjoint(base.channels)
+
+
+def _on_unused(
+    records: list[Placed], milder: list[Placed], base: Flight, flight: Flight
+) -> Iterator[DataWarning]:
+    for each in records:
+        if _is_among(each, milder):
+            yield _on_two_counts(each.record, flight)
+        elif _is_worth_a_word(each.record, base):
+            yield left_out(each.record, flight)
+
+
+def _on_two_counts(milder: Flight, flight: Flight) -> DataWarning:
+    used = next((each for each in flight.records if each.data == flight.data), flight)
+    message = (
+        "it was counted in two ways that give different loads, and the harsher one is used. If "
+        f"that is the wrong one, exclude {flight.name_of(used)}"
+    )
+    return DataWarning(Kind.COUNTED_TWICE, milder.label, message)
 
 
 def left_out(other: Flight, counted: Flight) -> DataWarning:

@@ -13,6 +13,7 @@ from wingwear.fleet.kept_files import KeptFile, KeptFiles
 from wingwear.fleet.store import Store
 from wingwear.results import Block, Result, result
 from wingwear.text import TextTable
+from wingwear.warning import DataWarning, Kind
 
 
 @result
@@ -71,6 +72,7 @@ def describe(
     with Store(store, create=is_new) as opened:
         if content is not None:
             given = _checked(_of_content(content, KeptFiles(opened.entries()), opened.path.parent))
+        warnings = list(_on_stored_flights(opened, given)) if given else []
         outcome = _keep(opened, given) if given else ""
         versions = KeptFiles(opened.entries()).versions
     if (name := given.name if given else name) is not None:
@@ -82,7 +84,7 @@ def describe(
         outcome = _write(
             _chosen(versions, version), outputs.checked(output, (".toml",), [Path(store)])
         )
-    return Described(versions, outcome)
+    return Described(versions, outcome, warnings=warnings)
 
 
 def _as_json(version: int, file: KeptFile) -> dict[str, Any]:
@@ -112,6 +114,17 @@ def _checked(aircraft: Aircraft) -> Aircraft:
     return aircraft
 
 
+def _on_stored_flights(store: Store, aircraft: Aircraft) -> Iterator[DataWarning]:
+    kept = KeptFiles(store.entries()).latest(aircraft.name)
+    earlier = kept.aircraft(store.path.parent) if kept else Aircraft.load()
+    if (keys := aircraft.reads_otherwise_than(earlier)) and not store.is_empty:
+        message = (
+            f"its new {' and '.join(keys)} cannot apply to flights that are stored already. Count "
+            "their logs into the store again"
+        )
+        yield DataWarning(Kind.OTHER_SETTINGS, aircraft.source, message)
+
+
 def _keep(store: Store, aircraft: Aircraft) -> str:
     kept = KeptFiles(store.entries())
     if kept.would_merge(aircraft):
@@ -120,7 +133,7 @@ def _keep(store: Store, aircraft: Aircraft) -> str:
             "this store. Choose another name, or assign the flights of the one to the other."
         )
     new, latest = KeptFile.of(aircraft), kept.latest(aircraft.name)
-    if latest and latest[:-1] == new[:-1]:
+    if latest and latest._replace(came_with_flights=False, made="") == new:
         return "The store has that version already."
     store.note([new.entry()])
     return (

@@ -25,7 +25,7 @@ class Flights(Result, Sequence[Flight]):
     """A sequence of `Flight`, as `read` returns it. Each flight is in it once.
 
     It can be sliced, and given to any function in the place of its sources. So can a list of some
-    of its flights, but a list knows nothing of the `errors`, or of what a store's logbook notes.
+    of its flights, but a list knows nothing of the `errors`, or of the flights that are not in it.
 
     >>> flights = ww.read("logs")
     >>> len(flights), flights[-1].source, len(flights[:2])
@@ -38,7 +38,7 @@ class Flights(Result, Sequence[Flight]):
 
     @classmethod
     def of(cls, logbook: Logbook, aircraft: Aircraft, **more: Any) -> Self:
-        owned = ownership.flights_of(aircraft, logbook.flights)
+        owned = ownership.flights_of(aircraft, logbook)
         warnings = logbook.warnings + owned.warnings + flight_warnings(owned.flights, aircraft)
         warnings += [each.warning() for each in logbook.unread_of(owned.name)]
         return cls(

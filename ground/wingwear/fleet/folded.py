@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wingwear.flights.flight import ChannelRecord, Flight, pack
+from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.flights.packing import pack_cells
 from wingwear.warning import DataWarning, Kind
 from wingwear_spec import record, varint
 from wingwear_spec.fine_total import add_to_total
@@ -186,7 +187,7 @@ def _channel_less(total: ChannelRecord, part: ChannelRecord) -> ChannelRecord:
     hca = total.cycles.hca - part.cycles.hca
     if min(hca.min(), tally.samples, tally.covered_ms, tally.stuck_ms) < 0:
         raise ValueError
-    tally.closed_cycles, tally.half_cycles = b"", pack(hca.ravel())
+    tally.closed_cycles, tally.half_cycles = b"", pack_cells(hca.ravel())
     add_to_total(tally, part.tally, -1)
     return ChannelRecord(tally, total.is_fine)
 

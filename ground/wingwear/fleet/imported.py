@@ -15,7 +15,8 @@ from wingwear.files import AnyPath
 from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.reading import Counted
 from wingwear.fleet.store import Store
-from wingwear.flights.flight import ChannelRecord, Flight, pack
+from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.flights.packing import pack_cells
 from wingwear.flights.sources import Contents
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.tables import array_terms, units
@@ -128,7 +129,7 @@ def _as_flight(
 ) -> Flight:
     """Fractions of a half cycle are rounded up, which errs on the safe side."""
     tally = Tally(channel)
-    tally.half_cycles = pack(np.ceil(half_cycles.round(6)).astype(np.int64).ravel())
+    tally.half_cycles = pack_cells(np.ceil(half_cycles.round(6)).astype(np.int64).ravel())
     tally.covered_ms = math.ceil(hours * 3.6e6)
     header = Header()
     header.version, header.flights = 1, flights  # a version 1 record is an array and no more

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import PurePath
 
 from wingwear.fleet.receipts import READER, Receipt, begin_receipt, size_of
 from wingwear.fleet.recounting import Wanted, recounted
@@ -48,7 +49,8 @@ class Intake:
         lacks_signals = logged and not (self._no_signals or all(each.history for each in logged))
         if lacks_signals or len(records) < len(rows):
             return None
-        self.store.note(self._unread.was_read(self._described(file, receipt), records))
+        own = _not_copied(file, records)
+        self.store.note(self._unread.was_read(self._described(file, receipt), own))
         self.skipped += 1
         self._applied |= self._request.must_apply
         records = recounted(records, Wanted(self._request.aircraft, self._request.overrides))
@@ -67,20 +69,27 @@ class Intake:
         with self.store.writing():
             self.store.adopt(contents.entries)
             added, rows = self.store.add_records(contents.flights, self._no_signals)
-            receipt = self._receipts[file].result()
+            receipt, stored = self._receipts[file].result(), self.store.records_in(rows)
             if contents.errors:
                 entries = self._unread.failed(self._described(file, receipt, contents.errors))
             else:
-                entries = self._unread.was_read(self._described(file, receipt), contents.flights)
+                own = stored if added else _not_copied(file, stored)
+                was_open = self._unread.open
+                entries = self._unread.was_read(self._described(file, receipt), own)
+                contents.warnings += [
+                    each.on_its_copy()
+                    for each in was_open
+                    if each not in self._unread.open and each.digest not in ("", receipt.content)
+                ]
                 entries += self._replacing(receipt, rows, contents.flights)
             if receipt.counting and not contents.errors:
                 self.store.note_read(receipt.counting, READER, rows, size_of(file))
             self.store.note(entries)
         self.added += added
         # The signals are in the store now, and a large folder's would fill the memory.
-        stored = {each.data: each.history for each in self.store.records_in(rows)}
+        histories = {each.data: each.history for each in stored}
         contents.flights = [
-            replace(each, history=stored.get(each.data) or each.history)
+            replace(each, history=histories.get(each.data) or each.history)
             for each in contents.flights
         ]
 
@@ -99,3 +108,8 @@ class Intake:
             if old.has(record.FROM_LOG) and new.has(record.FROM_LOG)
             if len(earlier) == len(records) == 1 or old.overlaps_in_its_log(new)
         ]
+
+
+def _not_copied(file: File, stored: list[Flight]) -> list[Flight]:
+    """Leave out a log's records that the store first took from a file of another name."""
+    return [each for each in stored if PurePath(file.source).name in PurePath(each.source).parts]

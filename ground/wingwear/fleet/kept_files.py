@@ -22,6 +22,7 @@ class KeptFile(NamedTuple):
     text: str
     path: str  # of the file that it was taken from, if there was one
     folder: str  # from which its own paths are taken
+    came_with_flights: bool = False  # and not by `describe`
     made: str = ""  # when the store took it
 
     @classmethod
@@ -64,6 +65,8 @@ class KeptFiles:
         self.versions: dict[str, list[KeptFile]] = {}
         for entry in (each for each in entries if each.action is Action.DESCRIBED):
             file = KeptFile(**json.loads(entry.text), made=entry.made)
+            if file.came_with_flights and self._has(file.name, file.text):
+                continue  # another store took an old copy, and has been merged into this one
             names = dict.fromkeys([*file.former_names, file.name])
             earlier = [each for name in names for each in self.versions.pop(name, [])]
             self.versions[file.name] = [*sorted(earlier, key=lambda each: each.made), file]
@@ -77,18 +80,30 @@ class KeptFiles:
         return given.former_names if given.name else self.former_names
 
     def latest(self, name: str) -> KeptFile | None:
-        versions = self.versions.get(self.former_names.get(name, name))
-        return versions[-1] if versions else None
+        return versions[-1] if (versions := self._versions_of(name)) else None
 
     def to_keep(self, aircraft: Aircraft) -> list[Entry]:
         """Return the entry to make for a file, unless it is one of the versions already.
 
         So counting with an old copy of a file does not undo a later change.
         """
-        versions = self.versions.get(self.former_names.get(aircraft.name, aircraft.name), [])
-        is_known = any(each.text == aircraft.text for each in versions)
-        can_be_kept = aircraft.text and not self.would_merge(aircraft)
-        return [KeptFile.of(aircraft).entry()] if can_be_kept and not is_known else []
+        if (
+            not aircraft.text
+            or self.would_merge(aircraft)
+            or self._has(aircraft.name, aircraft.text)
+        ):
+            return []
+        return [KeptFile.of(aircraft)._replace(came_with_flights=True).entry()]
+
+    def changes_since(self, earlier: "KeptFiles") -> Iterator[DataWarning]:
+        """Warn of each file that another store's has taken the place of."""
+        message = (
+            "another version of its file came with these flights, and is used from now on. "
+            "`wingwear describe` lists the versions, and gives the store the right one"
+        )
+        for name, versions in earlier.versions.items():
+            if (latest := self.latest(name)) and latest.text != versions[-1].text:
+                yield DataWarning(Kind.CHANGED_FILE, name or "the aircraft", message)
 
     def would_merge(self, aircraft: Aircraft) -> bool:
         """Tell whether a file would make one aircraft of two that each have a file."""
@@ -98,3 +113,9 @@ class KeptFiles:
         if aircraft.path and (kept := self.latest(aircraft.name)) and kept.text != aircraft.text:
             message = "the store keeps another version of it, which `wingwear describe` replaces"
             yield DataWarning(Kind.OTHER_FILE, aircraft.source, message)
+
+    def _versions_of(self, name: str) -> list[KeptFile]:
+        return self.versions.get(self.former_names.get(name, name), [])
+
+    def _has(self, name: str, text: str) -> bool:
+        return any(each.text == text for each in self._versions_of(name))

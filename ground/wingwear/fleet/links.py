@@ -116,7 +116,14 @@ class Linker:
             return _on_two_time_axes(pair)
         if _may_be_run_again(pair):
             return Link(Proof.DOUBT)
-        return Link(Proof.SURE, shift_by_clock(pair.one, pair.other))
+        # An export's own time axis may overlap the log's clock by chance.
+        shift, exported = shift_by_clock(pair.one, pair.other), _on_two_time_axes(pair)
+        if (
+            exported
+            and pair.compare(shift, _ONE_CLOCK_MS, signals=False).likeness is not Likeness.ALIKE
+        ):
+            return exported
+        return Link(Proof.SURE, shift)
 
     def _with_other_channels(self, one: Flight, other: Flight) -> Link | None:
         """Link records that share no channel. Having no loads to compare, it asks for one name."""

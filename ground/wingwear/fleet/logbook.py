@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError, OptionError
 from wingwear.fleet import folded_logs
@@ -109,7 +110,8 @@ class Logbook:
         """
         if not (airframe.mass_kg and self.masses_kg):
             return self
-        ratios = {each: airframe.mass_ratios(kg)[1] for each, kg in self.masses_kg.items()}
+        masses_kg = {each: kg for each, kg in self.masses_kg.items() if airframe.can_weigh(kg)}
+        ratios = {each: airframe.mass_ratios(kg)[1] for each, kg in masses_kg.items()}
         flights = [
             f.with_standing(mass_ratio=ratios[f.id]) if f.id in ratios else f for f in self.flights
         ]
@@ -118,10 +120,32 @@ class Logbook:
         inspected = {key: note for key, note in self.inspected.items() if key not in reopened}
         return replace(self, flights=flights, inspected=inspected)
 
+    def with_warnings(self, more: Iterable[DataWarning]) -> "Logbook":
+        new = [each for each in more if each not in self.warnings]
+        return replace(self, warnings=self.warnings + new)
+
     def every_flight(self) -> list[Flight]:
         """List those that count, and all that are left out for any reason."""
         excluded = (flight for flight, _ in self.excluded)
         return [*self.flights, *self.unchosen, *excluded, *self.set_aside]
+
+    def known_names(self) -> set[str]:
+        """Name each aircraft that has a flight of any kind, an unread file, or a kept file."""
+        flown = (flight.aircraft for flight in self.every_flight())
+        return {*flown, *self.unread_names(), *self.kept_files.versions}
+
+    def unread_names(self) -> set[str]:
+        return {self.former_names.get(each.aircraft, each.aircraft) for each in self.unread} - {""}
+
+    def unassessed(self, name: str) -> Iterator[str]:
+        """Say what flying an aircraft may have done, when none of its flights is among these."""
+        if any(flight.aircraft == name for flight in self.flown):
+            yield f"{name} has flown, but its flights are excluded, so nothing is known of it."
+        if any(flight.aircraft == name for flight in self.unchosen):
+            yield f"{name} has flown, but none of its flights was chosen."
+        if name in self.unread_names():
+            files = text.some_of([each.source for each in self.unread_of(name)])
+            yield f"{name} may have flown, but {files} could not be read."
 
     def behind(self, flights: Iterable[Flight]) -> tuple[list[Flight], list[Entry]]:
         """Return the records that some flights stand on, and every entry but those of others."""
@@ -166,9 +190,12 @@ class Logbook:
     def no_flight(self) -> InputError:
         """Make the error for a job that needs flights and has none."""
         kinds = Kind.NO_FLIGHT, Kind.LEFT_OUT
-        causes = [str(warning) for warning in self.warnings if warning.kind in kinds][:3]
+        unread = (each.warning() for each in self.unread)
+        causes = [*(w for w in self.warnings if w.kind in kinds), *unread][:3]
         hint = "`wingwear flights` lists what the sources hold."
-        return InputError(" ".join(self.errors[:5] or ["no flight is selected.", *causes, hint]))
+        return InputError(
+            " ".join(self.errors[:5] or ["no flight is selected.", *map(str, causes), hint])
+        )
 
     def _between(self, first: datetime.date, last: datetime.date) -> "Logbook":
         undated = [
@@ -233,8 +260,13 @@ def _named(
         _on_two_names, (f for f in flights if id(f) not in assigned and _has_two_names(f, former))
     )
     if names := assigned | learnt:
-        flights = [f.with_standing(aircraft=names[id(f)]) if id(f) in names else f for f in flights]
+        flights = [_as_flown_by(names[id(f)], f, former) if id(f) in names else f for f in flights]
     return flights, warnings
+
+
+def _as_flown_by(name: str, flight: Flight, former: dict[str, str]) -> Flight:
+    counted_for = former.get(flight.header.aircraft, flight.header.aircraft)
+    return flight.with_standing(aircraft=name, was_moved=counted_for not in (name, ""))
 
 
 def _has_two_names(flight: Flight, former: dict[str, str]) -> bool:

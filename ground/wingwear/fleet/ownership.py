@@ -20,6 +20,7 @@ from wingwear_spec import record
 
 if TYPE_CHECKING:
     from wingwear.aircraft.part import Part
+    from wingwear.fleet.logbook import Logbook
 
 _ALWAYS, _NEVER = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 
@@ -32,16 +33,17 @@ class Owned:
     others: dict[str, list[Flight]] = field(default_factory=dict)  # that are left out, by name
 
 
-def flights_of(aircraft: Aircraft, flights: list[Flight]) -> Owned:
+def flights_of(aircraft: Aircraft, logbook: "Logbook") -> Owned:
     """Take the flights that carry the aircraft's name, and those that carry none.
 
-    An aircraft with no name takes them all. If every flight carries one other name, the aircraft is
-    taken to be that one.
+    An aircraft with no name takes them all. If every flight carries one other name, and the logbook
+    knows nothing of this aircraft, it is taken to be that one.
     """
+    flights = logbook.flights
     name, names = aircraft.name, {flight.aircraft for flight in flights}
     if not name:
         return Owned("", flights, list(at_one_time(f for f in flights if f.aircraft)))
-    if len(names) == 1 and not names & {name, ""}:
+    if len(names) == 1 and not names & {name, ""} and logbook.known_names() <= names | {""}:
         message = f"no flight is of {name}, so those of {min(names)} are taken for it"
         warning = DataWarning(Kind.WHOSE_FLIGHTS, aircraft.source, message)
         return Owned(min(names), flights, [warning, *at_one_time(flights)])

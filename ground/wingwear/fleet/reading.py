@@ -15,6 +15,7 @@ from wingwear.files import AnyPath
 from wingwear.fleet.flights import Flights
 from wingwear.fleet.gathering import gather
 from wingwear.fleet.intake import Intake
+from wingwear.fleet.kept_files import KeptFiles
 from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.ownership import on_new_flights
 from wingwear.fleet.recounting import Wanted, recounted
@@ -101,30 +102,34 @@ def open_logbook(
     listed = as_list(sources)
     wanted = aircraft_of(listed, aircraft)
     if paths := paths_of(listed):
-        contents = gather(paths, Request.of(wanted, options), options)
-        roster = Roster(Logbook.of(contents, wanted), wanted)
-        logbook, meant = roster.as_described(options.get("name"))
-        if with_others and meant is not wanted and meant.name in roster.names:
-            options = {**options, "name": None}
-        return logbook.chosen(options), meant
+        logbook = Logbook.of(gather(paths, Request.of(wanted, options), options), wanted)
+    else:
+        logbook = _of_flights(listed, wanted, options)
+    roster = Roster(logbook, wanted)
+    logbook, meant = roster.as_described(options.get("name"))
+    if with_others and meant is not wanted and meant.name in roster.names:
+        options = {**options, "name": None}
+    return logbook.chosen(options), meant
+
+
+def _of_flights(listed: list[Source], wanted: Aircraft, options: Options) -> Logbook:
+    """Make the logbook of flights that are read already, with the settings that are wanted now."""
     reading.refuse(options, reading.FOR_A_FILE, "on flights that are read already")
-    logbook = (
-        sources.logbook.known_to(wanted)
-        if isinstance(sources, Flights)
-        else Logbook.of(_joined(listed), wanted)
-    )
-    overrides = Request.of(wanted, options).overrides
-    if overrides or any(each is not wanted for each in _read_with(listed)):
+    if len(listed) == 1 and isinstance(listed[0], Flights):
+        logbook = listed[0].logbook.known_to(wanted)
+    else:
+        logbook = Logbook.of(_joined(listed), wanted)
+    overrides, read_with = Request.of(wanted, options).overrides, _read_with(listed)
+    if overrides or any(each is not wanted for each in read_with):
         flights = recounted(logbook.flights, Wanted(wanted, overrides))
         contents = replace(logbook.contents, overrides=logbook.contents.overrides | overrides)
         logbook = replace(logbook, flights=flights, contents=contents)
-    if set(map(_reading_settings, _read_with(listed))) - {_reading_settings(wanted)}:
+    if keys := sorted({key for each in read_with for key in wanted.reads_otherwise_than(each)}):
         message = (
-            "the flights were read with another imu or takeoff_speed. Give it to `read` as well"
+            f"the flights were read with another {' and '.join(keys)}. Give it to `read` as well"
         )
-        warning = DataWarning(Kind.OTHER_SETTINGS, wanted.source, message)
-        logbook = replace(logbook, warnings=[*logbook.warnings, warning])
-    return logbook.chosen(options), wanted
+        logbook = logbook.with_warnings([DataWarning(Kind.OTHER_SETTINGS, wanted.source, message)])
+    return logbook
 
 
 def paths_of(sources: Sources) -> list[Path] | None:
@@ -201,8 +206,10 @@ def count_flights(
         return Counted.of(Logbook.of(gathered(paths, request, options), given), given)
     with Store(store, create=True) as opened:
         request = Request.of(opened.aircraft_to_count(given, name), options)
+        kept = KeptFiles(opened.entries())
         with closing(Intake(opened, request, no_signals)) as intake:
             logbook = Logbook.of(gathered(paths, request, options, intake), request.aircraft)
+        logbook.warnings.extend(KeptFiles(opened.entries()).changes_since(kept))
         logbook.warnings.extend(opened.keep(given))
         if not intake.was_empty or any(flight.standing.records for flight in logbook.flights):
             logbook = _as_in(opened.logbook(request.aircraft), logbook, name)
@@ -230,7 +237,10 @@ def _joined(listed: list[Source]) -> Contents:
             contents.extend(replace(each.logbook.contents, flights=each.to_store()[0]))
         elif isinstance(each, Flight):
             contents.flights.append(each)
-            contents.inputs += [each.read_with.file] if each.read_with else []
+    reads = {id(f.read_with): f.read_with for f in listed if isinstance(f, Flight) and f.read_with}
+    for read_with in reads.values():
+        contents.inputs.append(read_with.file)
+        contents.entries += read_with.entries
     return contents
 
 
@@ -239,11 +249,6 @@ def _read_with(listed: list[Source]) -> list[Aircraft]:
     found = [each.aircraft for each in listed if isinstance(each, Flights)]
     found += [f.read_with.aircraft for f in listed if isinstance(f, Flight) and f.read_with]
     return list({id(each): each for each in found}.values())
-
-
-def _reading_settings(aircraft: Aircraft) -> tuple[int, int]:
-    """Return the settings that cannot be applied to a flight once it has been read."""
-    return aircraft.settings.imu, aircraft.settings.takeoff_speed
 
 
 def aircraft_of(sources: Sources, aircraft: AnyAircraft) -> Aircraft:

@@ -34,8 +34,14 @@ class Wanted:
     """The keys of an aircraft file's channels, with some overruled in all of them or in `only`."""
 
     def __init__(
-        self, aircraft: Aircraft, overrides: dict[str, float], only: str | None = None
+        self,
+        aircraft: Aircraft,
+        overrides: dict[str, float],
+        only: str | None = None,
+        defaults: dict[str, float] | None = None,
     ) -> None:
+        """A key that is not given has its default, or else stays as it was counted."""
+        self._defaults = defaults or {}
         self._aircraft, self._overrides, self._only = aircraft, overrides, only
         self._sets_hold = "touchdown_seconds" in aircraft.tables.get("flight", {})
         self._channels: dict[int, tuple[Channel, Channel]] = {}  # by the id of the one as counted
@@ -54,7 +60,7 @@ class Wanted:
         """Return the channel as it is wanted. That is the very same object if nothing differs."""
         was = counted.tally.channel
         if id(was) not in self._channels:
-            keys = _keys_of(counted) | self.keys(was.name)
+            keys = _keys_of(counted) | self._defaults | self.keys(was.name)
             finest = LARGEST_SCALE_COUNT / 10**was.decimals / 2  # which keeps its decimals
             largest = max(finest, *(abs(keys[key]) for key in LOAD_KEYS if key in keys))
             wanted = self._aircraft.channel(was.name, was.unit, largest, keys)

@@ -8,9 +8,12 @@ from pathlib import Path
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.fleet.kept_files import KeptFile
 from wingwear.fleet.logbook import Logbook
+from wingwear.fleet.ownership import aircraft_names
 from wingwear.fleet.recounting import Wanted, recounted
 from wingwear.flights.flight import Flight
 from wingwear.warning import DataWarning
+
+_NO_FILTER = {"lowpass_hz": 0.0, "gate": 0.0}
 
 
 class Roster:
@@ -23,6 +26,7 @@ class Roster:
         self._folder = folder or (inputs[0].parent if inputs else Path())
         self.described = sorted(self._kept.versions.keys() - {""})
         flown = {each.aircraft for each in (*logbook.flights, *logbook.unchosen, *logbook.flown)}
+        flown |= logbook.unread_names()
         # Any aircraft may have flown the flights that name none.
         could_have = self.described if "" in flown or not flown else []
         self.names = sorted({*flown, *could_have} - {""})
@@ -47,7 +51,8 @@ class Roster:
     def with_parts_on(self, name: str) -> Iterator[Aircraft]:
         """Yield the other aircraft whose kept files have a part that was fitted to this one."""
         for other in self.described:
-            if other != name and (file := self._kept.latest(other)):
+            # Few files have fitted parts, and a large fleet's would take long to parse.
+            if other != name and (file := self._kept.latest(other)) and "fitted" in file.text:
                 aircraft = file.aircraft(self._folder)
                 if name in {self._logbook.former_names.get(n, n) for n in aircraft.hosts}:
                     yield aircraft
@@ -57,22 +62,29 @@ class Roster:
 
         Also returns the aircraft that is meant: the one of this `name`, or else the only one.
         """
-        logbook = self._logbook
+        logbook = self._without_others_filters()
         if self._given.is_described or not self._kept.versions:
-            warnings = [*logbook.warnings, *self._kept.differs_from(self._given)]
-            return replace(logbook, warnings=warnings), self._given
+            return logbook.with_warnings(self._kept.differs_from(self._given)), self._given
         by_name: dict[str, list[Flight]] = defaultdict(list)
         for flight in logbook.flights:
             by_name[flight.aircraft or self.only or ""].append(flight)
-        logbook = replace(logbook, as_counted=logbook.flights)
+        logbook = replace(logbook, as_counted=logbook.as_counted or logbook.flights)
         for each, flights in by_name.items():
             if self.file_of(each):
                 logbook = _recounted(logbook, flights, self.aircraft(each))
         if (meant := name or self.only) is None or not self.file_of(meant):
             return logbook, self._given
         aircraft = self.aircraft(meant)
-        logbook = replace(logbook, warnings=[*logbook.warnings, *self.warnings_of(meant)])
-        return as_felt_on(logbook, aircraft), aircraft
+        return as_felt_on(logbook.with_warnings(self.warnings_of(meant)), aircraft), aircraft
+
+    def _without_others_filters(self) -> Logbook:
+        """A flight that was counted for another aircraft does not keep that one's filter."""
+        logbook = self._logbook
+        moved = [flight for flight in logbook.flights if flight.standing.was_moved]
+        for name in aircraft_names(moved):
+            own = [flight for flight in moved if flight.aircraft == name]
+            logbook = _recounted(logbook, own, self.aircraft(name), _NO_FILTER)
+        return logbook
 
 
 def as_felt_on(logbook: Logbook, aircraft: Aircraft) -> Logbook:
@@ -84,9 +96,17 @@ def as_felt_on(logbook: Logbook, aircraft: Aircraft) -> Logbook:
     return _recounted(logbook, shared, aircraft) if shared else logbook
 
 
-def _recounted(logbook: Logbook, some: list[Flight], aircraft: Aircraft) -> Logbook:
+def _recounted(
+    logbook: Logbook,
+    some: list[Flight],
+    aircraft: Aircraft,
+    defaults: dict[str, float] | None = None,
+) -> Logbook:
     """A flight is known again by the bytes of its record, which a recount leaves as they are."""
-    errors, wanted = list(logbook.errors), Wanted(aircraft, logbook.contents.overrides)
+    errors, wanted = (
+        list(logbook.errors),
+        Wanted(aircraft, logbook.contents.overrides, defaults=defaults),
+    )
     again: dict[int, Flight | None] = dict.fromkeys(id(each.data) for each in some)
     again.update((id(each.data), each) for each in recounted(some, wanted, errors))
     flights = (again.get(id(each.data), each) for each in logbook.flights)

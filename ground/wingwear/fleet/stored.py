@@ -35,8 +35,9 @@ class Stored(NamedTuple):
             records, entries = database.rows("records"), database.rows("entries")
             is_version_1 = database.version == 1
             faults = database.faults() if is_version_1 else []
-        flights = decoded(database, records.whole, records.damaged, read_with)
         noted = as_entries(entries.whole, entries.damaged)
+        read_with = read_with and read_with._replace(entries=noted)
+        flights = decoded(database, records.whole, records.damaged, read_with)
         if is_version_1 and not records.damaged:
             faults += _orphans(noted, flights)
         damage = [

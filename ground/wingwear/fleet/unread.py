@@ -32,6 +32,13 @@ class Unread(NamedTuple):
         )
         return DataWarning(Kind.UNREAD, self.source, message.replace(f"({self.source}: ", "("))
 
+    def on_its_copy(self) -> DataWarning:
+        message = (
+            "it is taken for a whole copy of the file that could not be read there. If it is "
+            "another log, find that one and count it too"
+        )
+        return DataWarning(Kind.MENDED, self.source, message)
+
     def to_json(self) -> dict[str, str]:
         return {"id": self.id, "source": self.source, "error": with_flags(self.error)}
 
@@ -68,13 +75,21 @@ class UnreadFiles:
     def was_read(self, file: Unread, flights: Iterable[Flight]) -> list[Entry]:
         """Return the entries to make for a file that has been read whole.
 
-        It does not settle one that failed before its flights were flown, since cards reuse names.
+        `flights` are those that it holds, but for any that came from another file first. Cards use
+        their names again, so other content at the same path must hold such a flight, and one that
+        was flown before the failure.
         """
-        flown = min((f"{each.start:%Y-%m-%dT%H:%M}" for each in flights if each.start), default="")
+        starts = [f"{each.start:%Y-%m-%dT%H:%M}" if each.start else "" for each in flights]
+
+        def may_be_a_copy(failed: Unread) -> bool:
+            is_other_content = failed.digest and failed.source == file.source
+            first = min(filter(None, starts), default="")
+            return first <= self._made[failed.id] and bool(starts or not is_other_content)
+
         mended = [
             each
-            for key, each in self._latest.items()
-            if each.is_mended_by(file) and (each.digest == file.digest or flown <= self._made[key])
+            for each in self._latest.values()
+            if each.is_mended_by(file) and (each.digest == file.digest or may_be_a_copy(each))
         ]
         return [self._apply(Entry(each.id, Action.MENDED, file.source)) for each in mended]
 

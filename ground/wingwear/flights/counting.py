@@ -95,6 +95,11 @@ def channel_for(
     name, section = aircraft.channel_section(trace.name)
     keys = section | overrides
     unit = trace.unit or str(keys.get("unit", ""))
+    if described := aircraft.other_unit(name, unit):
+        raise InputError(
+            f"{trace.source}: {name} is in {unit}, but {aircraft.source} has it in {described}. "
+            f'Convert it with `gain=` and `unit="{described}"`, or correct the unit in that file.'
+        )
     if "min" not in keys or "max" not in keys:
         fit = round_scale(lowest, highest)
         keys = {"min": fit.min, "max": fit.max, **keys}

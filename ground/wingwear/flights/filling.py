@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from wingwear.arrays import Flags, Integers
-from wingwear.flights.flight import ChannelRecord, Flight, pack_closed
+from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.history import Block, History, pack
 from wingwear.flights.meter import count_history
+from wingwear.flights.packing import pack_closed
 from wingwear.flights.samples import BLOCK
 from wingwear_spec import record, varint
 from wingwear_spec.clock import JUMP

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -16,11 +16,12 @@ from wingwear import text
 from wingwear.arrays import Integers
 from wingwear.errors import InputError
 from wingwear.flights import decoding, record_kernels
+from wingwear.flights.entry import Entry
 from wingwear.flights.history import HistorySource
 from wingwear.flights.signal import Signal
 from wingwear.rainflow.cycles import Cycles
 from wingwear.rainflow.scale import Scale
-from wingwear_spec import record, varint
+from wingwear_spec import record
 from wingwear_spec.levels import LEVELS
 from wingwear_spec.record import Header, RecordError, Tally
 
@@ -33,7 +34,6 @@ ID_DIGITS = 10
 PREAMBLE = slice(len(record.MAGIC) + 1)  # a record's magic bytes, and then its version
 TO_THE_SECOND = slice(len("2026-03-14T09:00:25"))  # of a time of storing
 NOT_STORED = "~"  # in the place of a time of storing. It sorts after any real one.
-CYCLE_CELLS = np.tril_indices(LEVELS, -1)  # in the order of levels.cycle_cell
 _SHORTEST_RECORD = PREAMBLE.stop + 4  # with its checksum
 _NOWHERE = np.zeros(LEVELS * LEVELS, np.int64)  # for sums that nobody reads
 
@@ -106,6 +106,7 @@ class ReadWith(NamedTuple):
 
     aircraft: "Aircraft"
     file: Path
+    entries: Sequence[Entry] = ()  # all of its store's
 
 
 class Standing(NamedTuple):
@@ -117,6 +118,7 @@ class Standing(NamedTuple):
     witnesses: tuple["Flight", ...] = ()  # other records, whose loads are held against the limits
     excluded: tuple[tuple["Flight", str], ...] = ()  # its excluded records, each with the reason
     missed_seconds: float = 0  # of flying that other records show, but cannot fill in
+    was_moved: bool = False  # it was counted with the settings of another aircraft than its own
     mass_ratio: float = 1  # of its load at 1 g to that which the aircraft file's stresses are for
 
 
@@ -367,11 +369,3 @@ def decode_all(records: list[bytes]) -> list[tuple[Header, dict[str, ChannelReco
 
 def utc_of(unix_ms: int) -> datetime:
     return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(milliseconds=unix_ms)
-
-
-def pack_closed(cycles: Cycles) -> bytes:
-    return pack(cycles.closed[CYCLE_CELLS])
-
-
-def pack(cells: Integers) -> bytes:
-    return varint.pack_cells(enumerate(cells.tolist()))

@@ -9,7 +9,9 @@ from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear_spec.record import CRASHED, Channel
 
-_VIOLENT_G = 8
+CRASH, TOUCHDOWN = "crash", "touchdown"
+_VIOLENT_G = 8  # a touchdown that is this hard may be a crash
+_KEYS = {"lower_limit", "upper_limit"}
 
 
 class Limit(NamedTuple):
@@ -33,7 +35,7 @@ class Limits(NamedTuple):
 
 
 class Overload(NamedTuple):
-    limit: str  # "crash", "touchdown", or "upper" or "lower" and a channel's name
+    limit: str  # CRASH, TOUCHDOWN or a `load_limit`
     reason: str
     seconds: float | None  # after the take-off, if a record tells
 
@@ -41,6 +43,11 @@ class Overload(NamedTuple):
     def told(self) -> str:
         when = "" if self.seconds is None else f", {text.duration(self.seconds)} after take-off"
         return self.reason + when
+
+
+def load_limit(channel: str, sign: int) -> str:
+    """Name the upper limit of a channel, or with a sign of -1 its lower one."""
+    return f"{'upper' if sign > 0 else 'lower'} {channel}"
 
 
 class LimitsOf:
@@ -74,7 +81,7 @@ class LimitsOf:
         loads = self.loads_past(flight)
         if crash := describe_crash(flight):
             end = flight.seconds_at(flight, flight.header.duration_ms)
-            return [Overload("crash", crash, end), *loads]
+            return [Overload(CRASH, crash, end), *loads]
         return loads
 
     def loads_past(self, flight: Flight) -> list[Overload]:
@@ -88,11 +95,20 @@ class LimitsOf:
         return [found for _, found in furthest.values()]
 
     def are_set(self, flight: Flight) -> bool:
+        """Tell whether any of its channels has both limits. Another aircraft's do not serve."""
         for each in flight, *flight.standing.witnesses:
             for name, record in each.channels.items():
-                if self.channel(name, record).are_set:
+                if self.channel(name, record).are_set and (
+                    not flight.standing.was_moved
+                    or self._aircraft.channel_section(name)[1].keys() >= _KEYS
+                ):
                     return True
         return False
+
+    def channels(self) -> list[str]:
+        """Name the channels that have a limit in the aircraft's file."""
+        sections = self._aircraft.document.get("channels", {})
+        return [name for name, keys in sections.items() if keys.keys() & _KEYS]
 
     def _loads_past(
         self, flight: Flight, mass_ratio: float
@@ -103,10 +119,10 @@ class LimitsOf:
             ratio = mass_ratio if mass_ratio > 1 and name == LOAD_FACTOR else 1
             if ratio * record.max > upper.load:
                 told = _reached(name, record.max, record, ratio, upper)
-                yield f"upper {name}", record.max, told, record.furthest_ms(1)
+                yield load_limit(name, 1), record.max, told, record.furthest_ms(1)
             if ratio * record.min < lower.load:
                 told = _reached(name, record.min, record, ratio, lower)
-                yield f"lower {name}", -record.min, told, record.furthest_ms(-1)
+                yield load_limit(name, -1), -record.min, told, record.furthest_ms(-1)
             landed_g = flight.header.touchdown / 1000
             if (
                 name == LOAD_FACTOR
@@ -116,7 +132,7 @@ class LimitsOf:
                 perhaps = "; so hard a landing may be a crash" * (landed_g >= _VIOLENT_G)
                 reached = f"{landed_g:g} g{_at_its_mass(landed_g, ratio)}"
                 told = f"the touchdown reached {reached}, past {touchdown}{perhaps}"
-                yield "touchdown", landed_g, told, flight.header.duration_ms
+                yield TOUCHDOWN, landed_g, told, flight.header.duration_ms
 
 
 def _reached(name: str, load: float, record: ChannelRecord, ratio: float, limit: Limit) -> str:

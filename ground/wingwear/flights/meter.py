@@ -12,9 +12,10 @@ import numpy as np
 
 from wingwear.arrays import Floats, Integers
 from wingwear.flights.clock import steps_of
-from wingwear.flights.flight import Flight, pack_closed
+from wingwear.flights.flight import Flight
 from wingwear.flights.grouping import Grouper
 from wingwear.flights.history import History
+from wingwear.flights.packing import pack_closed
 from wingwear.flights.signal_faults import flat_tops, frozen_ms
 from wingwear.jit import kernel, small_kernel
 from wingwear.logs.trace import LOAD_FACTOR

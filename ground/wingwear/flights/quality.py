@@ -1,6 +1,6 @@
 """What a user must know before trusting a flight's numbers."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
@@ -17,6 +17,7 @@ from wingwear_spec import fine, record
 LOW_RATE_HZ = 5
 VIBRATION_HZ = 4  # cycles a second; manoeuvres and gusts stay well below this
 
+_LEAST_PEAK_G = 0.9  # every flight reaches 1 g, and a sound sensor reads at least this of it
 _LEAST_OVERRULED_SECONDS = 0.05
 _LEAST_GAP_SECONDS = 0.05  # a gap that seems shorter is a restart, whose length is not known
 _SLOW_CRYSTAL = 0.99  # the share of its nominal rate that a logger may have
@@ -63,13 +64,29 @@ _FAULTS = {
 }
 
 
-def flight_warnings(flights: Iterable[Flight], aircraft: Aircraft | None) -> list[DataWarning]:
-    """With no aircraft, passed limits are left to the caller."""
-    limits = LimitsOf(aircraft) if aircraft else None
-    return [
+def flight_warnings(flights: Sequence[Flight], aircraft: Aircraft) -> list[DataWarning]:
+    limits = LimitsOf(aircraft)
+    return unit_warnings(flights, aircraft) + [
         DataWarning(kind, flight.label, message)
         for flight in flights
         for kind, message in flight_notes(flight, limits)
+    ]
+
+
+def unit_warnings(flights: Iterable[Flight], aircraft: Aircraft) -> list[DataWarning]:
+    """Warn once of each unit that some flights were counted in, and that the file does not have."""
+    counted = {
+        (name, each.unit): flight for flight in flights for name, each in flight.channels.items()
+    }
+    return [
+        DataWarning(
+            Kind.OTHER_UNIT,
+            flight.label,
+            f"{name} was counted in {unit}, but its limits and stresses are for {described}. "
+            "Count it again with `gain=` and `unit=`",
+        )
+        for (name, unit), flight in counted.items()
+        if (described := aircraft.other_unit(name, unit))
     ]
 
 
@@ -142,6 +159,9 @@ def _channel_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:
             Kind.SENSOR_FAULT,
             f"never changes for {tally.stuck_ms / 1000:.0f} s, as if it were stuck",
         )
+    if channel.max < _LEAST_PEAK_G and tally.channel.name == LOAD_FACTOR:
+        message = f"never passes {channel.max:g} g, so its axis, its unit or its offset is wrong"
+        yield Kind.SENSOR_FAULT, message
     if tally.clipped:
         message = (
             f"runs off its scale in {text.plural(tally.clipped, 'sample')}, so its array has the "

@@ -80,6 +80,7 @@ class Assessment(Result):
     left_out: dict[str, list[Flight]]  # the flights of other aircraft, by their names
     flown: Flown
     doubtful: list[Flight]  # that may have passed a limit unseen, with no inspection since
+    doubted_in: dict[str, Flight]  # the flight that a reason for "unknown" names
     fleet: "Fleet | None" = field(default=None, kw_only=True)  # if it is of several aircraft
 
     @property

@@ -8,7 +8,6 @@ from wingwear.aircraft.aircraft import Aircraft
 from wingwear.errors import InputError
 from wingwear.files import AnyPath, output
 from wingwear.fleet.logbook import Logbook
-from wingwear.fleet.ownership import aircraft_names
 from wingwear.fleet.roster import Roster, as_felt_on
 from wingwear.life.assessment import Assessment
 from wingwear.life.one_aircraft import assess_one
@@ -38,7 +37,7 @@ class Fleet(Result):
         every = found.values()
         return cls(
             dict(sorted(found.items(), key=lambda item: (*_urgency(item[1]), item[0]))),
-            sorted({*roster.described, *aircraft_names(logbook.every_flight())} - names),
+            sorted(logbook.known_names() - names - {""}),
             logbook,
             warnings=list(dict.fromkeys(warning for each in every for warning in _warnings(each))),
             errors=list(dict.fromkeys([*logbook.errors, *(e for a in every for e in a.errors)])),
@@ -77,12 +76,8 @@ class Fleet(Result):
 
     @property
     def doubts(self) -> list[str]:
-        """Name the aircraft that have flown, and yet have no flight to be assessed by."""
-        return [
-            f"{name} has flown, but all its flights are excluded, so nothing is known of it."
-            for name in aircraft_names(self.logbook.flown)
-            if name not in self.aircraft
-        ]
+        """Name the aircraft that have flown, or may have, and have no flight to be assessed by."""
+        return [doubt for name in self.unflown for doubt in self.logbook.unassessed(name)]
 
     def findings(self) -> dict[Verdict, list[str]]:
         found = {

@@ -18,6 +18,7 @@ from wingwear.flights.limits import LimitsOf
 from wingwear.flights.quality import flight_notes
 from wingwear.life import verdict
 from wingwear.life.assessment import Assessment
+from wingwear.life.channel_check import ChannelCheck
 from wingwear.life.overview import Overview, Ranking
 from wingwear.life.parts import PartLives
 from wingwear.life.severity import Severity
@@ -32,21 +33,23 @@ def assess_one(
     logbook: Logbook, aircraft: Aircraft, ranking: Ranking, min_seconds: float
 ) -> Assessment:
     logbook = logbook.weighed(aircraft.airframe)
-    owned = ownership.flights_of(aircraft, logbook.flights)
+    owned = ownership.flights_of(aircraft, logbook)
     home = ownership.home_of_parts(aircraft, owned)
     parts = PartLives(logbook, aircraft, owned.flights, home, min_seconds / 3600, ranking.sums)
     roster = Roster(logbook, Aircraft.load())
     parts.add_all(roster.with_parts_on(home))
     if not (flights := list(parts.flights.values())):
-        raise InputError(
-            f"no flight is of the aircraft {home}. Check its name in {aircraft.source}."
-        )
+        why = " ".join(logbook.unassessed(home)) or f"Check its name in {aircraft.source}."
+        raise InputError(f"no flight is of the aircraft {home}. {why}")
     own, limits = owned.flights or flights, LimitsOf(aircraft)
     channel, chosen = default_channel(own)
     # Clipping spoils only an array, and the bounds of a record that has no more allow for it.
     noted = [(f, note) for f in flights for note in flight_notes(f) if note[0] is not Kind.CLIPPED]
     inspections = list(_inspections(flights, logbook, limits))
     doubtful = verdict.doubtful_flights(_uninspected(flights, logbook), noted)
+    doubted_in = dict(
+        chain(_with_unknown_loads(flights, logbook, home), verdict.doubts_of_flights(doubtful))
+    )
     severity = Severity.of(own, channel, parts.range_sums)
     flown = Flown(own, _of(home, logbook.flown), logbook.unread_count([home]))
     upkeep = Upkeep(aircraft, logbook, home, flown)
@@ -54,6 +57,8 @@ def assess_one(
     upkeep.add_inspections(parts.lives, partial(_called_for_one, limits=limits, logbook=logbook))
     warnings = logbook.warnings + owned.warnings + parts.warnings + chosen + upkeep.warnings
     warnings += _on_flights(flights, noted, logbook, aircraft, home)
+    channels = ChannelCheck.of(flights, aircraft)
+    warnings += channels.warnings
     if aircraft.parts and not owned.name:
         warnings += ownership.at_one_time(owned.flights, home)
     return Assessment(
@@ -70,6 +75,7 @@ def assess_one(
         usage=upkeep.usage,
         flown=flown,
         doubtful=[*chain(*doubtful.values()), *_uninspected(flown.excluded, logbook)],
+        doubted_in=doubted_in,
         next_inspections=upkeep.inspections,
         inspections=inspections,
         was_overloaded=_was_overloaded(flights, logbook, limits),
@@ -86,9 +92,10 @@ def assess_one(
                 *upkeep.reasons_to_inspect(),
             ],
             "unknown": [
-                *_doubts(flights, logbook, limits, home),
+                *channels.doubts,
+                *_missing_flights(logbook, home),
                 *([] if aircraft.is_described else _unused_files(roster)),
-                *verdict.doubts_of_flights(doubtful),
+                *doubted_in,
                 *parts.doubts,
                 *upkeep.doubts,
                 *verdict.doubts_of_parts(parts.lives),
@@ -164,6 +171,13 @@ def _on_masses(
             "has the mass_kg that its stresses and limits are for"
         )
         yield DataWarning(Kind.UNUSED_MASS, aircraft.source, message)
+    for flight in weighed:
+        if not aircraft.airframe.can_weigh(kg := logbook.masses_kg[flight.id]):
+            message = (
+                f"this aircraft cannot fly at {kg:g} kg, so its usual mass is taken. Assign the "
+                "flight its mass in kg"
+            )
+            yield DataWarning(Kind.UNUSED_MASS, flight.label, message)
 
 
 def _inspections(
@@ -184,29 +198,25 @@ def _uninspected(flights: Iterable[Flight], logbook: Logbook) -> list[Flight]:
     return [each for each in flights if not (logbook.inspected and each.id in logbook.inspected)]
 
 
-def _doubts(
-    flights: list[Flight],
-    logbook: Logbook,
-    limits: LimitsOf,
-    home: str,
-) -> Iterator[str]:
-    """Yield each reason why the aircraft cannot be cleared. An inspection settles one flight's."""
-    unset = {next(iter(flight.channels)) for flight in flights if not limits.are_set(flight)}
-    if unset:
-        yield (
-            f"Nobody has set both lower_limit and upper_limit for {text.some_of(sorted(unset))}, "
-            "so no load can be called safe."
-        )
+def _missing_flights(logbook: Logbook, home: str) -> Iterator[str]:
     if unread := logbook.unread_count([home]):
         yield f"{text.plural(unread, 'file')} could not be read, so flights may be missing."
     for each in _disputed(home, logbook):
         yield f"{each.label} ({each.id}) was counted for {each.aircraft} first. Assign it."
     if unchosen := _of(home, logbook.unchosen):
         yield f"{listing.total(unchosen)}, were not chosen."
-    for each in _uninspected(_of(home, logbook.flown), logbook):
-        yield f"{each.label} ({each.id}) was flown, but is excluded, so its loads are not known."
-    for each in _uninspected(timed_and_untimed(flights)[1], logbook):
-        yield f"{each.label} ({each.id}) has no times, so its peaks may have been missed."
+
+
+def _with_unknown_loads(
+    flights: list[Flight], logbook: Logbook, home: str
+) -> Iterator[tuple[str, Flight]]:
+    """Yield a reason for each such flight. An inspection settles it."""
+    for those, cause in (
+        (_of(home, logbook.flown), "was flown, but is excluded, so its loads are not known"),
+        (timed_and_untimed(flights)[1], "has no times, so its peaks may have been missed"),
+    ):
+        for each in _uninspected(those, logbook):
+            yield f"{each.label} ({each.id}) {cause}.", each
 
 
 def _disputed(home: str, logbook: Logbook) -> list[Flight]:

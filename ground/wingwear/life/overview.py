@@ -41,7 +41,7 @@ class Moment(NamedTuple):
     def row(self, what: str, unit: str) -> list[str]:
         return [
             what,
-            f"{self.load:.3g} {unit}".strip(),
+            f"{text.figure(self.load)} {unit}".strip(),
             f"{self.time:%Y-%m-%d %H:%M:%S}" if self.time else "no date",
             "" if self.seconds is None else text.duration(self.seconds),
             f"{self.flight.short_label} ({self.flight.id})",

@@ -152,7 +152,8 @@ class PartText:
         if found := life.extrapolated:
             yield (
                 f"Extrapolated to {text.figure(found.hours, 2)} h of such flying, with loads from "
-                f"{found.lowest:.3g} to {found.highest:.3g}, the spectrum leaves "
+                f"{text.figure(found.lowest)} to {text.figure(found.highest)}, "
+                "the spectrum leaves "
                 f"{self.hours_left('extrapolated')} h."
             )
         if not (ends := life.hours_left_interval):

@@ -153,7 +153,8 @@ def doubtful_flights(
     return {cause: list(those.values()) for cause, those in doubtful.items()}
 
 
-def doubts_of_flights(doubtful: dict[str, list[Flight]]) -> Iterator[str]:
+def doubts_of_flights(doubtful: dict[str, list[Flight]]) -> Iterator[tuple[str, Flight]]:
+    """Yield a reason for each cause, with the flight that it names."""
     for cause, (*others, last) in doubtful.items():
         more = f" That goes for {len(others):,} more too." if others else ""
-        yield f"{last.label} ({last.id}) {cause}.{more}"
+        yield f"{last.label} ({last.id}) {cause}.{more}", last

@@ -37,6 +37,12 @@ def as_described(logged: Trace, selection: Selection) -> Trace:
     """Apply the user's gain, unit, sign and offset to a signal that is not the load factor."""
     logged = _with_gain(logged, selection.gain)
     unit, sign = units.signed(selection.unit)
+    if unit and logged.unit and not (selection.gain or units.are_one(unit, logged.unit)):
+        message = (
+            f"{logged.name} is in {logged.unit} by its file, and its numbers are taken for {unit} "
+            "as they are. To convert them, give `gain=` as well"
+        )
+        logged.notes.append((Kind.DOUBTFUL_UNIT, message))
     return replace(logged.scaled(sign or 1, selection.offset or 0), unit=unit or logged.unit)
 
 

@@ -13,9 +13,8 @@ from wingwear.flights.flight import Flight
 from wingwear.flights.limits import Limits
 from wingwear.life.assessment import Assessment
 from wingwear.life.due import YEARS_AHEAD, Calendar
-from wingwear.life.overview import furthest
 from wingwear.report import colours
-from wingwear.report.chart import Chart, Rule, Trace
+from wingwear.report.chart import Chart, ChartTrace, Rule
 from wingwear.report.flight_rows import Row, brief_name
 from wingwear.report.links import Links
 
@@ -50,7 +49,7 @@ def life_used(assessment: Assessment) -> Chart | None:
     for wear, colour in zip(wears, cycle(_COLOURS)):
         x, used = _so_far(wear, is_dated)
         kind = "line and points" if len(x) < 40 else "line"
-        chart.traces.append(Trace(x, 100 * used, wear.name, kind, colour))  # type: ignore[arg-type]
+        chart.traces.append(ChartTrace(x, 100 * used, wear.name, kind, colour))  # type: ignore[arg-type]
         if is_dated and calendar.hours_a_day and 0 < wear.hours_left < np.inf:
             chart.traces.append(_projection(wear, x[-1], calendar.hours_a_day, colour))
     if max(trace.y.max() for trace in chart.traces) > 30:
@@ -87,7 +86,7 @@ def _so_far(wear: _Wear, is_dated: bool) -> tuple[np.ndarray, Floats]:
     return x[shown], np.minimum(used[shown], text.MANY_LIVES)
 
 
-def _projection(wear: _Wear, last: np.datetime64, hours_a_day: float, colour: str) -> Trace:
+def _projection(wear: _Wear, last: np.datetime64, hours_a_day: float, colour: str) -> ChartTrace:
     """As with the date of an inspection, the flying is taken to go on from today."""
     days_left = wear.hours_left / hours_a_day
     days = days_left if days_left <= 365 * YEARS_AHEAD else 365
@@ -96,7 +95,7 @@ def _projection(wear: _Wear, last: np.datetime64, hours_a_day: float, colour: st
     used = wear.used + (1 - wear.used) * np.array([0, 0, days / days_left])
     labels = {2: str(times[2].astype("datetime64[M]"))} if days == days_left else {}
     hints = [f"{wear.name}, projected"] * len(times)
-    return Trace(times, 100 * used, "", "line", colour, "dash", labels=labels, hints=hints)
+    return ChartTrace(times, 100 * used, "", "line", colour, "dash", labels=labels, hints=hints)
 
 
 def loads_by_flight(
@@ -117,17 +116,16 @@ def loads_by_flight(
 
 def _furthest_loads(
     rows: list[Row], x: np.ndarray, channel: str, sign: int, links: Links
-) -> Iterator[Trace]:
+) -> Iterator[ChartTrace]:
     """Draw the highest loads, or with a sign of -1 the lowest. The very furthest is named."""
     loads = np.array([row.highest if sign > 0 else row.lowest for row in rows])
     order = np.argsort(-sign * loads, kind="stable")
     shown = np.union1d(order[:_FURTHEST], np.arange(0, len(rows), len(rows) // _MOST_POINTS + 1))
-    limit = f"{'upper' if sign > 0 else 'lower'} {channel}"
-    is_past = np.array([bool(rows[at].past(limit)) for at in shown])
+    is_past = np.array([bool(rows[at].past_load(channel, sign)) for at in shown])
     usual = ("highest", colours.BLUE) if sign > 0 else ("lowest", colours.GREEN)
     for places, (name, colour) in (shown[~is_past], usual), (shown[is_past], ("", colours.RED)):
         flights = {at: rows[at].flight for at in places.tolist()}
-        yield Trace(
+        yield ChartTrace(
             x[places],
             loads[places],
             name,
@@ -138,13 +136,8 @@ def _furthest_loads(
             if order[0] in flights
             else {},
             hints=[flight.short_label for flight in flights.values()],
-            links=[_to_its_peak(flight, channel, sign, links) for flight in flights.values()],
+            links=[links.peak(flight, channel, sign) for flight in flights.values()],
         )
-
-
-def _to_its_peak(flight: Flight, channel: str, sign: int, links: Links) -> str:
-    moment = furthest([flight], channel, sign)
-    return links.flight(flight.id, moment.seconds if moment else None)
 
 
 def _times(utc_ms: list[int] | np.ndarray) -> np.ndarray:

@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import json
 import math
-import re
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -20,7 +19,7 @@ from wingwear.life.overview import Moment
 from wingwear.life.part_life import Life
 from wingwear.report import aircraft_charts, spectrum_charts, vn_chart
 from wingwear.report.chart import Chart
-from wingwear.report.flight_rows import Row, rows_of
+from wingwear.report.flight_rows import Row, row_of, rows_of
 from wingwear.report.links import Links
 from wingwear.spectra import spectrum
 from wingwear.spectra.extrapolation import CLONES, Extrapolation
@@ -69,10 +68,7 @@ class AircraftView:
             str(each): self.links.flight(each.flight.id, each.overload.seconds)
             for each in found.inspections
         }
-        doubtful = {flight.id for flight in found.doubtful}
-        for each in found.findings["unknown"]:
-            for flight_id in doubtful.intersection(re.findall(r"\((\w+)\)", each)):
-                moments[each] = self.links.flight(flight_id)
+        moments |= {doubt: self.links.flight(f.id) for doubt, f in found.doubted_in.items()}
         return [(each, moments.get(each, "")) for each in found.reasons + found.nearly_spent()]
 
     @cached_property
@@ -114,11 +110,9 @@ class AircraftView:
             ]
         )
 
-    def is_past(self, moment: Moment, *limits: str) -> bool:
-        return any(
-            each.limit in limits
-            for each in LimitsOf(self.assessment.aircraft).passed(moment.flight)
-        )
+    def row_at(self, moment: Moment) -> Row:
+        """The fleet's page needs one row of each aircraft, and so does not make them all."""
+        return row_of(moment.flight, self.assessment, LimitsOf(self.assessment.aircraft))
 
     @property
     def unnamed(self) -> int:

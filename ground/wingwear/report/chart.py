@@ -14,7 +14,7 @@ Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Trace:
+class ChartTrace:
     x: np.ndarray  # numbers, or times as datetime64
     y: np.ndarray  # a NaN breaks a line
     name: str = ""  # in the legend
@@ -57,7 +57,7 @@ class Chart:
     title: str
     x_title: str
     y_titles: Sequence[str]  # one for each panel. The panels share their x axis
-    traces: list[Trace] = field(default_factory=list)
+    traces: list[ChartTrace] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)  # those at a value of y are in the first panel
     cells: Cells | None = None
     x_scale: Literal["linear", "log", "count", "date", "duration"] = "linear"  # the last in s

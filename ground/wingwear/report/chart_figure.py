@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wingwear.report.chart import Cells, Chart, Rule, Trace
+from wingwear.report.chart import Cells, Chart, ChartTrace, Rule
 from wingwear.results import as_json
 
 Figure = dict[str, Any]
@@ -48,7 +48,7 @@ def _values(values: np.ndarray) -> Any:
     )
 
 
-def _traces(trace: Trace, chart: Chart) -> list[Figure]:
+def _traces(trace: ChartTrace, chart: Chart) -> list[Figure]:
     x = {"date": "%{x|%Y-%m-%d %H:%M}", "duration": "%{x:.2f} s"}.get(chart.x_scale, "%{x:.4~r}")
     x += "" if chart.x_scale in ("date", "duration") else f" ({_plain(chart.x_title)})"
     y = f"<b>%{{y:.4~r}}</b> ({_plain(chart.y_titles[trace.panel])})"

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator, NullF
 
 from wingwear import text
 from wingwear.report import style
-from wingwear.report.chart import Cells, Chart, Rule, Trace
+from wingwear.report.chart import Cells, Chart, ChartTrace, Rule
 
 USUAL_SIZE = 4.6, 3.4  # in inches
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
@@ -51,7 +51,7 @@ def _lay_out(first: Axes, chart: Chart, size: tuple[float, float]) -> None:
         )
 
 
-def _draw_trace(axes: Axes, trace: Trace) -> None:
+def _draw_trace(axes: Axes, trace: ChartTrace) -> None:
     # A legend passes over a name that begins with an underscore.
     name = f" {trace.name}" if trace.name else None
     if trace.kind == "bars":
@@ -78,7 +78,7 @@ def _draw_trace(axes: Axes, trace: Trace) -> None:
     _label_points(axes, trace)
 
 
-def _label_points(axes: Axes, trace: Trace) -> None:
+def _label_points(axes: Axes, trace: ChartTrace) -> None:
     """A label goes on the side of its point that is towards the middle, so that it is never cut."""
     for at, label in trace.labels.items():
         x, y = trace.x[at], trace.y[at]

@@ -40,7 +40,7 @@ def _sheets(of: Spectrum) -> dict[str, list[tabular.Row]]:
         "per hour": of.per_hour,
         "min": of.scale.min,
         "max": of.scale.max,
-        "flights": len(of.session.flights),
+        "flights": sum(flight.header.flights for flight in of.session.flights),
         "aircraft": ", ".join(sorted({flight.aircraft for flight in of.session.flights})),
     }
     return {

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from wingwear.errors import OptionError
 from wingwear.flights import listing
 from wingwear.flights.flight import Flight
-from wingwear.flights.limits import LimitsOf, Overload
+from wingwear.flights.limits import CRASH, TOUCHDOWN, LimitsOf, Overload, load_limit
 from wingwear.life.assessment import Assessment
 from wingwear.life.overview import word_for
 
@@ -36,7 +36,15 @@ class Row(NamedTuple):
     def wear(self) -> float:
         return 0 if math.isnan(self.times_average) else self.times_average * self.flight.seconds
 
-    def past(self, *limits: str) -> Overload | None:
+    def past_load(self, channel: str, sign: int) -> Overload | None:
+        """Return how it passed a channel's upper limit, or with a sign of -1 its lower one."""
+        return self._past(load_limit(channel, sign))
+
+    @property
+    def past_on_landing(self) -> Overload | None:
+        return self._past(TOUCHDOWN, CRASH)
+
+    def _past(self, *limits: str) -> Overload | None:
         return next((each for each in self.overloads if each.limit in limits), None)
 
     def mentions(self, words: str) -> bool:
@@ -96,44 +104,44 @@ class Choice(NamedTuple):
 
 def rows_of(assessment: Assessment) -> list[Row]:
     """List its own flights in order of time, and then those that are excluded."""
-    logbook, channel, limits = (
-        assessment.logbook,
-        assessment.severity.channel,
-        LimitsOf(assessment.aircraft),
-    )
+    limits, own = LimitsOf(assessment.aircraft), assessment.overview.flights
     times = dict(
         zip(map(id, assessment.severity.flights), assessment.overview.times_average, strict=True)
     )
-    own = assessment.overview.flights
     names = {"", assessment.name, *(flight.aircraft for flight in own)}
-    excluded = [flight for flight, _ in logbook.excluded if flight.aircraft in names]
-    rows = []
-    for order, flight in enumerate(own + excluded):
-        records = [
-            f.channels[channel]
-            for f in (flight, *flight.standing.witnesses)
-            if channel in f.channels
-        ]
-        mass = logbook.masses_kg.get(flight.id)
-        rows.append(
-            Row(
-                order=order,
-                flight=flight,
-                lowest=min((each.min for each in records), default=math.nan),
-                highest=max((each.max for each in records), default=math.nan),
-                times_average=times.get(id(flight), math.nan),
-                overloads=limits.passed(flight),
-                is_inspected=flight.id in logbook.inspected,
-                is_excluded=order >= len(own),
-                notes=[
-                    *["no name"] * bool(assessment.name and not flight.aircraft),
-                    *listing.marks(flight),
-                    *([f"{mass:g} kg"] if mass else []),
-                    *sorted(logbook.tags.get(flight.id, ())),
-                ],
-            )
+    excluded = [flight for flight, _ in assessment.logbook.excluded if flight.aircraft in names]
+    return [
+        row_of(flight, assessment, limits)._replace(
+            order=order,
+            times_average=times.get(id(flight), math.nan),
+            is_excluded=order >= len(own),
         )
-    return rows
+        for order, flight in enumerate(own + excluded)
+    ]
+
+
+def row_of(flight: Flight, assessment: Assessment, limits: LimitsOf) -> Row:
+    """Make the row of one flight, without its place or its rank among the others."""
+    logbook, channel = assessment.logbook, assessment.severity.channel
+    records = (flight, *flight.standing.witnesses)
+    counted = [each.channels[channel] for each in records if channel in each.channels]
+    mass = logbook.masses_kg.get(flight.id)
+    return Row(
+        order=0,
+        flight=flight,
+        lowest=min((each.min for each in counted), default=math.nan),
+        highest=max((each.max for each in counted), default=math.nan),
+        times_average=math.nan,
+        overloads=limits.passed(flight),
+        is_inspected=flight.id in logbook.inspected,
+        is_excluded=False,
+        notes=[
+            *["no name"] * bool(assessment.name and not flight.aircraft),
+            *listing.marks(flight),
+            *([f"{mass:g} kg"] if mass else []),
+            *sorted(logbook.tags.get(flight.id, ())),
+        ],
+    )
 
 
 def _or_least(value: float) -> float:

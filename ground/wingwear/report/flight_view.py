@@ -12,13 +12,12 @@ from wingwear.flights.history import READINGS
 from wingwear.flights.limits import LimitsOf
 from wingwear.flights.quality import flight_notes
 from wingwear.flights.timeline import Series, Timeline
-from wingwear.life.overview import furthest
 from wingwear.life.timed_cycles import TimedCycle, timed_cycles
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.report import colours, spectrum_charts
 from wingwear.report.aircraft_charts import limit_rules
 from wingwear.report.aircraft_view import AircraftView, vn_diagram
-from wingwear.report.chart import Chart, Rule, Span, Trace
+from wingwear.report.chart import Chart, ChartTrace, Rule, Span
 from wingwear.report.flight_rows import Row
 from wingwear.warning import Kind
 from wingwear_spec import record
@@ -91,10 +90,6 @@ class FlightView:
             return "excluded"
         return "counted" if record.data == self.flight.data else "held against the limits"
 
-    def peak_link(self, sign: int) -> str:
-        moment = furthest([self.flight], self.channel, sign)
-        return self.aircraft.links.flight(self.flight.id, moment.seconds if moment else None)
-
     def history(self, pieces: int, span: Span | None = None) -> Chart | None:
         """Draw the signal, in more detail within `span`; or else the loads that have times."""
         if not (self.flight.seconds and self.flight.header.flights == 1):
@@ -138,20 +133,20 @@ class FlightView:
             label = "crash" if flight.has(record.CRASHED) else "touchdown"
             yield Rule("x", flight.header.duration_ms / 1000, label, colours.GREY)
 
-    def _recorded_points(self) -> Iterator[Trace]:
+    def _recorded_points(self) -> Iterator[ChartTrace]:
         points = {
             pair for each in self.cycles for pair in zip(each.seconds, each.loads, strict=True)
         }
         if points := points | set(self.record.exceedances):
             seconds, loads = np.transpose(sorted(points))
-            yield Trace(seconds, loads, "the largest peaks and valleys", "points")
+            yield ChartTrace(seconds, loads, "the largest peaks and valleys", "points")
         if self.flight.touchdown_g and self.channel == LOAD_FACTOR:
             at, load = np.array(
                 [[self.flight.header.duration_ms / 1000], [self.flight.touchdown_g]]
             )
-            yield Trace(at, load, "the touchdown", "points", colours.GREY)
+            yield ChartTrace(at, load, "the touchdown", "points", colours.GREY)
 
-    def _marks(self) -> Iterator[Trace]:
+    def _marks(self) -> Iterator[ChartTrace]:
         if cycles := self.worst_cycles:
             ends = [sorted(zip(each.loads, each.seconds, strict=True)) for each in cycles]
             numbers: dict[tuple[float, float], list[str]] = {}  # cycles may share an extreme
@@ -160,21 +155,23 @@ class FlightView:
                 numbers.setdefault(high, []).append(str(number))
             loads, seconds = np.transpose(list(numbers))
             labels = {at: ", ".join(each) for at, each in enumerate(numbers.values()) if each}
-            yield Trace(
+            yield ChartTrace(
                 seconds, loads, "most damaging cycles", "points", colours.ORANGE, labels=labels
             )
-        overloads = (self.row.past(f"{side} {self.channel}") for side in ("upper", "lower"))
+        overloads = (self.row.past_load(self.channel, sign) for sign in (1, -1))
         peaks = zip(overloads, (self.row.highest, self.row.lowest), strict=True)
         past = {(each.seconds, load) for each, load in peaks if each and each.seconds is not None}
         if past:
             seconds, loads = np.transpose(sorted(past))
-            yield Trace(seconds, loads, "furthest past a limit", "points", colours.RED)
+            yield ChartTrace(seconds, loads, "furthest past a limit", "points", colours.RED)
 
 
-def _signals(timeline: Timeline, pieces: int, span: Span | None) -> Iterator[Trace]:
-    def line(series: Series, name: str, colour: str, panel: int = 0) -> Trace:
+def _signals(timeline: Timeline, pieces: int, span: Span | None) -> Iterator[ChartTrace]:
+    def line(series: Series, name: str, colour: str, panel: int = 0) -> ChartTrace:
         seconds, values = series.thinned(pieces, span)
-        return Trace(seconds.round(3), values, name, "line", colour, is_thin=not panel, panel=panel)
+        return ChartTrace(
+            seconds.round(3), values, name, "line", colour, is_thin=not panel, panel=panel
+        )
 
     if timeline.counted:
         yield line(timeline.logged, "as logged", colours.PALE_BLUE)

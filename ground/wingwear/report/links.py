@@ -3,6 +3,9 @@
 from collections.abc import Collection
 from urllib.parse import urlencode
 
+from wingwear.flights.flight import Flight
+from wingwear.life.overview import furthest
+
 
 class Links:
     """The links of served pages. Their paths are a promise of `Pages`."""
@@ -12,6 +15,11 @@ class Links:
 
     def flight(self, flight_id: str, seconds: float | None = None) -> str:
         return f"/flights/{flight_id}" + ("" if seconds is None else f"?at={seconds:.3f}#history")
+
+    def peak(self, flight: Flight, channel: str, sign: int) -> str:
+        """Link to a flight's highest load, or with a sign of -1 to its lowest."""
+        moment = furthest([flight], channel, sign)
+        return self.flight(flight.id, moment.seconds if moment else None)
 
     def history(self, flight_id: str) -> str:
         return f"/flights/{flight_id}/history"

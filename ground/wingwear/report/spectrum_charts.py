@@ -8,7 +8,7 @@ from wingwear.life.reference import Reference
 from wingwear.rainflow.scale import Scale
 from wingwear.rainflow.views import Array, active_zone, cumulative, incremental, level_exceedances
 from wingwear.report import colours
-from wingwear.report.chart import Cells, Chart, Dashes, Trace
+from wingwear.report.chart import Cells, Chart, ChartTrace, Dashes
 from wingwear.spectra.extrapolation import Extrapolation
 from wingwear.spectra.spectrum import Merged
 
@@ -43,7 +43,9 @@ def range_spectra(spectra: list[Merged]) -> Chart:
         counts = cumulative(each.hca) / (each.array_hours or 1)
         ranges = np.flatnonzero(counts[1:]) + 1
         name, loads = NAMES.get(each.kind, each.kind), ranges * each.scale.step
-        chart.traces.append(Trace(loads, counts[ranges], name, "line and points", colour, dashes))
+        chart.traces.append(
+            ChartTrace(loads, counts[ranges], name, "line and points", colour, dashes)
+        )
     return chart
 
 
@@ -52,11 +54,13 @@ def exceedances(an_hour: Array, scale: Scale, unit: str, reference: Reference | 
     chart = Chart("How often each load is reached", "times an hour", [f"load, {unit}"])
     chart.x_scale = "log" if counts.any() else "linear"
     name = "flown" if reference else ""
-    chart.traces.append(Trace(counts[counts > 0], scale.loads[counts > 0], name, "line and points"))
+    chart.traces.append(
+        ChartTrace(counts[counts > 0], scale.loads[counts > 0], name, "line and points")
+    )
     if reference:
         loads, rates = reference.exceedances()
         chart.traces.append(
-            Trace(rates, loads, "the reference", colour=colours.GREY, dashes="dash")
+            ChartTrace(rates, loads, "the reference", colour=colours.GREY, dashes="dash")
         )
     return chart
 
@@ -64,7 +68,7 @@ def exceedances(an_hour: Array, scale: Scale, unit: str, reference: Reference | 
 def damage_by_range(title: str, by_cell: Array, scale: Scale, unit: str) -> Chart:
     shares = 100 * incremental(by_cell) / (by_cell.sum() or 1)
     ranges = np.arange(np.flatnonzero(shares).max(initial=1) + 1)
-    bars = Trace(ranges * scale.step, shares[ranges], kind="bars", colour=colours.RED)
+    bars = ChartTrace(ranges * scale.step, shares[ranges], kind="bars", colour=colours.RED)
     return Chart(title, f"range, {unit}", ["share of the damage, %"], [bars])
 
 
@@ -79,9 +83,11 @@ def extrapolation_fit(extrapolation: Extrapolation, extrapolated: Merged, clones
         f"range, {session.unit}",
         ["half cycles in these hours"],
         [
-            Trace(loads, flown, "flown", "points"),
-            Trace(loads, extended, f"mean of {clones} clones", colour=colours.RED),
-            Trace(loads, extrapolation.fitted[ranges], "fit", colour=colours.GREY, dashes="dash"),
+            ChartTrace(loads, flown, "flown", "points"),
+            ChartTrace(loads, extended, f"mean of {clones} clones", colour=colours.RED),
+            ChartTrace(
+                loads, extrapolation.fitted[ranges], "fit", colour=colours.GREY, dashes="dash"
+            ),
         ],
         y_scale="log",
         y_span=(0.2 / clones, 2 * float(np.nanmax(extended))),

@@ -8,7 +8,7 @@ from wingwear.aircraft.aircraft import Aircraft
 from wingwear.arrays import Floats
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.report import colours
-from wingwear.report.chart import Chart, Dashes, Rule, Trace
+from wingwear.report.chart import Chart, ChartTrace, Dashes, Rule
 from wingwear.report.flight_rows import brief_name
 from wingwear.vn.flown import FlownLoads
 from wingwear.vn.pratt import CRUISE_GUST, DIVE_GUST, GustResponse
@@ -26,7 +26,7 @@ def diagram(flights: Sequence[FlownLoads], aircraft: Aircraft) -> Chart:
         is_named = at < len(_COLOURS)
         speeds, lowest, highest = _band(each)
         chart.traces.append(
-            Trace(
+            ChartTrace(
                 speeds,
                 highest,
                 brief_name(each.flight) if is_named and flights[1:] else "",
@@ -52,11 +52,11 @@ def _band(flown: FlownLoads) -> tuple[Floats, Floats, Floats]:
     return flown.speeds * [0.98, 1], flown.lowest.repeat(2), flown.highest.repeat(2)
 
 
-def _stall_and_gusts(aircraft: Aircraft, highest: float) -> Iterator[Trace]:
+def _stall_and_gusts(aircraft: Aircraft, highest: float) -> Iterator[ChartTrace]:
     wing = aircraft.airframe.wing
     if wing.stall_speed:
         loads = np.linspace(0, 1, 50) ** 2 * highest
-        yield Trace(wing.stall_speed * np.sqrt(loads), loads, "stall", colour=colours.GREY)
+        yield ChartTrace(wing.stall_speed * np.sqrt(loads), loads, "stall", colour=colours.GREY)
     response = GustResponse.of(wing, aircraft.airframe.mass_kg)
     gusts: list[tuple[float | None, float, Dashes]] = [
         (wing.cruise_speed, CRUISE_GUST, "dash"),
@@ -66,4 +66,4 @@ def _stall_and_gusts(aircraft: Aircraft, highest: float) -> Iterator[Trace]:
         if response and speed:
             loads = 1 + gust * speed * response.load_factor * np.array([1, 0, -1])
             name = f"gust {gust:.1f} m/s"
-            yield Trace(speed * np.array([1, 0, 1]), loads, name, "line", colours.GREY, dashes)
+            yield ChartTrace(speed * np.array([1, 0, 1]), loads, name, "line", colours.GREY, dashes)

@@ -11,8 +11,9 @@ from wingwear.aircraft.aircraft import Aircraft
 from wingwear.arrays import Floats, Integers
 from wingwear.errors import InputError
 from wingwear.fleet.recounting import Wanted, recounted
-from wingwear.flights.flight import ChannelRecord, Flight, pack
+from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.load_cycles import Batch, LoadCycles
+from wingwear.flights.packing import pack_cells
 from wingwear.jit import small_kernel
 from wingwear.rainflow.counter import count
 from wingwear.rainflow.scale import Scale, round_scale
@@ -25,7 +26,10 @@ def scales_of(flights: Sequence[Flight], channel: str) -> list[Scale]:
     units = {flight.channels[channel].unit: flight.label for flight in kinds}
     if len(units) > 1:
         told = text.some_of([f"{unit or 'no unit'} ({label})" for unit, label in units.items()])
-        raise InputError(f"{channel} is in different units: {told}. Count them again with `unit=`.")
+        raise InputError(
+            f"{channel} is in different units: {told}. Count some of them again, with the `gain=` "
+            "that converts them and the new `unit=`."
+        )
     return list(dict.fromkeys(flight.channels[channel].scale for flight in kinds))
 
 
@@ -102,7 +106,7 @@ def _sorted_again(flight: Flight, channel: str, scale: Scale) -> Flight:
         round(scale.max * per_unit),
     )
     tally.residue, tally.closed_cycles = bytes(residue.residue), b""
-    tally.half_cycles = pack(hca.ravel())
+    tally.half_cycles = pack_cells(hca.ravel())
     return replace(
         flight, channels=flight.channels | {channel: ChannelRecord(tally, record.is_fine)}
     )

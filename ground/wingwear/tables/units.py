@@ -67,6 +67,11 @@ def canonical(spelling: str) -> str:
     )
 
 
+def are_one(unit: str, other: str) -> bool:
+    """Tell whether two spellings are of one unit."""
+    return canonical(unit).casefold() == canonical(other).casefold()
+
+
 def signed(spelling: str | None) -> tuple[str, int | None]:
     """Part a unit as a user gives it, such as "-m/s2", into our name for it and any sign."""
     spelling = (spelling or "").strip()
