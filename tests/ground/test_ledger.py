@@ -66,7 +66,7 @@ class Ledger(RuleBasedStateMachine):
         for store in self.known:
             support.stored(self.path(store))
         for plane in self.names:
-            self.fly(plane, 0, heard=False, times=1)
+            self.fly(plane, 4.2 * (plane == "alpha"), heard=False, times=1)
             self.count(len(self.flights) - 1, "log", "office")
 
     @rule(
@@ -203,7 +203,8 @@ class Ledger(RuleBasedStateMachine):
         flown, header = self.flights[day], call.flight.header
         is_then = not header.utc_ms or header.utc_ms - 60_000 <= flown.utc_ms <= header.end_utc_ms
         return (
-            is_then and float(re.search(r"reached (\S+)", call.reason)[1]) >= flown.overload - 1e-3
+            is_then
+            and float(re.search(r"reached (\S+)", call.overload.reason)[1]) >= flown.overload - 1e-3
         )
 
 
