@@ -16,6 +16,7 @@ from wingwear.fleet.reading import read
 from wingwear.fleet.recounting import as_felt_by
 from wingwear.flights import options as reading
 from wingwear.flights.options import Options
+from wingwear.flights.quality import measured_hours
 from wingwear.flights.request import Request
 from wingwear.logs import finding, load_factor
 from wingwear.logs.log import Log
@@ -176,7 +177,7 @@ def _read_flights(
     loads = [part.from_the_ground(each.values) if part else each.values for each in signals]
     chosen = replace(logged, name=signals[0].name, unit=signals[0].unit, notes=[])
     legend = SequenceLegend(
-        hours=sum(flight.seconds for flight in flights) / 3600 or None,
+        hours=float(sum(measured_hours([f], f.main_name)[0] for f in flights)) or None,
         ground_load=part.ground_load if part else None,
     )
     return _Table(chosen, {chosen.name: np.concatenate(loads)}, legend, list(found.warnings))

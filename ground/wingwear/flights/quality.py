@@ -4,9 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
 from wingwear.aircraft.kinds import FLIGHT_LOADS_HZ
+from wingwear.arrays import Floats
 from wingwear.flights import advice, fine_kernels
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.limits import LimitsOf, describe_crash
@@ -100,6 +103,15 @@ def stuck_seconds(channel: ChannelRecord) -> float:
         is_timed = channel.is_fine and tally.stuck_ms
         return tally.stuck_ms / 1000 if is_timed else channel.seconds
     return tally.stuck_ms / 1000 if tally.stuck_ms and tally.channel.name == LOAD_FACTOR else 0
+
+
+def measured_hours(flights: Sequence[Flight], channel: str) -> Floats:
+    """Return the hours of each flight that any rate of a channel's cycles is per.
+
+    Gaps are left out, and so is the time for which a sensor was stuck, unless that leaves none.
+    """
+    records = (flight.channels[channel] for flight in flights)
+    return np.array([(max(r.seconds - stuck_seconds(r), 0) or r.seconds) / 3600 for r in records])
 
 
 def missing_seconds(channel: ChannelRecord, flight: Flight) -> float:

@@ -11,7 +11,7 @@ from wingwear.arrays import Floats
 from wingwear.flights import load_cycles
 from wingwear.flights.flight import Flight
 from wingwear.flights.load_cycles import Batch, Between, LoadCycles
-from wingwear.flights.quality import stuck_seconds
+from wingwear.flights.quality import measured_hours
 from wingwear.life.felt import felt_batches, felt_cycles, felt_extremes
 from wingwear.rainflow import unbinned
 from wingwear.rainflow.scale import Scale
@@ -188,9 +188,3 @@ def cell_scale(flights: Sequence[Flight], channel: str, ground_load: float | Non
     loads += [] if ground_load is None else [ground_load]
     lowest, highest = np.fmin.reduce(loads), np.fmax.reduce(loads)
     return Scale(lowest, highest) if highest > lowest else one_scale.covering(scales)
-
-
-def measured_hours(flights: Sequence[Flight], channel: str) -> Floats:
-    """Leave out the time for which a sensor was stuck, unless that would leave none."""
-    records = (flight.channels[channel] for flight in flights)
-    return np.array([(max(r.seconds - stuck_seconds(r), 0) or r.seconds) / 3600 for r in records])

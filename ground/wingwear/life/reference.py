@@ -20,9 +20,9 @@ from wingwear.flights.flight import Flight
 from wingwear.flights.limits import LimitsOf
 from wingwear.flights.load_cycles import Batch, batches
 from wingwear.flights.options import Options
-from wingwear.flights.quality import flight_notes
+from wingwear.flights.quality import flight_notes, measured_hours
 from wingwear.life import glider_spectrum
-from wingwear.life.damage import measured_hours, sum_by_flight
+from wingwear.life.damage import sum_by_flight
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.rainflow.views import level_exceedances
 from wingwear.spectra import spectrum

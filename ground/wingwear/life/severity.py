@@ -7,6 +7,7 @@ import numpy as np
 from wingwear.arrays import Floats
 from wingwear.flights.flight import ChannelRecord, Flight
 from wingwear.flights.load_cycles import Batch, LoadCycles, batches
+from wingwear.flights.quality import measured_hours
 from wingwear.life import damage
 from wingwear.life.unmeasured import timed_and_untimed
 from wingwear.rainflow.scale import Scale
@@ -50,7 +51,7 @@ class Severity:
         flights, _ = timed_and_untimed(having(flights, channel))
         one_scale.scales_of(flights, channel)  # which refuses different units
         sums, slope = range_sums.of(flights, channel), range_sums.slope
-        hours = damage.measured_hours(flights, channel)
+        hours = measured_hours(flights, channel)
         rate = sums.sum() / total_hours(flights, hours, has_cycles=sums > 0)
         relative = np.divide(sums, hours * rate, out=np.zeros(len(sums)), where=hours * rate > 0)
         unit = flights[0].channels[channel].unit

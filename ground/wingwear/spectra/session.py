@@ -12,6 +12,7 @@ from wingwear import text
 from wingwear.arrays import Flags, Floats, Integers
 from wingwear.errors import InputError
 from wingwear.flights.flight import ChannelRecord, Flight
+from wingwear.flights.quality import measured_hours
 from wingwear.rainflow import cycles
 from wingwear.rainflow.counter import count
 from wingwear.rainflow.scale import Scale
@@ -28,7 +29,7 @@ class Session:
     scale: Scale
     unit: str
     flights: list[Flight]
-    hours: Floats  # that each flight's samples covered
+    hours: Floats  # for which each flight's loads were measured
     arrays: "scipy.sparse.csr_array"  # a row for each flight: its half-cycle array, flattened
     ground_load: float | None = None  # at which each flight begins and ends
     ground: bytes = b""  # its load level
@@ -60,7 +61,7 @@ class Session:
                 if ground:
                     row += _from_the_ground(record, ground, flight.header.flights).ravel()
             blocks.append(as_sparse(block))
-        hours = np.array([record.seconds / 3600 for record in records])
+        hours = measured_hours(flights, channel)
         arrays = scipy.sparse.vstack(blocks, "csr")
         return cls(channel, scale, records[0].unit, flights, hours, arrays, ground_load, ground)
 

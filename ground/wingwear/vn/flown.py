@@ -7,6 +7,7 @@ import numpy as np
 from wingwear.arrays import Floats
 from wingwear.flights.flight import Flight
 from wingwear.flights.kept_signals import kept_reading
+from wingwear.flights.quality import measured_hours
 from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.vn.pratt import GustResponse
 
@@ -58,7 +59,7 @@ class FlownLoads:
     @property
     def hours(self) -> float:
         """The time for which it has both a load and an airspeed."""
-        return self.covered * self.flight.seconds / 3600
+        return self.covered * float(measured_hours([self.flight], LOAD_FACTOR)[0])
 
     @property
     def strongest_gusts(self) -> tuple[float, float] | None:
