@@ -21,12 +21,11 @@ from wingwear.reliability.subset import upper_tail
 def test_subset_simulation_finds_known_probabilities(response, truth, probability):
     random = np.random.default_rng(1)
     tails = [upper_tail(response, 25, probability / 10, random) for _ in range(30)]
-    errors = np.log(
-        [tail.probability_above(truth.isf(probability)) / probability for tail in tails]
-    )
-    stated = np.mean([tail.error(probability) for tail in tails])
-    assert abs(errors.mean()) < 0.7 * stated
-    assert errors.std() == pytest.approx(stated, rel=0.45)
+    errors = np.log(truth.sf([tail.value_at(probability) for tail in tails]) / probability)
+    # Au and Beck's error for levels of 1,000 samples at a tenth each, and a correlation of 3.
+    expected = np.sqrt(-np.log10(probability) * 0.9 / 100 * (1 + 3))
+    assert abs(errors.mean()) < 0.7 * expected
+    assert errors.std() == pytest.approx(expected, rel=0.45)
 
 
 def test_extreme_values_and_their_copula_are_recovered():

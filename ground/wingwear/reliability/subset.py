@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wingwear.arrays import Flags, Floats
+from wingwear.arrays import Floats
 
 _CHAIN = 10  # each level keeps a tenth of the samples, and grows a chain from each
 _BEST_ACCEPTANCE = 0.44
@@ -17,18 +17,9 @@ class Tail:
 
     values: Floats
     probabilities: Floats
-    variations: Floats  # each level's squared coefficient of variation
-
-    def probability_above(self, value: float) -> float:
-        return float(np.exp(np.interp(value, self.values, np.log(self.probabilities))))
 
     def value_at(self, probabilities: Floats) -> Floats:
         return np.interp(-np.log(probabilities), -np.log(self.probabilities), self.values)
-
-    def error(self, probability: float) -> float:
-        """Return the standard error of the estimate's logarithm, taking levels as independent."""
-        levels = round(-np.log(probability) / np.log(_CHAIN))
-        return float(np.sqrt(self.variations[: max(levels, 1)].sum()))
 
 
 def upper_tail(
@@ -42,7 +33,7 @@ def upper_tail(
     points = random.normal(size=(_CHAIN * chains, dimensions))
     responses = response(points)
     chances = 1 - (np.arange(len(points)) + 0.5) / len(points)
-    values, probabilities, variations, stride = [], [], [], 0.6
+    values, probabilities, stride = [], [], 0.6
     last = int(np.ceil(-np.log(deepest) / np.log(_CHAIN) - 1e-9)) - 1
     for level in range(last + 1):
         order = np.argsort(responses)
@@ -50,7 +41,6 @@ def upper_tail(
         values.append(responses[order[kept]])
         probabilities.append(chances[kept] / _CHAIN**level)
         is_seed = np.isin(np.arange(len(order)), order[-chains:])
-        variations.append(_variation(is_seed.reshape(_CHAIN, chains)))
         if level == last:
             break
         floor, states = responses[order[-chains - 1]], [(points[is_seed], responses[is_seed])]
@@ -61,10 +51,4 @@ def upper_tail(
             states.append((np.where(moves[:, None], tried, here), np.where(moves, found, reached)))
             stride = min(stride * np.exp((moves.mean() - _BEST_ACCEPTANCE) / np.sqrt(step)), 1)
         points, responses = (np.concatenate(each) for each in zip(*states, strict=True))
-    return Tail(np.concatenate(values), np.concatenate(probabilities), np.array(variations))
-
-
-def _variation(is_beyond: Flags) -> float:
-    """Return a level's squared coefficient of variation, from its independent chains."""
-    shares = is_beyond.mean(axis=0)
-    return float(shares.var() / len(shares) / shares.mean() ** 2)
+    return Tail(np.concatenate(values), np.concatenate(probabilities))
