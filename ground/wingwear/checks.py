@@ -2,7 +2,10 @@
 
 import math
 import numbers
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
+from typing import Any
 
 from wingwear import text
 from wingwear.errors import OptionError
@@ -32,6 +35,42 @@ def whole(name: str, value: object, low: int, high: float = math.inf) -> None:
 def choice(name: str, value: object, choices: Collection[str]) -> None:
     if value is not None and value not in choices:
         raise OptionError(f"`{name}=` cannot be {value!r}. {text.suggest(str(value), choices)}")
+
+
+def column(name: str, value: object) -> str | None:
+    """Return a column's name, or its number as text."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) > 0:
+        return str(value)
+    raise OptionError(f"`{name}=` must be a column's name, or its number from 1, not {value!r}.")
+
+
+def columns(name: str, values: object) -> list[str]:
+    """Return the names of one column or of several."""
+    several = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return [str(found) for each in several if (found := column(name, each))]
+
+
+def so_many(name: str, values: object, count: int) -> tuple[float, ...] | None:
+    """Return a fixed count of numbers, from a list, an array or the like."""
+    if values is None:
+        return None
+    found: list[Any] = list(values) if isinstance(values, Iterable) else [values]
+    if found and (len(found) != count or not all(isinstance(v, numbers.Real) for v in found)):
+        raise OptionError(f"`{name}=` must be {count} numbers, not {values!r}.")
+    return tuple(map(float, found)) or None
+
+
+def path(name: str, value: object) -> Path:
+    """Refuse a table, an array or a result, where the path of a file is needed."""
+    if isinstance(value, str | os.PathLike):
+        return Path(value)
+    how = "its `to_csv(path)`" if hasattr(value, "to_csv") else "a heading for each column"
+    raise OptionError(
+        f"`{name}=` must be the path of a file, not a value of type {type(value).__name__}. "
+        f"Write it to a file first, with {how}, and give that path."
+    )
 
 
 def not_given(reason: str, **values: object) -> None:

@@ -42,6 +42,7 @@ class Kind(Enum):
     TIME_UNIT = Weight.NOTE, "Which unit a table's times were taken to be in."
     TIME_COLUMN = Weight.NOTE, "Which of a table's columns gave its times and its date."
     FLIGHT_COLUMNS = Weight.NOTE, "Which of a table's columns told flight from ground."
+    TRUE_AIRSPEED = Weight.NOTE, "A log's airspeed is the true one, and not the indicated."
     TILTED = Weight.CAUTION, "An accelerometer was not upright."
     COMMON_SCALE = Weight.NOTE, "Arrays were moved to another scale, so that they could be merged."
     FITTED_SCALE = Weight.NOTE, "A signal was given a scale that fits it."

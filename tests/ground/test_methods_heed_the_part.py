@@ -140,7 +140,7 @@ def test_an_envelope_that_no_flight_would_set_is_refused():
 
 def test_gusts_are_counted_over_the_time_that_has_an_airspeed():
     """There is one gust in the 300 s before the airspeed is lost, which is 12 an hour."""
-    loads, airspeed = np.ones(601), 45.0 + np.arange(601) % 2
+    loads, airspeed = 1 + np.arange(601) % 2 / 100, 45.0 + np.arange(601) % 2
     loads[[100, 500]], airspeed[297:] = 3, np.nan
     save_flight("a.csv", loads, **{"airspeed (m/s)": airspeed})
     describe(mass_kg=145, wing={"span_m": 6, "area_m2": 3})

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from wingwear import text
-from wingwear.arrays import Floats, Integers
+from wingwear.arrays import Flags, Floats, Integers
 from wingwear.flights.clock import Dates, steps_of
 from wingwear.flights.detection import Detection, Event
 from wingwear.flights.flight import Flight
@@ -22,7 +22,7 @@ from wingwear_spec.conditioning import BIAS
 from wingwear_spec.record import Channel, Header
 from wingwear_spec.settings import Settings
 
-_READING_MS = 500  # between the airspeeds, and the heights, that are kept
+_READING_MS = 500  # between the airspeeds, and the heights, that are kept; peaks of speed are too
 _READINGS = {"airspeed": EvidenceKind.AIRSPEED, "height": EvidenceKind.HEIGHT}
 _NOTHING = Chunk(NO_PAIRS[:, 0], NO_PAIRS[:, 0], np.zeros(0), np.zeros(0, traces.EVIDENCE))
 _LEAST_TAXI_SECONDS = 5  # that are worth a note
@@ -41,6 +41,14 @@ def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bo
 
 def _milli_g(load_factor: Floats) -> Integers:
     return biased_counts(load_factor, decimals=3)
+
+
+def _peaks_between(readings: Integers, is_kept: Flags) -> Integers:
+    """Find the highest reading between each two that are kept, where it is above them both."""
+    kept, span = np.flatnonzero(is_kept), np.cumsum(is_kept) - 1
+    highest = np.lexsort((-readings, span))[kept]
+    following = np.append(kept[1:], kept[-1])
+    return np.asarray(highest[readings[highest] > np.maximum(readings[kept], readings[following])])
 
 
 class _Recorder:
@@ -162,6 +170,8 @@ class _Recorder:
             rows = traces.of_kind(heard, kind)
             time_us = elapsed_us[rows["after"]]
             is_due = np.diff(time_us // (1000 * _READING_MS), prepend=-1) > 0
+            if kind is EvidenceKind.AIRSPEED and len(rows):
+                is_due[_peaks_between(rows["first"], is_due)] = True
             self._readings[name].append(np.column_stack([rows["first"][is_due], time_us[is_due]]))
 
     def _notes_on_taxiing(self, has_flights: bool) -> Iterator[Note]:

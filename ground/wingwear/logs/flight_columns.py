@@ -26,6 +26,7 @@ from wingwear_spec import evidence as heard
 _FLYING_SPEED = 5  # m/s
 _FLYING_HEIGHT = 10  # m above the lowest
 _LARGEST_READING = 1e9  # in any unit
+_INDICATED_OVER_TRUE = 0.6, 1.1  # from 9 km up, to a cold day at sea level
 
 
 class Role(Enum):
@@ -59,6 +60,11 @@ class FlightColumn:
     unit: Unit | None = None  # None if nothing states it
     is_vague: bool = False
     sign: int = 1  # -1 for a z that points down
+    is_unit_borrowed: bool = False  # from the true airspeed beside it
+
+    @property
+    def is_true_airspeed(self) -> bool:
+        return self.role is Role.AIRSPEED and bool(flight_names.TRUE_AIRSPEED.match(self.key))
 
     def label(self, labels: list[str]) -> str:
         return " and ".join(labels[at] for at in self.indices)
@@ -117,6 +123,7 @@ def checked(source: str, named: list[FlightColumn], survey: Survey) -> list[Flig
 def best_of(found: list[FlightColumn], survey: Survey, is_avionics: bool) -> list[FlightColumn]:
     """Choose at most one column for each role. Avionics are believed when they read no speed."""
     telling = [each for each in found if _tells(each, _known(survey(each)), is_avionics)]
+    telling = [_with_unit_of_true_airspeed(each, telling, survey) for each in telling]
     best: dict[Role, FlightColumn] = {}
     for each in sorted(_without_needless_guesses(telling), key=lambda each: each.unit is None):
         best.setdefault(each.role, each)
@@ -138,9 +145,19 @@ def choice_notes(chosen: list[FlightColumn], labels: list[str]) -> Iterator[Note
     yield Kind.FLIGHT_COLUMNS, f"to find flights, {how} ({options})"
     if any(each.role is Role.STATE for each in chosen):
         chosen = [each for each in chosen if each.role in _SPEEDS]  # the flag outweighs a height
-    for each in (each for each in chosen if not each.unit and each.role is not Role.STATE):
-        assumed, other = (unit.name for unit in _units(each.role)[:2])
+    yield from reading_notes(chosen, labels)
+
+
+def reading_notes(chosen: list[FlightColumn], labels: list[str]) -> Iterator[Note]:
+    """Say what is assumed in reading these columns, whether or not they find the flights."""
+    for each in (each for each in chosen if each.role is not Role.STATE):
         label = each.label(labels)
+        if each.is_true_airspeed:
+            yield Kind.TRUE_AIRSPEED, f"its airspeed is {label}, which is a true airspeed"
+        if each.unit and not each.is_unit_borrowed:
+            continue
+        assumed = (each.unit or _units(each.role)[0]).name
+        other = next(unit.name for unit in _units(each.role) if unit.name != assumed)
         remedy = f"`{OPTIONS[each.role]}='{label} ({other})'`"
         remedy = remedy if len(each.indices) == 1 else "the unit in the header"
         message = f"no unit is stated for {label}, so {assumed} is assumed. Otherwise give {remedy}"
@@ -223,6 +240,20 @@ def _own_unit(table: Columns, at: int, role: Role) -> Unit | None:
     spellings = [*("".join(words[first:]) for first in range(1, len(words))), column.unit]
     stated = [flight_names.unit_named(each, _units(role)) for each in spellings]
     return next(filter(None, implied + stated), None)
+
+
+def _with_unit_of_true_airspeed(
+    column: FlightColumn, others: list[FlightColumn], survey: Survey
+) -> FlightColumn:
+    """An indicated airspeed with no unit takes that of a true one, if their sizes bear it out."""
+    if column.role is not Role.AIRSPEED or column.unit or column.is_true_airspeed:
+        return column
+    for true in (each for each in others if each.is_true_airspeed and each.unit):
+        alike = replace(column, unit=true.unit, is_unit_borrowed=True)
+        indicated, fastest = (_known(survey(each)).max() for each in (alike, true))
+        if _INDICATED_OVER_TRUE[0] * fastest < indicated < _INDICATED_OVER_TRUE[1] * fastest:
+            return alike
+    return column
 
 
 def _without_needless_guesses(columns: list[FlightColumn]) -> list[FlightColumn]:

@@ -49,10 +49,12 @@ _PX4 = r"(?:vehiclelocalposition\d?)"
 # In each list the best comes first.
 AIRSPEEDS = (
     Name(r"(?:arsp\d?|vfrhud)airspeed|ctunas", "m/s"),
-    Name("k[ict]as", "kt"),
+    Name("k[ice]as", "kt"),
     Name(r"[ice]as|aspd|(?:airspeed(?:validated)?\d?)?(?:indicated|calibrated)?airspeed\d?"),
+    Name("ktas", "kt"),
     Name("tas|trueairspeed"),
 )
+TRUE_AIRSPEED = re.compile("k?tas|true")  # at the start of such a name
 GROUNDSPEEDS = (
     Name(r"gps\d?spd|vfrhudgroundspeed", "m/s"),
     Name("gpsrawintvel", "cm/s"),

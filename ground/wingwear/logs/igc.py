@@ -77,7 +77,7 @@ class Igc(Log):
             [chunk],
             vehicle_type=evidence.FIXED_WING,
             vehicle=self._recorder,
-            notes=list(self._notes),
+            notes=[*self._notes, *self._on_the_airspeed()],
             name=name,
             unit=_UNITS.get(name, ""),
             takeoff_speed=_TAKEOFF_SPEED,
@@ -208,6 +208,11 @@ class Igc(Log):
         degrees, milliminutes = np.divmod(self._numbers(slice(first, hemisphere)), 100_000)
         signs = np.array([-1 if fix[hemisphere] == negative else 1 for fix in self._fixes])
         return np.asarray(signs * (degrees + milliminutes / 60_000))
+
+    def _on_the_airspeed(self) -> list[Note]:
+        is_true = self._logged_speed("IAS") is None and self._logged_speed("TAS") is not None
+        message = "its airspeed is TAS, which is a true airspeed"
+        return [(Kind.TRUE_AIRSPEED, message)] if is_true else []
 
     def _evidence(self, rows: Integers) -> list[Evidence]:
         airspeed, groundspeed = self._logged_speed("IAS", "TAS"), self._groundspeed()

@@ -80,3 +80,15 @@ def _loads_by_values(table: Columns, candidates: list[int]) -> list[int]:
 
 def is_counter(values: Floats) -> bool:
     return bool(len(values) > 2 and values[0] in (0, 1) and (values[1:] == values[:-1] + 1).all())
+
+
+def counts_cycles(name: str, values: Floats) -> bool:
+    """Tell a column that says how often each row's load comes, from one that numbers the rows."""
+    kinds = names.CYCLE_COUNT, names.PERHAPS_CYCLE_COUNT
+    values = values[np.isfinite(values)]
+    if not (len(values) and any(each.fullmatch(names.key(name)) for each in kinds)):
+        return False
+    steps = np.diff(values)
+    numbers_the_rows = np.isin(steps, (0, 0.5, 1)).all() and (values[0] <= 1 or steps.any())
+    is_whole = names.CYCLE_COUNT.fullmatch(names.key(name)) or not (2 * values % 1).any()
+    return bool(is_whole and values.min() >= 0 and not numbers_the_rows)

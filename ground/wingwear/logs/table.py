@@ -103,10 +103,22 @@ class TableLog(Log):
         return self._selected(self.selection)
 
     def accelerometer(self) -> dict[str, Trace]:
-        if not self._axes:
-            return {}
-        traces = zip("xyz", map(self._logged, self._axes.columns), strict=True)
-        return {axis: replace(each, unit=self._axes.unit or each.unit) for axis, each in traces}
+        """Axes whose headings have no unit are in the one in which they feel 1 g, if any."""
+        load_factors = table_axes.find_load_factors(self._labels)
+        traces: dict[str, Trace] = {}
+        for axes in filter(None, [self._axes, load_factors]):
+            logged = list(map(self._logged, axes.columns))
+            felt = ""
+            may_be_places = axes is self._axes and self._has_a_load_factor
+            if not (axes.unit or may_be_places or any(each.unit for each in logged)):
+                felt = table_axes.unit_of(self._vectors(axes, self.selection))
+            traces = {
+                axis: replace(each, unit=axes.unit or each.unit or felt)
+                for axis, each in zip("xyz", logged, strict=True)
+            }
+            if traces["z"].unit:
+                break
+        return traces
 
     @cached_property
     def _signal_columns(self) -> list[int]:

@@ -45,7 +45,16 @@ class Tilt(NamedTuple):
 
 
 def find_axes(labels: list[str]) -> Axes | None:
-    for pattern, unit in _AXES.items():
+    return _find(labels, _AXES)
+
+
+def find_load_factors(labels: list[str]) -> Axes | None:
+    """Find nx, ny and nz. They are in the aircraft's own axes, so they are never turned."""
+    return _find(labels, {r"(?i)(n|g|load[ _]?factor)[ _]?[xyz]": ""})
+
+
+def _find(labels: list[str], patterns: dict[str, str]) -> Axes | None:
+    for pattern, unit in patterns.items():
         found = [at for at, label in enumerate(labels) if re.fullmatch(pattern, label)][:3]
         if len(found) == 3:
             return Axes(sorted(found, key=lambda at: names.key(labels[at])), unit)

@@ -12,6 +12,13 @@ from wingwear.warning import Kind, Note
 _SHUFFLED = 0.05  # with this share of steps going back, none is a restart or a wrong time
 _INTERLEAVED = 5  # rows that fall among others so often are from another run of the clock
 _APART_US = 10_000_000  # and so are rows that end this long before the others begin
+_ROWS_A_PIECE = 20  # many late rows must also be in pieces no longer than this, on average
+_NEWEST_FIRST = 0.9  # the share of the steps that do not rise, in a table that runs backwards
+_FEWEST_SPREAD = 10  # rows; fewer do not show that a clock is slower than they are
+_SHARED_TICKS = 0.4  # the share of the rows that repeat a time, under such a clock
+_LONGEST_TICK = 1.5  # times the usual one; a longer step has a gap in it
+_HOUR_S = 3600
+_LONGEST_GAP_S = 600  # across the hour, in minutes and seconds; a longer one is a restart
 
 
 class Clock:
@@ -22,6 +29,8 @@ class Clock:
         self._is_time_of_day = is_time_of_day
         self._notes = notes
         self._last_s = np.nan
+        self._last_in_hour_s = np.nan  # as the table has it, if it has only minutes and seconds
+        self._hours = 0  # that such times have passed
 
     def in_order(self, seconds: Floats) -> tuple[Integers | slice, Integers]:
         """Return the order in which to take some rows, and their times in that order."""
@@ -33,6 +42,8 @@ class Clock:
         return order, self._spread(time_us[order])
 
     def _microseconds(self, seconds: Floats) -> Integers:
+        if self._is_time_of_day:
+            seconds = self._with_hours(seconds)
         seconds = np.concatenate([[self._last_s], seconds])
         known = np.flatnonzero(np.isfinite(seconds))
         if not len(known):
@@ -46,6 +57,19 @@ class Clock:
         self._last_s = seconds[-1]
         return np.round((seconds[1:] - self._zero_s) * 1e6).astype(np.int64)
 
+    def _with_hours(self, seconds: Floats) -> Floats:
+        """A spreadsheet saves times as minutes and seconds, which begin again on the hour."""
+        known = np.flatnonzero(np.isfinite(seconds))
+        if not len(known) or seconds[known].max() > _HOUR_S:
+            return seconds
+        steps = np.diff(seconds[known], prepend=self._last_in_hour_s)
+        forwards, backwards = (sign * steps < _LONGEST_GAP_S - _HOUR_S for sign in (1, -1))
+        hours = self._hours + np.cumsum(forwards) - np.cumsum(backwards)
+        self._last_in_hour_s, self._hours = seconds[known[-1]], int(hours[-1])
+        seconds = seconds.copy()
+        seconds[known] += _HOUR_S * hours
+        return seconds
+
     def _order(self, time_us: Integers, is_shuffled: bool) -> Integers:
         """Sort the rows within each run of the clock, so that two recordings are never mixed."""
         restarts = [] if is_shuffled else _restarts(time_us)
@@ -57,20 +81,20 @@ class Clock:
         if np.count_nonzero(np.diff(time_us) < 0) > len(restarts):
             message = "its rows are not in order of time, so they were sorted"
             self._notes.append((Kind.DOUBTFUL_ROWS, message))
-        if np.mean(np.diff(time_us) <= 0) > 0.9:  # newest first, and so too where times are equal
+        if np.mean(np.diff(time_us) <= 0) > _NEWEST_FIRST:  # and so too where times are equal
             return np.lexsort((-np.arange(len(time_us)), time_us, runs))
         return np.lexsort((time_us, runs))
 
     def _spread(self, time_us: Integers) -> Integers:
         """Space out the rows that share each tick of a clock that is slower than they are."""
-        if len(time_us) < 10 or np.mean(np.diff(time_us) == 0) < 0.4:
+        if len(time_us) < _FEWEST_SPREAD or np.mean(np.diff(time_us) == 0) < _SHARED_TICKS:
             return time_us
         firsts = np.flatnonzero(np.diff(time_us, prepend=time_us[0] - 1))
         steps, counts = np.diff(time_us[firsts]), np.diff(firsts, append=len(time_us))
         if len(steps) < 2 or (tick := np.median(steps)) <= 0:
             return time_us
         usual = np.median(counts)
-        is_whole = np.concatenate([[False], (steps[1:] > 0) & (steps[1:] < 1.5 * tick), [False]])
+        is_whole = np.pad((steps[1:] > 0) & (steps[1:] < _LONGEST_TICK * tick), 1)
         spacing = np.where(is_whole, np.append(steps, 0) / counts, tick / np.maximum(counts, usual))
         within = np.arange(len(time_us)) - np.repeat(firsts, counts)
         within[: counts[0]] += int(max(usual - counts[0], 0))  # it began partway through a tick
@@ -94,7 +118,7 @@ def _restarts(time_us: Integers) -> list[int]:
         late = rank[first:end][time_us[first:end] < latest]
         pieces = 1 + np.count_nonzero(np.diff(late) > 1)
         is_apart = in_order[late[-1] + 1] - in_order[late[-1]] > _APART_US
-        if is_apart or pieces >= max(_INTERLEAVED, len(late) / 20):
+        if is_apart or pieces >= max(_INTERLEAVED, len(late) / _ROWS_A_PIECE):
             found.append(first)
             latest = time_us[first]
     return found

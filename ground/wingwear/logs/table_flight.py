@@ -77,6 +77,9 @@ class TableFlight:
         others = [each for each in self._chosen if each not in beside]
         apart = {each.role: self._series(each) for each in others}
         is_used = self._put_to_use(at, beside + others, notes)
+        if not is_used:  # its airspeed is kept all the same
+            airspeeds = [each for each in self._chosen if each.role is Role.AIRSPEED]
+            notes += flight_columns.reading_notes(airspeeds, meaning.labels(self._table))
         return EvidenceReader(beside, apart, landings, tells_flight=is_used or landings is not None)
 
     def _put_to_use(self, at: int, columns: list[FlightColumn], notes: list[Note]) -> bool:

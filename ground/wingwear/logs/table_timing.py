@@ -18,6 +18,10 @@ from wingwear.tables.columns import ROWS_AT_A_TIME, Columns
 from wingwear.warning import Kind, Note
 
 _DATES_FROM_S = 1e8  # no clock that counts from boot gets this far
+_SAME_RATE = (
+    0.01  # the share by which a given rate may differ from the table's own, with no warning
+)
+_OUT_OF_ORDER = 0.2  # with this share of steps going back, the first row need not be the earliest
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,8 @@ class TimedTable:
         elif self._file.selection.rate and not self._told_rate_hz(at):
             message = "it keeps its own times. Name the file itself if `rate=` is to replace them"
             yield Kind.UNUSED_OPTION, message
-        elif timing.rate_hz and abs((own_hz := self._own_rate_hz(at)) / timing.rate_hz - 1) > 0.01:
+        elif timing.rate_hz and abs(self._own_rate_hz(at) / timing.rate_hz - 1) > _SAME_RATE:
+            own_hz = self._own_rate_hz(at)
             message = (
                 f"its own times, at {own_hz:.3g} Hz, are replaced by `rate=`. If they are right, "
                 "read it without that"
@@ -184,6 +189,6 @@ class TimedTable:
         seconds = column.seconds(self.rows.start([column.at])[0])
         if not len(seconds := seconds[np.isfinite(seconds)]):
             return 0
-        is_shuffled = len(seconds) > 1 and np.mean(np.diff(seconds) < 0) > 0.2
+        is_shuffled = len(seconds) > 1 and np.mean(np.diff(seconds) < 0) > _OUT_OF_ORDER
         first = float(np.floor(seconds.min() if is_shuffled else seconds[0]))
         return first if self._table.columns[column.at].is_clock or first > _DATES_FROM_S else 0

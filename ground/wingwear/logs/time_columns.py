@@ -3,6 +3,7 @@
 Whatever is assumed is noted. Whatever is in doubt is refused, with the option that settles it.
 """
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise
@@ -23,6 +24,41 @@ _YEAR_2000_S = 946_684_800
 _SPREADSHEET_ZERO_S = -25_569 * DAY_S  # the end of 1899, in Unix time
 _SPREADSHEET_DAYS = 20_000, 80_000  # 1954 to 2119
 _LARGEST_S = 1e11  # 3,000 years; anything larger is no time
+_LATEST_UNIX_S = 3 * _YEAR_2000_S  # 2060; a larger number does not show its unit by its size
+_LATEST_DATE_S = 5 * _YEAR_2000_S  # 2120
+_LONGEST_UNIX_STEP_S = 60
+_LONGEST_STEP_DAYS = 1e-4  # 9 s; times that step by more are not a spreadsheet's days
+
+# A column with no unit is read in the one that gives a rate of 0.5 to 500 Hz. These are its steps.
+_LEAST_STEP_MS = 2
+_LEAST_STEP_US = 500
+_MOST_STEP_MS = 2000
+_MOST_STEP_US = 2e6
+_MS_A_SECOND = 1000
+
+# Shares of a column's steps.
+_NEARLY_ALL = 0.9
+_RISING_IF_VAGUE = 0.4  # that must rise, where the name does not prove a column to hold times
+_STEADY = 0.8  # that are usual, in a column that ticks evenly
+_AS_FINE = 0.98  # of the finest clock's ticks, with which another is as good
+_USUAL_STEP = 0.5  # a step within this share of the median is a usual one
+
+_FEWEST_TICKS = 10  # of a clock, to show the pace of a column beside it
+_SAME_PACE = 0.3  # the share by which that pace may differ from the clock's
+_SAME_RATE = 0.025  # in powers of 1000, which is 19 %: two steps so close differ only in unit
+_TO_THE_RIGHT = 0.1  # of a column: of two times as near to a date, the one after it is taken
+
+# Words beside a unit of time, or in its place, that tell where the times begin.
+_ORIGIN = re.compile(
+    r"(?<![a-z])(?:(?:since|from|after|of)(?![a-z]).*|"
+    r"(?:utc|gmt|gps|unix|posix|epoch|local|boot|elapsed|rel(?:ative)?|abs(?:olute)?)(?![a-z]))",
+    re.IGNORECASE,
+)
+_MULTIPLE = re.compile(r"[(\[](\d[^()]*[a-zµ][^()]*)[)\]]$", re.IGNORECASE)  # such as (10 ms)
+
+
+class UnknownTimeUnit(InputError):
+    """A table's times may be in more than one unit."""
 
 
 class TimeColumn(NamedTuple):
@@ -58,7 +94,7 @@ class TimeColumns:
         first = self._columns[0]
         if len(self._columns) > 1 and names.NEUTRAL.fullmatch(first.key) and not first.rate_hz:
             values = self._table.start(0)
-            return 0 if _advances(values, 0.9) and not meaning.is_counter(values) else None
+            return 0 if _advances(values, _NEARLY_ALL) and not meaning.is_counter(values) else None
         return None
 
     @cached_property
@@ -90,7 +126,8 @@ class TimeColumns:
             return TimeColumn(at)
         unit = self._selection.time_unit or self._stated_unit(at)
         if not unit:
-            unit = self._unit_by_origin(at) or self._unit_by_dates(at) or self._unit_by_step(at)
+            unit = self._unit_by_origin(at) or self._unit_by_dates(at)
+            unit = unit or self._unit_by_step(at, notes)
             rate_hz = 1 / (_step(self._known(at)) * units.SECONDS_PER_UNIT[unit])
             message = f"time is taken from {self._labels[at]} in {unit}, so {rate_hz:.3g} Hz"
             notes.append((Kind.TIME_UNIT, f"{message} (`time_unit=`)"))
@@ -119,14 +156,20 @@ class TimeColumns:
             if np.isnan(times).any() and not np.isnan(times[:-1]).any():
                 yield "its last row has no time. If it is a total, delete it"
             return
-        for label, column in zip(self._labels, self._columns, strict=True):
-            if names.CYCLE_COUNT.fullmatch(column.key):
+        for at, (label, column) in enumerate(zip(self._labels, self._columns, strict=True)):
+            if self._may_count_cycles(at):
                 yield (
                     f"each row is counted as one sample, whatever {label} says. For cycles that "
                     "are counted already, use import-array"
                 )
             elif names.is_a_time(column.name) and not is_timed:
                 yield f"{label} stands still or is out of order, so it is not used for times"
+
+    def _may_count_cycles(self, at: int) -> bool:
+        key = self._columns[at].key
+        if names.PERHAPS_CYCLE_COUNT.fullmatch(key) and len(self._columns) > 1:
+            return meaning.counts_cycles(key, self._table.start(at))
+        return bool(names.CYCLE_COUNT.fullmatch(key))
 
     @cached_property
     def _candidates(self) -> list[int]:
@@ -142,7 +185,9 @@ class TimeColumns:
         timed = [at for at in self._candidates if not self._days(at)]
         # A name such as "cycle time" is no proof, so such a column must advance at most rows.
         moving = [
-            at for at in timed if _advances(self._known(at), 0 if self._is_named(at) else 0.4)
+            at
+            for at in timed
+            if _advances(self._known(at), 0 if self._is_named(at) else _RISING_IF_VAGUE)
         ]
         shuffled = (at for at in timed if self._is_named(at) and _is_shuffled(self._known(at)))
         return moving or list(shuffled)
@@ -158,15 +203,16 @@ class TimeColumns:
         """Take the clock that ticks most often. Of several, take the steadiest and best named."""
         ticks = {at: np.count_nonzero(np.diff(self._known(at))) for at in candidates}
         real = [at for at in ticks if self._stated_unit(at) or not self._counts_rows(at)] or ticks
-        fine = [at for at in real if ticks[at] >= 0.98 * max(ticks[each] for each in real)]
-        return max(fine, key=lambda at: (steadiness(self._known(at)) > 0.9, self._is_named(at)))
+        fine = [at for at in real if ticks[at] >= _AS_FINE * max(ticks[each] for each in real)]
+        is_steady = {at: steadiness(self._known(at)) > _NEARLY_ALL for at in fine}
+        return max(fine, key=lambda at: (is_steady[at], self._is_named(at)))
 
     def _counts_rows(self, at: int) -> bool:
         return not self._is_named(at) and meaning.is_counter(self._known(at))
 
     def _one_for_each_signal(self) -> list[int]:
         """Find time columns with signals between them, which are not readings of one clock."""
-        times = [at for at in self._usable if _advances(self._known(at), 0.9)]
+        times = [at for at in self._usable if _advances(self._known(at), _NEARLY_ALL)]
         times = [at for at in times if not self._counts_rows(at)]
         leads = [at for at in times if at + 1 not in times and self._columns[at].time is None]
         is_at_an_edge = 0 in self._candidates or len(self._columns) - 1 in leads
@@ -180,12 +226,21 @@ class TimeColumns:
         if self._columns[first].is_clock != self._columns[second].is_clock:
             return False
         thousands = np.log10(_step(self._known(first)) / _step(self._known(second))) / 3
-        return bool(abs(thousands - round(thousands)) > 0.025)  # else only their units differ
+        return bool(abs(thousands - round(thousands)) > _SAME_RATE)  # else only their units differ
 
     def _stated_unit(self, at: int) -> str:
         column = self._columns[at]
-        unit = "s" if column.is_clock else column.unit or units.canonical(column.name)
+        unit = "s" if column.is_clock else self._written_unit(at) or units.canonical(column.name)
         return unit if unit in units.SECONDS_PER_UNIT else ""
+
+    def _written_unit(self, at: int) -> str:
+        """Return what a heading gives as the unit, known or not, without any words on its zero."""
+        column = self._columns[at]
+        if column.unit:
+            return units.canonical(_ORIGIN.sub("", column.unit).strip(" ,._-"))
+        if multiple := _MULTIPLE.search(column.name):
+            return multiple[1]
+        return units.from_name(_ORIGIN.sub("", column.name).strip(" ,._-"))[1]
 
     def _in_unit(self, at: int, unit: str) -> TimeColumn:
         is_serial = unit == "days" and _is_serial_date(self._known(at))
@@ -197,12 +252,14 @@ class TimeColumns:
         size, step = _middle(times), _step(times)
         for unit in "s", "ms", "us", "ns":
             seconds = units.SECONDS_PER_UNIT[unit]
-            if 1 < size * seconds / _YEAR_2000_S < 3 and step * seconds <= 60:
+            is_unix = _YEAR_2000_S < size * seconds < _LATEST_UNIX_S
+            if is_unix and step * seconds <= _LONGEST_UNIX_STEP_S:
                 return unit
         if any(column.key.startswith(("accelerometerms2", "xyz")) for column in self._columns):
             return "us"
         is_part_of_a_day = size < 1 and any(map(self._days, self._candidates))
-        return "days" if step < 1e-4 and (_is_serial_date(times) or is_part_of_a_day) else ""
+        is_in_days = step < _LONGEST_STEP_DAYS and (_is_serial_date(times) or is_part_of_a_day)
+        return "days" if is_in_days else ""
 
     def _unit_by_dates(self, at: int) -> str:
         """Choose the unit in which a column keeps pace with a clock beside it."""
@@ -213,27 +270,42 @@ class TimeColumns:
                 break
             both = np.isfinite(times) & np.isfinite(seconds)
             ticks = np.flatnonzero(both)[1:][np.diff(seconds[both]) > 0]
-            if len(ticks) >= 10:  # compared tick by tick, since either may start again
+            if len(ticks) >= _FEWEST_TICKS:  # compared tick by tick, since either may start again
                 pace = np.median(np.diff(times[ticks]) / np.maximum(np.diff(seconds[ticks]), 1e-9))
                 paces = units.SECONDS_PER_UNIT.items()
-                return next((unit for unit, size in paces if abs(pace * size - 1) < 0.3), "")
+                return next((unit for unit, size in paces if abs(pace * size - 1) < _SAME_PACE), "")
         return ""
 
-    def _unit_by_step(self, at: int) -> str:
-        """Choose the only unit that gives a rate of 0.5 to 500 Hz."""
+    def _unit_by_step(self, at: int, notes: list[Note]) -> str:
+        """Choose the only unit that gives a rate of 0.5 to 500 Hz, unless another is stated."""
+        if written := self._written_unit(at):
+            raise UnknownTimeUnit(
+                f"{self._source}: its times are in {written!r}, which is no known unit of time. "
+                "Say which it is with `time_unit=`, or give `rate=`."
+            )
         step = _step(times := self._known(at))
-        is_over_in_a_second = 2 <= step < 500 and np.ptp(times) < 1000  # if it were in ms
-        if is_over_in_a_second or 500 <= step <= 2000:
+        may_be_ms = _LEAST_STEP_MS <= step < _LEAST_STEP_US
+        is_over_in_a_second = may_be_ms and np.ptp(times) < _MS_A_SECOND
+        if is_over_in_a_second or _LEAST_STEP_US <= step <= _MOST_STEP_MS:
             choices = "seconds or ms" if is_over_in_a_second else "ms or microseconds"
-            raise InputError(
+            raise UnknownTimeUnit(
                 f"{self._source}: its times step by {step:g}, which may be {choices}. "
                 "Say which with `time_unit=`, or give `rate=`."
             )
-        return "s" if step < 2 else "ms" if step < 500 else "us" if step <= 2e6 else "ns"
+        if step == 1:
+            message = (
+                f"{self._labels[at]} has no unit and steps by 1, so it is read in seconds, at "
+                '1 Hz. If it is in ms, every rate is 1,000 times too low: give `time_unit="ms"`. '
+                "If it numbers the rows, give `rate=`"
+            )
+            notes.append((Kind.LOW_RATE, message))
+        if step < _LEAST_STEP_MS:
+            return "s"
+        return "ms" if may_be_ms else "us" if step <= _MOST_STEP_US else "ns"
 
     def _has_dates(self, column: TimeColumn) -> bool:
         seconds = column.seconds(self._known(column.at))
-        return bool(((seconds > _YEAR_2000_S) & (seconds < 5 * _YEAR_2000_S)).any())
+        return bool(((seconds > _YEAR_2000_S) & (seconds < _LATEST_DATE_S)).any())
 
     def _days(self, at: int) -> TimeColumn | None:
         """Return a column that holds dates with no time of day, if this is one."""
@@ -253,7 +325,7 @@ class TimeColumns:
         of_day = [each for each in of_day if not self._has_dates(each)]
         for day in filter(None, map(self._days, self._candidates)):
             if of_day and self._has_dates(day):
-                return [day, min(of_day, key=lambda each: abs(each.at - day.at - 0.1))]
+                return [day, min(of_day, key=lambda each: abs(each.at - day.at - _TO_THE_RIGHT))]
         return self._second_clock()
 
     def _second_clock(self) -> list[TimeColumn]:
@@ -276,14 +348,16 @@ def _step(times: Floats) -> float:
 def steadiness(times: Floats) -> float:
     """Return the share of the steps that are within half of the usual one."""
     steps = np.diff(times)
-    is_usual = np.abs(steps[steps != 0] / _step(times) - 1) < 0.5
+    is_usual = np.abs(steps[steps != 0] / _step(times) - 1) < _USUAL_STEP
     return float(is_usual.mean()) if len(is_usual) else 0.0
 
 
 def _advances(values: Floats, rising_share: float) -> bool:
     """Tell whether values seldom fall, and rise at more than this share of their steps."""
     steps = np.diff(values[np.isfinite(values)])
-    return bool(len(steps) and np.mean(steps >= 0) > 0.9 and np.mean(steps > 0) > rising_share)
+    if not len(steps):
+        return False
+    return bool(np.mean(steps >= 0) > _NEARLY_ALL and np.mean(steps > 0) > rising_share)
 
 
 def _is_shuffled(times: Floats) -> bool:
@@ -292,7 +366,8 @@ def _is_shuffled(times: Floats) -> bool:
     if len(distinct) < 3:
         return False
     is_reversed = _advances(times[::-1], 0)
-    return is_reversed or (len(distinct) > 0.9 * len(times) and steadiness(distinct) > 0.8)
+    are_distinct = len(distinct) > _NEARLY_ALL * len(times)
+    return is_reversed or (are_distinct and steadiness(distinct) > _STEADY)
 
 
 def _is_serial_date(values: Floats) -> bool:

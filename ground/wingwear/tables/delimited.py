@@ -95,7 +95,7 @@ class Delimited:
             notes.append((Kind.DOUBTFUL_ROWS, message))
 
     def _new_sections(self) -> Sections:
-        return Sections(self._source, [column.header for column in self.columns], self._top)
+        return Sections(self._source, self.columns, self._top)
 
     def _from_file(self, indices: list[int]) -> Iterator[list[Floats]]:
         """Parse every line that has a line end."""

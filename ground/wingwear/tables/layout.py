@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from wingwear.errors import InputError
-from wingwear.tables import cells, dates, units
+from wingwear.tables import cells, dates, names, titles, units
 from wingwear.tables.columns import Column
 from wingwear.tables.header import Top
 from wingwear.tables.sections import first_section
@@ -14,6 +14,7 @@ from wingwear.tables.separator import Row, find_separator, split, typical_lines
 
 RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")  # a line drawn across a table
 _TOP_LINES = 2000  # among which the data must begin
+_TITLE_LINES = 50  # above the header, that may state a unit
 _ROWS_SAMPLED = 3000  # at most, for the decimal mark and the order of dates
 
 
@@ -53,6 +54,7 @@ def find_layout(
     mark = decimal or _decimal_mark(source, sampled, separator)
     above = [row for row in rows[: header.line] if len(row) == len(by_column)]
     columns = list(map(_column, header.names, header.units, by_column))
+    columns = _with_units_of_titles(columns, numeric, lines[: header.line])
     dated = _dates_by_column(columns, sampled)
     orders = {at: dates.order_of(source, columns[at].header, dated[at], date_order) for at in dated}
     for at in (at for at in orders if orders[at] == dates.IN_DOUBT):
@@ -80,6 +82,26 @@ def _column(header: str, unit_cell: str, typical_cells: list[str]) -> Column:
     clocks = sum(math.isfinite(cells.seconds(cell)) for cell in typical_cells)
     is_clock = clocks > sum(math.isfinite(cells.number(cell)) for cell in typical_cells)
     return Column(header, name, units.canonical(unit_cell) or unit, is_clock)
+
+
+def _with_units_of_titles(
+    columns: list[Column], numeric: list[int], top: list[str]
+) -> list[Column]:
+    """A title's unit is for the times, the stresses, or an only signal, if they state none."""
+    top = top[-_TITLE_LINES:]
+    stress, time = titles.stress_unit(top), titles.time_unit(top)
+    signals = [columns[at] for at in numeric if not names.is_a_time(columns[at].name)]
+
+    def unit_of(column: Column) -> str:
+        if column.unit or column.is_clock or units.stress_ending(column.name)[1]:
+            return column.unit
+        if names.TIME.fullmatch(column.key):
+            return time
+        is_alone = signals == [column] and not names.is_an_acceleration(column.name)
+        is_named = names.STRESS.fullmatch(column.key) or "stress" in column.key
+        return stress if is_alone or is_named else ""
+
+    return [replace(each, unit=unit_of(each)) for each in columns] if stress or time else columns
 
 
 def _dates_by_column(columns: list[Column], rows: list[Row]) -> dict[int, dates.Found]:

@@ -18,6 +18,10 @@ Z_ACCELERATION = re.compile(
     f"{_ACCELERATION}{_UPRIGHT}1?|{_UPRIGHT}(?:axis)?{_ACCELERATION}|accelerometerms22|xyz2|"
     "imuaccz|rawimuzacc|accz0"
 )
+_OTHER_AXIS = re.compile(
+    f"(?:{_ACCELERATION}|n|loadfactor)?(?:[xy]|lateral|longitudinal)|"
+    f"(?:[xy]|lat|lateral|long|longitudinal)(?:axis)?(?:{_ACCELERATION}|ac)"
+)
 PERHAPS_Z = re.compile(f"z|n|{_ACCELERATION}")
 NEUTRAL = re.compile(r"|[\d]*|load|value|values|signal|data|y|(?:col|column|ch|channel)\d*")
 TIME = re.compile(
@@ -32,6 +36,11 @@ INSTANCE = re.compile(r"(?:imu|acc)?(?:i|id|inst|instance)|(?:imu|sensor|device)
 SYSTEM_ID = re.compile("(?:mav|mavlink)?sys(?:tem)?id|sysidthismav|(?:src|source)system")
 COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unnamed0")
 CYCLE_COUNT = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
+PERHAPS_CYCLE_COUNT = re.compile(
+    "n|ni|counts?|number|qty|quantity|freq(?:uency)?|reps|repeats?|repetitions|"
+    "(?:n|num|nr)(?:of)?cycles|cyclecounts?|cycle"
+)
+STRESS = re.compile(r"(?:nominal|gross|remote)?(?:stress(?:es)?|sigma)\w?|spannung|s")
 _LOAD = re.compile("load|stress|strain|force|moment")
 
 
@@ -49,6 +58,16 @@ def is_a_time(header: str) -> bool:
 def is_a_load(header: str) -> bool:
     name = key(units.from_name(header)[0])
     return any(each.fullmatch(name) for each in (NZ, LESS_ONE_G, Z_ACCELERATION, _LOAD))
+
+
+def is_an_acceleration(name: str) -> bool:
+    """Tell whether a name, without its unit, may be that of the load factor."""
+    return any(each.fullmatch(key(name)) for each in (NZ, LESS_ONE_G, Z_ACCELERATION, PERHAPS_Z))
+
+
+def is_another_axis(name: str) -> bool:
+    """Tell whether a name may be that of an acceleration along x or y."""
+    return bool(_OTHER_AXIS.fullmatch(key(name)))
 
 
 def find(source: str, wanted: str, names: Iterable[str], noun: str = "signal") -> str:

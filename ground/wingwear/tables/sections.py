@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 
 from wingwear import text
 from wingwear.errors import InputError
-from wingwear.tables import cells, names, units
+from wingwear.tables import cells, names, titles, units
+from wingwear.tables.columns import Column
 from wingwear.tables.separator import Row, split, width
 
 _NUMBER_CELL = re.compile(r"""(?:^|[,;\t|])[ "']*[-+(]?\.?\d""")
@@ -34,10 +35,11 @@ def first_section(lines: list[str], separator: str | None) -> list[str]:
 class Sections:
     """Follows the headers during one pass through a table."""
 
-    def __init__(self, source: str, header: Row, top: list[Row]) -> None:
+    def __init__(self, source: str, columns: list[Column], top: list[Row]) -> None:
         """`top` has every row above the first row of data."""
         self._source = source
-        self._own = _plain(header)
+        self._own = _plain([column.header for column in columns])
+        self._columns = dict(zip(self._own, columns, strict=False))
         self._top = list(map(_plain, top))
         loads = [name for name in self._own if names.is_a_load(name)]
         self._needed = set(loads or filter(None, self._own))
@@ -53,6 +55,8 @@ class Sections:
     def own_rows(self, rows: Iterable[Row]) -> Iterator[Row]:
         """Yield the rows of this table, with their cells in the order of its first header."""
         for row in rows:
+            if row and not row[0][:1].isdigit() and not any(map(cells.is_value, row)):
+                self._refuse_other_units(row)
             if _is_wordy(row) and self._takes_as_header(row):
                 continue
             if self.is_under_own_header:
@@ -71,6 +75,20 @@ class Sections:
                 f"the words {self._unexplained} stand among its rows. If they head another table, "
                 "save each table by itself"
             )
+
+    def _refuse_other_units(self, row: Row) -> None:
+        """Refuse a row of words that gives the rows below it other units than the first had."""
+        if not self._needed.issubset(self._header):
+            return
+        for at, heading in enumerate(self._header):
+            if not (column := self._columns.get(heading)) or not column.unit or column.is_clock:
+                continue
+            unit = _unit_for(column, row, at)
+            if unit and unit.casefold() != column.unit.casefold():
+                raise InputError(
+                    f"{self._source}: the unit of {column.name} changes from {column.unit} to "
+                    f"{unit} among its rows. Save each table by itself."
+                )
 
     def _takes_as_header(self, row: Row) -> bool:
         plain, shown = _plain(row), repr(text.some_of([cell.strip() for cell in row], 6))
@@ -93,6 +111,19 @@ class Sections:
                 "Save each table by itself."
             )
         self._left_out[self._shown] = self._left_out.get(self._shown, 0) + 1
+
+
+def _unit_for(column: Column, row: Row, at: int) -> str:
+    """Return the unit that a row of units, a lone heading or a title gives a column."""
+    cell = "".join(row[at : at + 1]).strip("# ")
+    if all(units.is_unit(each) for each in row if each.strip()):
+        return units.canonical(cell)
+    if _is_wordy(row):  # it may be a header, and is then read by its names
+        return ""
+    name, unit = units.from_name(cell)
+    if name == column.name:
+        return unit
+    return titles.stress_unit(row) if column.unit in units.MPA_PER_UNIT else ""
 
 
 def _plain(row: Row) -> Row:

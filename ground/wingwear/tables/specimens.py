@@ -10,9 +10,9 @@ import numpy as np
 from wingwear import text
 from wingwear.arrays import Flags, Floats
 from wingwear.errors import InputError
-from wingwear.tables import cells, names, units
+from wingwear.tables import cells, names, titles, units, workbook
 from wingwear.tables.separator import Row, is_comment, width
-from wingwear.tables.small import read_rows
+from wingwear.tables.small import read_lines, read_rows
 
 _HEADINGS = {
     "amplitude": r"(nominal)?(stress|alternating)?amp(litude)?|alternatingstress|(s|sigma|\u03c3)a",
@@ -55,6 +55,7 @@ class SpecimenTable:
         if len(self._columns) < sum(map(bool, meanings)):
             raise InputError(f"{path}: two of its columns mean the same. Remove or rename one.")
         self._units = self._take_units()
+        self._title_unit = titles.stress_unit(_titles(path, sheet))
         self.notes = [*self._unread_columns(), *self._take_comments()]
         self._check_rows(above=rows[:top])
 
@@ -139,12 +140,13 @@ class SpecimenTable:
         return np.asarray(values * scale)
 
     def _scale(self, meaning: str) -> float:
-        """Return the MPa in a column's unit. A stress with no unit is in MPa."""
+        """Return the MPa in a column's unit. A stress with none has the title's, or is in MPa."""
         heading = self._headings[self._columns[meaning]]
         named = {_parted(heading)[1], self._units.get(meaning, "")}
         if meaning in ("cycles", "ratio"):
             scales: set[float | None] = {None} if named.difference(_NO_UNIT) else set()
         else:
+            named = named if named.difference(_DASHES) else {self._title_unit}
             scales = {_mpa_per(unit) for unit in named.difference(_DASHES)}
         if None in scales:
             unit = " or ".join(sorted(named - {""}))
@@ -183,6 +185,15 @@ class SpecimenTable:
         return row[at].strip() if at < len(row) else ""
 
 
+def _titles(path: Path, sheet: str | None) -> Iterator[str]:
+    """Yield the lines above the headings, with the comments among them."""
+    for line in read_lines(str(path), path, sheet or workbook.FIRST_SHEET):
+        if not _is_header(re.split(r"[,;\t|]", line)) and not _is_header(line.split()):
+            yield line
+        elif not is_comment(line):
+            return
+
+
 def _label(row: Row) -> str:
     return repr(" ".join(row)[:60])
 
@@ -190,9 +201,9 @@ def _label(row: Row) -> str:
 def _parted(heading: str) -> tuple[str, str]:
     """Part a heading into its name's key and its unit."""
     plain = unicodedata.normalize("NFKC", heading).strip().lower()
-    found = re.fullmatch(r"(.*?)(?:[(\[](.*)[)\]]|[ _/,]+(mpa|ksi))?", plain, re.S)
-    name, *unit = found.groups("") if found else ("",)
-    return names.key(name), "".join(unit).strip()
+    found = re.fullmatch(r"(.*?)[(\[](.*)[)\]]", plain, re.S)
+    name, unit = found.groups() if found else units.stress_ending(plain)
+    return names.key(name), unit.strip().lower()
 
 
 def _meaning(heading: str) -> str:
@@ -206,5 +217,4 @@ def _is_header(row: Row) -> bool:
 
 
 def _mpa_per(unit: str) -> float | None:
-    factors = {name.lower(): factor for name, factor in units.MPA_PER_UNIT.items()}
-    return factors.get(units.canonical(unit).lower())
+    return units.MPA_PER_UNIT.get(units.canonical(unit))

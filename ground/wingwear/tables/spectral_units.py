@@ -48,10 +48,10 @@ class Unit:
             return self.size * (values**2 if self.is_root else values)
 
 
-_PSI = units.MPA_PER_UNIT["ksi"] / 1000
+_PSI = units.MPA_PER_UNIT["psi"]
 _SIZES = {
     Quantity.STRESS: {name.lower(): size for name, size in units.MPA_PER_UNIT.items()}
-    | {"kpa": 1e-3, "n/m2": 1e-6, "psi": _PSI, "lbf/in2": _PSI, "lb/in2": _PSI},
+    | {"n/m2": 1e-6, "lbf/in2": _PSI, "lb/in2": _PSI},
     Quantity.ACCELERATION: units.G_PER_UNIT
     | {"gn": 1.0, "ug": 1e-6, "in/s2": 0.0254 / units.STANDARD_GRAVITY},
     Quantity.STRAIN: {"microstrain": 1.0, "ustr": 1.0, "uin/in": 1.0, "mm/m": 1e3}

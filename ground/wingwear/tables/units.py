@@ -13,7 +13,14 @@ G_PER_UNIT = {
     "mm/s2": 0.001 / STANDARD_GRAVITY,
     "ft/s2": FOOT / STANDARD_GRAVITY,
 }
-MPA_PER_UNIT = {"MPa": 1.0, "GPa": 1e3, "Pa": 1e-6, "ksi": 6.894757}
+MPA_PER_UNIT = {
+    "MPa": 1.0,
+    "GPa": 1e3,
+    "kPa": 1e-3,
+    "Pa": 1e-6,
+    "ksi": 6.894757,
+    "psi": 6.894757e-3,
+}
 SECONDS_PER_UNIT = {
     "s": 1.0,
     "ms": 1e-3,
@@ -32,11 +39,11 @@ _SPELLINGS = {
     "mm/s2": "mm/s/s mm_s2",
     "ft/s2": "ft/s/s ft/sec2 fps2 ft_s2",
     "s": "sec secs second seconds",
-    "ms": "msec millis millisecond milliseconds",
-    "us": "usec micros microsecond microseconds",
-    "ns": "nsec nanos nanosecond nanoseconds",
-    "min": "minute minutes",
-    "h": "hr hour hours",
+    "ms": "msec msecs millisec millisecs millis millisecond milliseconds",
+    "us": "usec usecs microsec microsecs micros microsecond microseconds",
+    "ns": "nsec nsecs nanos nanosecond nanoseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
     "days": "day",
     "m/s": "m_s mps",
     "microstrain": "ue ustrain um/m",
@@ -47,6 +54,10 @@ _CANONICAL = {
     for unit, others in _SPELLINGS.items()
     for spelling in [unit.lower(), *others.split()]
 }
+# A name keeps an ending such as _ksi, since an aircraft file may know its channel by the whole.
+_STRESS_UNITS = {unit.lower(): unit for unit in MPA_PER_UNIT}
+_STRESS_UNITS |= {"n/mm2": "MPa", "n/m2": "Pa", "lbf/in2": "psi", "lb/in2": "psi", "kpsi": "ksi"}
+_ENDING = re.compile(rf"(.+?)(?:(?: in |[ _/,.-]+)({'|'.join(_STRESS_UNITS)})| *(%.*))", re.I)
 _OTHERS = re.compile(
     "-|%|[mk]?m|ft|kt|fpm|km/h|(deg|rad)(/s)?|degrees|(deg|°)[cf]|k?n|nm|m?v|volts|amps|hz|rpm|[kg]?pa|"
     "[kp]si|lbf"
@@ -62,9 +73,9 @@ _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]([^\d(\[{][^(\[{]*|1)[)\]}]")
 def canonical(spelling: str) -> str:
     """Return our name for a unit, or the spelling itself if we have none."""
     spelling = spelling.strip().strip("[](){}")
-    return _CANONICAL.get(
-        spelling.lower().translate(_SIGNS), "" if spelling in ("-", "1") else spelling
-    )
+    plain = spelling.lower().translate(_SIGNS).removesuffix(".")
+    known = _CANONICAL.get(plain) or _STRESS_UNITS.get(plain)
+    return known or ("" if spelling in ("-", "1") else spelling)
 
 
 def are_one(unit: str, other: str) -> bool:
@@ -81,9 +92,14 @@ def signed(spelling: str | None) -> tuple[str, int | None]:
 def is_unit(cell: str) -> bool:
     cell = cell.strip().lstrip("#")
     plain = cell.lower().translate(_SIGNS)
-    return plain in _CANONICAL or bool(
-        _OTHERS.fullmatch(plain) or re.fullmatch(r"[(\[].*[)\]]", cell)
-    )
+    is_known = plain in _CANONICAL or plain in _STRESS_UNITS
+    return is_known or bool(_OTHERS.fullmatch(plain) or re.fullmatch(r"[(\[].*[)\]]", cell))
+
+
+def stress_ending(name: str) -> tuple[str, str]:
+    """Part a name such as "stress_ksi" or "amplitude %" into its quantity and its unit."""
+    found = _ENDING.fullmatch(name.strip()) if len(name) <= _LONGEST_HEADER else None
+    return (found[1], found[3] or canonical(found[2])) if found else (name, "")
 
 
 def from_name(header: str) -> tuple[str, str]:

@@ -28,6 +28,7 @@ from wingwear.logs.log import Log
 from wingwear.logs.trace import LOAD_FACTOR, Trace
 from wingwear.results import Block, Result, result
 from wingwear.tables import units
+from wingwear.tables.names import is_another_axis
 from wingwear.text import TextTable
 from wingwear.vibration import axis as one_axis
 from wingwear.vibration.axis import Axis, Measured, Plan
@@ -118,7 +119,7 @@ def analyse(
     sources: Sources,
     aircraft: AnyAircraft = None,
     *,
-    axes: Sequence[str] = (),
+    axes: Sequence[str | int] = (),
     mission: AnyPath | None = None,
     lowest: float = 5.0,
     highest: float | None = None,
@@ -161,10 +162,10 @@ def analyse(
     outputs.check_early(output, outputs.PAGES)
     outputs.check_early(profile, outputs.TABLES)
     reading.refuse(options, ["lowpass", "gate"], "on vibration, which it would take out")
-    names = [*([axes] if isinstance(axes, str) else axes), *filter(None, [options.get("column")])]
+    names = checks.columns("axes", axes) + checks.columns("column", options.get("column"))
     if names:
         reading.refuse(options, ["imu"], "on signals that are picked by name")
-    typical = None if mission is None else schema.load(Mission, mission)
+    typical = None if mission is None else schema.load(Mission, checks.path("mission", mission))
     plan = Plan(
         lowest_hz=lowest,
         highest_hz=highest,
@@ -212,11 +213,24 @@ def _finds_flights(log: Log, names: list[str]) -> Trace:
     """Find flights by the load factor, without their touchdowns, if the log tells of flight."""
     first = log.column(names[0]) if names else log.accelerometer().get("z")
     if not (first and (names or first.unit or log.selection.unit)):
-        return log.trace()  # its only signal
+        return _only_signal(log)
     with contextlib.suppress(InputError):
         if (nz := log.load_factor()).has_flight_state and nz.name == LOAD_FACTOR:
             return nz
     return first
+
+
+def _only_signal(log: Log) -> Trace:
+    """Return the one signal that is analysed, and name any axes that are then left out."""
+    only = log.trace()
+    found = (each.name for each in log.signals() if each.name != only.name)
+    if others := [name for name in found if is_another_axis(name)]:
+        message = (
+            f"only {only.name} is analysed, and there is no test for {text.some_of(others)}. "
+            "Name each axis in `axes=`, and give their `unit=`"
+        )
+        only.notes.append((Kind.LEFT_OUT, message))
+    return only
 
 
 def _axes_of(recording: Recording, names: list[str], mission: Mission | None) -> _Axes:

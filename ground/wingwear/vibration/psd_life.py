@@ -83,11 +83,11 @@ def spectral_life(
     mean: float | None = None,
     modulus: float | None = None,
     interpolation: str | None = None,
-    column: str | None = None,
+    column: str | int | None = None,
     unit: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
-    response_column: str | None = None,
+    response_column: str | int | None = None,
     response_unit: str | None = None,
     response_sheet: str | None = None,
 ) -> SpectralLife:
@@ -114,7 +114,7 @@ def spectral_life(
     checks.number("modulus", modulus, 500, 1.2e6)
     checks.choice("interpolation", interpolation, INTERPOLATIONS)
     checks.choice("decimal", decimal, [".", ","])
-    gains = None
+    file, gains = checks.path("file", file), None
     if response is None:
         checks.not_given(
             "without `response=`",
@@ -123,9 +123,16 @@ def spectral_life(
             response_sheet=response_sheet,
         )
     else:
-        gains = CurveFile(response, response_sheet, response_column, response_unit, decimal)
+        gains = CurveFile(
+            checks.path("response", response),
+            response_sheet,
+            checks.column("response_column", response_column),
+            response_unit,
+            decimal,
+        )
     name, chosen = as_aircraft(aircraft).required_part(part)
-    psd = stress_psd(CurveFile(file, sheet, column, unit, decimal), gains, modulus, interpolation)
+    curve = CurveFile(file, sheet, checks.column("column", column), unit, decimal)
+    psd = stress_psd(curve, gains, modulus, interpolation)
     moments = spectral.Moments.of(psd.hertz, psd.density)
     loading = _Loading(chosen, moments, chosen.stress_at_zero if mean is None else mean)
     notes = [*_mean_notes(loading, is_given=mean is not None), *_life_notes(loading)]

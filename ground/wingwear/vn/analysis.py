@@ -72,6 +72,7 @@ class VnDiagram(Result):
         yield TextTable(rows, "<<>")
         if hidden := len(self.flights[:-_MOST_ROWS]):
             yield f"And {hidden:,} earlier flights; the JSON lists them all."
+        yield "Each airspeed is taken to be an equivalent airspeed."
         if gusts:
             rows = [
                 [f"{g['velocity']:g}", text.amount(g["up"]), text.amount(g["down"])] for g in gusts
@@ -113,7 +114,11 @@ def analyse(
     diagram = VnDiagram(
         described,
         flown,
-        warnings=[*flights.warnings, *_warnings(flown, len(flights), described)],
+        warnings=[
+            *flights.warnings,
+            *_on_true_airspeeds(flights.warnings),
+            *_warnings(flown, len(flights), described),
+        ],
         errors=flights.errors,
         inputs=flights.inputs,
     )
@@ -137,6 +142,15 @@ def _row(each: FlownLoads) -> list[str]:
     for loads, at in (each.lowest, each.lowest.argmin()), (each.highest, each.highest.argmax()):
         row += f"{loads[at]:.2f}", f"{each.speeds[at]:.0f}"
     return row + ([f"{abs(gust):.1f}" for gust in each.strongest_gusts or ()] or ["-", "-"])
+
+
+def _on_true_airspeeds(of_reading: Iterable[DataWarning]) -> Iterator[DataWarning]:
+    message = (
+        "its true airspeed stands in for the equivalent one. At 2,000 m that makes its speeds 10 % "
+        "too high, and its gusts 10 % too low. Give it an indicated airspeed, with its unit"
+    )
+    for each in (each for each in of_reading if each.kind is Kind.TRUE_AIRSPEED):
+        yield DataWarning(Kind.ASSUMED, each.subject, message)
 
 
 def _warnings(flown: list[FlownLoads], flights: int, aircraft: Aircraft) -> Iterator[DataWarning]:
