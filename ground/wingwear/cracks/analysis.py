@@ -1,7 +1,6 @@
 """`grow`: a crack's life and its inspection interval under a sequence."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Sequence
 from typing import Any, Unpack
 
 from wingwear import checks, text
@@ -102,7 +101,7 @@ def grow(
     part: str | None = None,
     hours: float | None = None,
     counting: str = "rainflow",
-    paris: tuple[float, float] | None = None,
+    paris: Sequence[float] | None = None,
     initial: float | None = None,
     final: float | None = None,
     limit_stress: float | None = None,
@@ -133,19 +132,20 @@ def grow(
     True
     """
     checks.positive(hours=hours)
+    law = checks.so_many("paris", paris, 2)
     checks.choice("counting", counting, unbinned.METHODS)
     outputs.check_early(output, outputs.TABLES)
     outputs.check_early(plot, outputs.PICTURES)
     aircraft = as_aircraft(aircraft)
     chosen = aircraft.optional_part(part)
-    sequence = read_stresses(Path(file), aircraft, chosen, options, must_be_mpa=True)
-    if not (paris or (chosen and chosen.crack)):
+    sequence = read_stresses(checks.path("file", file), aircraft, chosen, options, must_be_mpa=True)
+    if not (law or (chosen and chosen.crack)):
         raise InputError(
             "no crack is described. Give `paris=`, or `aircraft=` a part that has a "
             "[parts.NAME.crack] table."
         )
     crack = described_crack(
-        aircraft, chosen, paris=paris, initial=initial, final=final, limit_stress=limit_stress
+        aircraft, chosen, paris=law, initial=initial, final=final, limit_stress=limit_stress
     )
     assert crack
     cycles = Pass.of(sequence.stresses, counting)

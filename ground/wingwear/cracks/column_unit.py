@@ -15,9 +15,10 @@ from wingwear.logs.trace import LOAD_FACTOR, Chunk, Trace
 from wingwear.tables import names, units
 from wingwear.warning import Kind
 
-_STRESS = re.compile("(?:nominal|gross|remote)?(?:stress(?:es)?|sigma)\\w?|spannung|s")
 _NO_STRESS = re.compile("force|strain|moment|torque|level|displacement")
 _LEAST_STRESS = 30  # MPa: a column that stays below this could as well hold load factors
+_UPSIDE_DOWN_G = -0.5  # load factors that are mostly below this may be of a z that points down
+_MOST_USUAL_G = 5  # and those that are mostly above this may be in another unit
 
 
 def in_mpa(
@@ -25,6 +26,8 @@ def in_mpa(
 ) -> Floats:
     """Return a column's values as stresses. If their unit is assumed, add that to its notes."""
     unit = unit_of(column)
+    if part and is_the_gauge_of(part, column, aircraft):
+        return part.stress(values)
     if unit in units.MPA_PER_UNIT:
         return values * units.MPA_PER_UNIT[unit]
     if part and part.channel != LOAD_FACTOR:
@@ -44,7 +47,28 @@ def unit_of(column: Trace) -> str:
     named = units.canonical(column.name)
     if column.unit or named in units.MPA_PER_UNIT or named in units.G_PER_UNIT:
         return column.unit or named
-    return "MPa" if _STRESS.fullmatch(names.key(column.name)) else ""
+    if ending := units.stress_ending(column.name)[1]:
+        return ending
+    return "MPa" if names.STRESS.fullmatch(names.key(column.name)) else ""
+
+
+def is_the_gauge_of(part: Part, column: Trace, aircraft: Aircraft) -> bool:
+    """Tell whether a column is a part's own channel, other than nz. It may be in MPa itself."""
+    is_named = part.channel != LOAD_FACTOR and column.name.casefold() == part.channel.casefold()
+    return is_named and _is_of_the_channel(column.name, column.unit, aircraft, part)
+
+
+def ground_in_unit_of(column: Trace, aircraft: Aircraft, part: Part) -> float | None:
+    """Return what a column of loads or of stresses reads at the part's ground load."""
+    ground, unit = part.ground_load, unit_of(column)
+    if ground is None or is_the_gauge_of(part, column, aircraft):
+        return ground
+    if unit not in units.MPA_PER_UNIT:
+        if part.channel != LOAD_FACTOR and _is_of_the_channel(column.name, unit, aircraft, part):
+            return ground
+        if unit or names.key(column.name) == "load" or names.is_an_acceleration(column.name):
+            return ground / units.G_PER_UNIT.get(unit, 1)
+    return float(part.stress(np.array(ground))) / units.MPA_PER_UNIT.get(unit, 1)
 
 
 def _is_of_the_channel(name: str, unit: str, aircraft: Aircraft, part: Part) -> bool:
@@ -57,27 +81,36 @@ def _is_of_the_channel(name: str, unit: str, aircraft: Aircraft, part: Part) -> 
 
 def _as_load_factor(column: Trace, values: Floats, given: Selection) -> Floats | None:
     """Read an acceleration as any command would. The user's sign and offset are applied already."""
-    if names.key(column.name) in ("load", "g") and column.unit in ("", "g"):
+    is_in_g = names.key(column.name) in ("load", "g") and column.unit in ("", "g")
+    is_signed = bool(units.signed(given.unit)[1])
+    if is_in_g and (is_signed or _UPSIDE_DOWN_G <= np.nanmedian(values) <= _MOST_USUAL_G):
         return values
-    if not (column.unit in units.G_PER_UNIT or _is_an_acceleration(column)):
+    size = 1 if is_in_g else units.G_PER_UNIT.get(column.unit)
+    if not (size or names.is_an_acceleration(column.name)):
         return None
     rows = np.arange(len(values))
     whole = replace(column, chunks=[Chunk(rows, rows, values, np.zeros(0, trace.EVIDENCE))])
-    unit = f"+{column.unit}" if units.signed(given.unit)[1] else given.unit
+    unit = f"+{column.unit}" if is_signed else given.unit
     selection = Selection(unit=unit, offset=None if given.offset is None else 0)
     if nz := load_factor.as_load_factor(whole, column.name, values, selection):
         return nz.series()[1]
-    return values * units.G_PER_UNIT[column.unit] if column.unit in units.G_PER_UNIT else None
+    if size and not is_signed:
+        _warn_if_upside_down(column, size * values)
+    return size * values if size else None
 
 
-def _is_an_acceleration(column: Trace) -> bool:
-    kinds = names.NZ, names.LESS_ONE_G, names.Z_ACCELERATION, names.PERHAPS_Z
-    return any(each.fullmatch(names.key(column.name)) for each in kinds)
+def _warn_if_upside_down(column: Trace, nz: Floats) -> None:
+    if (median := np.nanmedian(nz)) < _UPSIDE_DOWN_G:
+        message = (
+            f"{column.name} is mostly near {median:.3g} g as it is read. If it points down, give "
+            f'`unit="-{column.unit or "g"}"`'
+        )
+        column.notes.append((Kind.DOUBTFUL_UNIT, message))
 
 
 def _may_be_stress(column: Trace, values: Floats, given: Selection) -> bool:
     key = names.key(column.name)
-    is_other = _NO_STRESS.search(key) or _is_an_acceleration(column)
+    is_other = _NO_STRESS.search(key) or names.is_an_acceleration(column.name)
     is_a_load = key == "load" and not given.column
     is_a_counter = len(values) > 3 and (np.diff(values) > 0).all()
     is_large = np.nanmax(np.abs(values)) >= _LEAST_STRESS
@@ -90,7 +123,13 @@ def _why_not(column: Trace, unit: str, part: Part | None) -> str:
             f"{column.name} is in {unit}, which is neither a stress nor a load of the part's "
             f"channel, {part.channel}. Check `column=` and `part=`, or give `gain=` and `unit=`."
         )
-    if not part and (unit or names.key(column.name) == "load" or _is_an_acceleration(column)):
+    if unit and unit not in units.G_PER_UNIT:
+        return (
+            f"{column.name} is in {unit}, so it holds loads, not stresses in a known unit. Give a "
+            'part with `aircraft=`, or the MPa in one of its units as `gain=`, with `unit="MPa"`.'
+        )
+    is_a_load = names.key(column.name) == "load" or names.is_an_acceleration(column.name)
+    if not part and (unit or is_a_load):
         return (
             f"{column.name} holds loads, not stresses. Give a part with `aircraft=`, or "
             '`unit="MPa"` if they are stresses after all.'

@@ -13,7 +13,7 @@ def described_crack(
     aircraft: Aircraft,
     part: Part | None,
     *,
-    paris: tuple[float, float] | None,
+    paris: tuple[float, ...] | None,
     initial: float | None,
     final: float | None,
     limit_stress: float | None = None,

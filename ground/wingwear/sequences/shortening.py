@@ -83,7 +83,7 @@ def omit(
     loss: float | None = None,
     frequency: float = 1.0,
     counting: str = "rainflow",
-    paris: tuple[float, float] | None = None,
+    paris: Sequence[float] | None = None,
     initial: float | None = None,
     final: float | None = None,
     output: AnyPath | None = None,
@@ -104,6 +104,7 @@ def omit(
     (True, True)
     """
     checks.choice("by", by, SIZES)
+    law = checks.so_many("paris", paris, 2)
     checks.choice("counting", counting, unbinned.METHODS)
     checks.positive(threshold=threshold, frequency=frequency)
     checks.number("loss", loss, 0, 100)
@@ -113,8 +114,10 @@ def omit(
     outputs.check_early(plot, outputs.PICTURES)
     aircraft = as_aircraft(aircraft)
     chosen = aircraft.optional_part(part)
-    sequence = read_stresses(Path(file), aircraft, chosen, options, must_be_mpa=bool(paris))
-    crack = described_crack(aircraft, chosen, paris=paris, initial=initial, final=final)
+    sequence = read_stresses(
+        checks.path("file", file), aircraft, chosen, options, must_be_mpa=bool(law)
+    )
+    crack = described_crack(aircraft, chosen, paris=law, initial=initial, final=final)
     omission = Omission(sequence.stresses, by, measures(chosen, crack, counting))
     share = (_LOSS_PERCENT if loss is None else loss) / 100
     trial = omission.trial(threshold) if threshold else omission.largest_within(share)
