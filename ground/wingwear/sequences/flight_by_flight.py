@@ -56,6 +56,23 @@ class Exceedances(Section):
             lower=_steps(loads[middle:], reached[middle:]),
         )
 
+    @property
+    def starts_unevenly(self) -> bool:
+        """Whether one branch has extremes for which the other gives no partners."""
+        return bool(self.upper) and self.upper[0][1] != self.lower[0][1]
+
+    def evened(self) -> "Exceedances":
+        """Continue the branch that starts at the lower rate inwards, to the rate of the other.
+
+        It gets there midway between their first loads, so no load that it gives comes more often.
+        """
+        if not self.starts_unevenly:
+            return self
+        (high, upper_rate), (low, lower_rate) = self.upper[0], self.lower[0]
+        start = (high + low) / 2, max(upper_rate, lower_rate)
+        branch = "upper" if upper_rate < lower_rate else "lower"
+        return self.model_copy(update={branch: (start, *getattr(self, branch))})
+
     def extremes(self, hours: float) -> tuple[Floats, Floats]:
         """Return the peaks and the valleys of so many hours, the largest first."""
         count = hours * max(self.upper[0][1], self.lower[0][1])
@@ -189,7 +206,7 @@ def _dealt(
     for (name, index), its_legs in by_band.items():
         band = programme.spectra[name][index]
         elapsed = np.cumsum([legs[at].hours for at in its_legs])
-        peaks, valleys = (measure(band) if band.source else band).extremes(elapsed[-1])
+        peaks, valleys = (measure(band) if band.source else band.evened()).extremes(elapsed[-1])
         pairs = _paired(peaks, valleys, programme.pairing, random)
         dealt = np.split(pairs, np.round(elapsed[:-1] / elapsed[-1] * len(pairs)).astype(int))
         points.update(zip(its_legs, (share.ravel() for share in dealt), strict=True))

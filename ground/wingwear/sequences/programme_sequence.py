@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -73,9 +72,10 @@ def programme(
     checks.whole("seed", seed, 0)
     form = Form(force_per_unit, None, sample_rate, max_rate, ramps)
     form.check_output(output)
-    plan, described = schema.load(Programme, file := Path(file)), as_aircraft(aircraft)
+    file = checks.path("file", file)
+    plan, described = schema.load(Programme, file), as_aircraft(aircraft)
     chosen = described.optional_part(part)
-    notes = list(_on_the_ground_load(plan, chosen))
+    notes = [*_on_the_ground_load(plan, chosen), *_on_uneven_branches(plan)]
     if chosen and plan.ground_load is None:
         plan = plan.model_copy(update={"ground_load": chosen.ground_load})
     if plan.ground_deviation and plan.ground_load is None:
@@ -128,6 +128,16 @@ def _on_the_ground_load(plan: Programme, part: Part | None) -> Iterator[Note]:
     elif None not in (own, plan.ground_load) and own != plan.ground_load:
         message = f"its ground_load of {plan.ground_load:g} overrules the part's, of {own:g}"
         yield Kind.OTHER_SETTINGS, message
+
+
+def _on_uneven_branches(plan: Programme) -> Iterator[Note]:
+    for name, bands in plan.spectra.items():
+        if any(band.starts_unevenly for band in bands):
+            message = (
+                f"the branches of {name} start at different rates, so the rarer is continued "
+                "inwards, to midway between their first loads. Start both at one rate"
+            )
+            yield Kind.ASSUMED, message
 
 
 def _legend(
