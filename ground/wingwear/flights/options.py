@@ -32,23 +32,24 @@ _PURPOSES = {
     "system_id": "a log that holds its MAVLink system id",
     "whole": "a log or a table",
 }
+_COLUMNS = {"column", "time_column", "speed_column", "height_column", "ground_column"}
 FOR_A_FILE = frozenset(_PURPOSES)
 
 
 class Options(TypedDict, total=False):
     """`wingwear.read` describes each. None is the same as leaving one out."""
 
-    column: str | None
+    column: str | int | None
     unit: str | None
     gain: float | None
     offset: float | None
     rate: float | None
-    time_column: str | None
+    time_column: str | int | None
     time_unit: str | None
     date_order: str | None
-    speed_column: str | None
-    height_column: str | None
-    ground_column: str | None
+    speed_column: str | int | None
+    height_column: str | int | None
+    ground_column: str | int | None
     start: float | None
     end: float | None
     decimal: str | None
@@ -80,6 +81,8 @@ def given(options: Options) -> dict[str, Any]:
             f"there is no option {name!r}. {text.suggest(name, Options.__annotations__)}"
         )
     found: dict[str, Any] = {n: v for n, v in options.items() if v is not None and v is not False}
+    for name in found.keys() & _COLUMNS:
+        found[name] = checks.column(name, found[name])
     for name in "offset", "start", "end", *sorted(FOR_COUNTING):
         checks.number(name, found.get(name))
     checks.positive(rate=found.get("rate"), gain=found.get("gain"))

@@ -1,6 +1,6 @@
 """`analyse`: from strain gauges to the critical plane and the life."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -133,10 +133,10 @@ def analyse(
     sources: Sources,
     aircraft: AnyAircraft = None,
     *,
-    rosette: tuple[str, str, str] | None = None,
-    angles: tuple[float, float, float] | None = None,
-    normal: str | None = None,
-    shear: str | None = None,
+    rosette: Sequence[str | int] | None = None,
+    angles: Sequence[float] | None = None,
+    normal: str | int | None = None,
+    shear: str | int | None = None,
     material: str | None = None,
     step: float = 4.0,
     mission: AnyPath | None = None,
@@ -167,7 +167,7 @@ def analyse(
     outputs.check_early(output, outputs.PAGES)
     aircraft = aircraft_of(sources, aircraft)
     constants = aircraft.material(material)
-    typical = None if mission is None else schema.load(Mission, mission)
+    typical = None if mission is None else schema.load(Mission, checks.path("mission", mission))
     take = partial(gauges.read, material=constants, mission=typical)
     flights = read_signals(
         sources, aircraft, options, take, lambda each: each.counting_raw(gauges.names[0])

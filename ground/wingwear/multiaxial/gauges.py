@@ -30,22 +30,24 @@ class Gauges:
     @classmethod
     def of(
         cls,
-        rosette: Sequence[str] | None,
-        angles: tuple[float, float, float] | None,
-        normal: str | None,
-        shear: str | None,
+        rosette: Sequence[str | int] | None,
+        angles: Sequence[float] | None,
+        normal: str | int | None,
+        shear: str | int | None,
     ) -> "Gauges":
-        if normal and shear and not rosette:
+        normal, shear = checks.column("normal", normal), checks.column("shear", shear)
+        names = checks.columns("rosette", rosette)
+        if normal and shear and not names:
             checks.not_given("without `rosette=`", angles=angles)
             return cls((normal, shear), None)
-        angles = angles or _USUAL_ANGLES
-        if normal or shear or len(set(rosette or ())) != 3 or len(angles) != 3:
+        first, second, third = checks.so_many("angles", angles, 3) or _USUAL_ANGLES
+        if normal or shear or len(names) != 3 or len(set(names)) != 3:
             raise OptionError(
                 "give either the three gauges of `rosette=`, or `normal=` and `shear=`."
             )
-        for angle in angles:
+        for angle in first, second, third:
             checks.number("angles", angle, -360, 360)
-        return cls(tuple(rosette or ()), angles)
+        return cls(tuple(names), (first, second, third))
 
     @property
     def assumption(self) -> str:

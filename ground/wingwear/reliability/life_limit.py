@@ -133,7 +133,7 @@ def service_life(
             f"{aircraft.source}: a reliability holds only if {name} fails at a Miner's sum of 1. "
             "Set its miner_limit to 1, if tests under a spectrum bear that out."
         )
-    typical = schema.load(Mission, mission)
+    typical = schema.load(Mission, checks.path("mission", mission))
     take = partial(_loads_by_condition, channel=chosen.channel, mission=typical)
     readings = [
         read_signals(

@@ -159,7 +159,7 @@ def strength(
     static = StaticStrength(
         tensile=tensile or own.tensile, compressive=compressive or own.compressive
     )
-    specimens = Specimens.read(Path(file), sheet)
+    specimens = Specimens.read(checks.path("file", file), sheet)
     try:
         found = Strength.of(
             specimens, tests, shape, chosen.mean_stress if chosen else NoCorrection(), static

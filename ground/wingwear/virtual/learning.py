@@ -82,7 +82,7 @@ def train(
     checks.whole("stretch", stretch, 20)
     checks.whole("seed", seed, 0)
     outputs.check_early(output, (".json",))
-    if not (parameters := (parameters,) if isinstance(parameters, str) else tuple(parameters)):
+    if not (parameters := tuple(checks.columns("parameters", parameters))):
         raise OptionError("`parameters=` is empty. Name the signals to learn from.")
     aircraft = aircraft_of(sources, aircraft)
     name, chosen = aircraft.part_in_flight(part)

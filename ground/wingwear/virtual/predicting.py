@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 from typing import Any, Unpack
 
 from wingwear import checks, text
@@ -103,7 +102,7 @@ def predict(
     checks.choice("method", method, METHODS)
     checks.whole("seed", seed, 0)
     reading.refuse(options, ["lowpass", "gate"], "on parameters, which are never filtered")
-    aircraft, gauge = aircraft_of(sources, aircraft), VirtualGauge.load(Path(model))
+    aircraft, gauge = aircraft_of(sources, aircraft), VirtualGauge.load(checks.path("model", model))
     part = _part_of(gauge, model, aircraft, method)
     take = partial(windows.take_windows, parameters=gauge.parameters, channel=None)
     counted = partial(_finds_flights, parameter=gauge.parameters[0])
