@@ -103,7 +103,7 @@ def test_the_fastest_speed_is_kept_between_half_seconds(saved):
 
 def vibration(saved, headings, size, gravity):
     time = np.arange(2000) / 200
-    shaking = np.outer([0.1, 0.2, 0.05], np.sin(2 * np.pi * 23 * time))
+    shaking = np.outer([1, 3, 0.05], np.sin(2 * np.pi * 23 * time))
     columns = dict(zip(headings, size * (shaking + np.array([[0], [0], [gravity]])), strict=True))
     return ww.vibration.analyse(saved({"time": time, **columns}), lowest=15, breakpoints=2)
 
@@ -115,7 +115,7 @@ def vibration(saved, headings, size, gravity):
 def test_three_axes_with_no_unit_are_all_analysed(saved, headings, size):
     axes = vibration(saved, headings, size, gravity=1).axes
     found = [axes[name].measured[0].statistics.rms for name in "xyz"]
-    assert found == pytest.approx(np.array([0.1, 0.2, 0.05]) / np.sqrt(2), rel=0.05)
+    assert found == pytest.approx(np.array([1, 3, 0.05]) / np.sqrt(2), rel=0.05)
 
 
 def test_axes_that_are_left_out_are_named(saved):

@@ -111,7 +111,7 @@ class TableLog(Log):
             felt = ""
             may_be_places = axes is self._axes and self._has_a_load_factor
             if not (axes.unit or may_be_places or any(each.unit for each in logged)):
-                felt = table_axes.unit_of(self._vectors(axes, self.selection))
+                felt = table_axes.unit_under_vibration(self._vectors(axes, self.selection))
             traces = {
                 axis: replace(each, unit=axes.unit or each.unit or felt)
                 for axis, each in zip("xyz", logged, strict=True)

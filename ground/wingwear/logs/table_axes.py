@@ -86,6 +86,11 @@ def unit_of(vectors: Floats) -> str:
     return level.unit if level else ""
 
 
+def unit_under_vibration(vectors: Floats) -> str:
+    """Return that unit from the median reading, since vibration lengthens every single one."""
+    return unit_of(np.median(vectors, axis=0, keepdims=True)) if len(vectors) else ""
+
+
 def _direction_of_load(vectors: Floats, rests: list[Floats]) -> Floats | None:
     """Return the usual reading away from rest, if most readings point nearly that way."""
     for rest in rests:
