@@ -50,3 +50,8 @@ def test_an_array_may_stand_for_a_tuple(table):
 def test_a_table_in_memory_is_refused_with_the_remedy(call):
     with pytest.raises(ww.OptionError, match=r"`file=` must be the path.*to_csv"):
         call(TABLE)
+
+
+def test_a_table_in_the_place_of_a_source_is_refused_with_the_remedy():
+    with pytest.raises(ww.InputError, match=r"`sources=` must be the path of a file.*to_csv"):
+        ww.read(pd.DataFrame({"time": [0, 1], "nz": [1, 2]}))

@@ -61,7 +61,9 @@ def import_array(
     told = Legend(
         min=min, max=max, hours=hours, flights=flights, per_hour=per_hour, full_cycles=full_cycles
     )
-    flight, described, warnings = array_as_flight(Path(file), as_aircraft(aircraft), told, sheet)
+    flight, described, warnings = array_as_flight(
+        checks.path("file", file), as_aircraft(aircraft), told, sheet
+    )
     counted = _stored(flight, store, described)
     return replace(counted, warnings=[*warnings, *counted.warnings])
 

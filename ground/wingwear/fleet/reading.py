@@ -135,7 +135,9 @@ def _of_flights(listed: list[Source], wanted: Aircraft, options: Options) -> Log
 def paths_of(sources: Sources) -> list[Path] | None:
     """Return the paths, or None if the sources are flights. An iterator is used up by this."""
     listed = as_list(sources)
-    paths = [Path(each) for each in listed if not isinstance(each, Flight | Flights)]
+    paths = [
+        checks.path("sources", each) for each in listed if not isinstance(each, Flight | Flights)
+    ]
     if 0 < len(paths) < len(listed):
         raise OptionError("the sources are partly paths and partly flights. Read the paths first.")
     return paths or None
@@ -143,6 +145,8 @@ def paths_of(sources: Sources) -> list[Path] | None:
 
 def as_list(sources: Sources) -> list[Source]:
     is_one = isinstance(sources, str | os.PathLike | Flight | Flights)
+    if not is_one and (hasattr(sources, "to_csv") or not isinstance(sources, Iterable)):
+        checks.path("sources", sources)  # a table would pass for a list of its headings
     return [sources] if is_one else list(sources)  # type: ignore[list-item, arg-type]
 
 

@@ -14,7 +14,7 @@ from wingwear.version import __version__
 
 # A file that another version has counted is read again. Raise the last number with any change,
 # between releases, to what a reader or the flight detector makes of a file.
-READER = f"{__version__}+2"
+READER = f"{__version__}+3"
 
 # The first release digested these even where they were not given.
 _ALWAYS_DIGESTED = frozenset(

@@ -185,8 +185,8 @@ class Flight:
         and has the filter and the gate of its own channel if the aircraft file gives one.
 
         A store keeps the counted signal of a log's flight, and its "airspeed" in m/s and "height"
-        in m twice a second. Any other is read from the log, which must still be there. A monitor's
-        record holds no signals.
+        in m twice a second, with any peaks of airspeed between. Any other is read from the log,
+        which must still be there. A monitor's record holds no signals.
 
         >>> flight = ww.read("logs/0.bin")[0]
         >>> flight.signal("nz").unit

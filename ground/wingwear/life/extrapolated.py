@@ -7,6 +7,7 @@ import numpy as np
 from wingwear.aircraft.part import Part
 from wingwear.flights.flight import Flight
 from wingwear.flights.load_cycles import Batch
+from wingwear.flights.quality import measured_hours
 from wingwear.life import damage, on_levels
 from wingwear.rainflow.scale import Scale
 from wingwear.spectra import one_scale, spectrum
@@ -37,7 +38,7 @@ class FlightSpread:
         room = (spanned.max - spanned.min) / 2 * is_fine
         self._scale = Scale(spanned.min - room, spanned.max + room)
         self._sums, self._squares, self._envelope = np.zeros((3, LEVELS * LEVELS))
-        self._flights, self._hours = 0, 0.0
+        self._channel, self._flights, self._hours = channel, 0, 0.0
 
     def see(self, batch: Batch) -> None:
         cells = np.zeros((len(batch.flights), LEVELS * LEVELS))
@@ -49,7 +50,7 @@ class FlightSpread:
         self._squares += np.einsum("ij,ij->j", cells, cells)
         self._envelope = np.maximum(self._envelope, cells.max(axis=0, initial=0))
         self._flights += len(cells)
-        self._hours += np.array([each.seconds for each in batch.records]) @ is_single / 3600
+        self._hours += float(measured_hours(batch.flights, self._channel)[is_single].sum())
 
     def extrapolated(self, part: Part) -> Extrapolated | None:
         if self._flights < FEWEST_FLIGHTS:

@@ -18,9 +18,7 @@ from wingwear.tables.columns import ROWS_AT_A_TIME, Columns
 from wingwear.warning import Kind, Note
 
 _DATES_FROM_S = 1e8  # no clock that counts from boot gets this far
-_SAME_RATE = (
-    0.01  # the share by which a given rate may differ from the table's own, with no warning
-)
+_SAME_RATE = 0.01  # the share by which a given rate may differ from the table's, with no warning
 _OUT_OF_ORDER = 0.2  # with this share of steps going back, the first row need not be the earliest
 
 
