@@ -9,7 +9,7 @@ from wingwear.arrays import Floats
 from wingwear.errors import InputError
 from wingwear.logs import meaning
 from wingwear.logs.log import LogFile, OtherSystem, several_vehicles
-from wingwear.logs.time_columns import steadiness
+from wingwear.logs.time_steps import steadiness
 from wingwear.tables import names
 from wingwear.tables.columns import Columns
 from wingwear.warning import Kind, Note

@@ -15,6 +15,14 @@ from wingwear.arrays import Floats
 from wingwear.errors import InputError
 from wingwear.logs import meaning
 from wingwear.logs.selection import Selection
+from wingwear.logs.time_steps import (
+    NEARLY_ALL,
+    advances,
+    is_shuffled,
+    middle,
+    steadiness,
+    usual_step,
+)
 from wingwear.tables import names, units
 from wingwear.tables.columns import LARGEST_VALUE, Columns
 from wingwear.tables.units import DAY_S
@@ -37,11 +45,8 @@ _MOST_STEP_US = 2e6
 _MS_A_SECOND = 1000
 
 # Shares of a column's steps.
-_NEARLY_ALL = 0.9
 _RISING_IF_VAGUE = 0.4  # that must rise, where the name does not prove a column to hold times
-_STEADY = 0.8  # that are usual, in a column that ticks evenly
 _AS_FINE = 0.98  # of the finest clock's ticks, with which another is as good
-_USUAL_STEP = 0.5  # a step within this share of the median is a usual one
 
 _FEWEST_TICKS = 10  # of a clock, to show the pace of a column beside it
 _SAME_PACE = 0.3  # the share by which that pace may differ from the clock's
@@ -94,7 +99,7 @@ class TimeColumns:
         first = self._columns[0]
         if len(self._columns) > 1 and names.NEUTRAL.fullmatch(first.key) and not first.rate_hz:
             values = self._table.start(0)
-            return 0 if _advances(values, _NEARLY_ALL) and not meaning.is_counter(values) else None
+            return 0 if advances(values, NEARLY_ALL) and not meaning.is_counter(values) else None
         return None
 
     @cached_property
@@ -128,7 +133,7 @@ class TimeColumns:
         if not unit:
             unit = self._unit_by_origin(at) or self._unit_by_dates(at)
             unit = unit or self._unit_by_step(at, notes)
-            rate_hz = 1 / (_step(self._known(at)) * units.SECONDS_PER_UNIT[unit])
+            rate_hz = 1 / (usual_step(self._known(at)) * units.SECONDS_PER_UNIT[unit])
             message = f"time is taken from {self._labels[at]} in {unit}, so {rate_hz:.3g} Hz"
             notes.append((Kind.TIME_UNIT, f"{message} (`time_unit=`)"))
         return self._in_unit(at, unit)
@@ -187,9 +192,9 @@ class TimeColumns:
         moving = [
             at
             for at in timed
-            if _advances(self._known(at), 0 if self._is_named(at) else _RISING_IF_VAGUE)
+            if advances(self._known(at), 0 if self._is_named(at) else _RISING_IF_VAGUE)
         ]
-        shuffled = (at for at in timed if self._is_named(at) and _is_shuffled(self._known(at)))
+        shuffled = (at for at in timed if self._is_named(at) and is_shuffled(self._known(at)))
         return moving or list(shuffled)
 
     def _is_named(self, at: int) -> bool:
@@ -204,7 +209,7 @@ class TimeColumns:
         ticks = {at: np.count_nonzero(np.diff(self._known(at))) for at in candidates}
         real = [at for at in ticks if self._stated_unit(at) or not self._counts_rows(at)] or ticks
         fine = [at for at in real if ticks[at] >= _AS_FINE * max(ticks[each] for each in real)]
-        is_steady = {at: steadiness(self._known(at)) > _NEARLY_ALL for at in fine}
+        is_steady = {at: steadiness(self._known(at)) > NEARLY_ALL for at in fine}
         return max(fine, key=lambda at: (is_steady[at], self._is_named(at)))
 
     def _counts_rows(self, at: int) -> bool:
@@ -212,7 +217,7 @@ class TimeColumns:
 
     def _one_for_each_signal(self) -> list[int]:
         """Find time columns with signals between them, which are not readings of one clock."""
-        times = [at for at in self._usable if _advances(self._known(at), _NEARLY_ALL)]
+        times = [at for at in self._usable if advances(self._known(at), NEARLY_ALL)]
         times = [at for at in times if not self._counts_rows(at)]
         leads = [at for at in times if at + 1 not in times and self._columns[at].time is None]
         is_at_an_edge = 0 in self._candidates or len(self._columns) - 1 in leads
@@ -225,7 +230,7 @@ class TimeColumns:
             return True
         if self._columns[first].is_clock != self._columns[second].is_clock:
             return False
-        thousands = np.log10(_step(self._known(first)) / _step(self._known(second))) / 3
+        thousands = np.log10(usual_step(self._known(first)) / usual_step(self._known(second))) / 3
         return bool(abs(thousands - round(thousands)) > _SAME_RATE)  # else only their units differ
 
     def _stated_unit(self, at: int) -> str:
@@ -249,7 +254,7 @@ class TimeColumns:
     def _unit_by_origin(self, at: int) -> str:
         """Recognise Unix times, PX4's exports, and the days that a spreadsheet counts."""
         times = self._known(at)
-        size, step = _middle(times), _step(times)
+        size, step = middle(times), usual_step(times)
         for unit in "s", "ms", "us", "ns":
             seconds = units.SECONDS_PER_UNIT[unit]
             is_unix = _YEAR_2000_S < size * seconds < _LATEST_UNIX_S
@@ -283,7 +288,7 @@ class TimeColumns:
                 f"{self._source}: its times are in {written!r}, which is no known unit of time. "
                 "Say which it is with `time_unit=`, or give `rate=`."
             )
-        step = _step(times := self._known(at))
+        step = usual_step(times := self._known(at))
         may_be_ms = _LEAST_STEP_MS <= step < _LEAST_STEP_US
         is_over_in_a_second = may_be_ms and np.ptp(times) < _MS_A_SECOND
         if is_over_in_a_second or _LEAST_STEP_US <= step <= _MOST_STEP_MS:
@@ -329,46 +334,12 @@ class TimeColumns:
         return self._second_clock()
 
     def _second_clock(self) -> list[TimeColumn]:
-        for at in (each for each in self._candidates if _advances(self._known(each), 0)):
+        for at in (each for each in self._candidates if advances(self._known(each), 0)):
             unit = self._stated_unit(at) or self._unit_by_origin(at)
             if unit and not self._days(at) and self._has_dates(other := self._in_unit(at, unit)):
                 return [other]
         return []
 
 
-def _middle(values: Floats) -> float:
-    return float(np.median(values)) if len(values) else 0.0
-
-
-def _step(times: Floats) -> float:
-    steps = np.diff(times if _advances(times, 0) else np.sort(times))
-    return _middle(steps[steps > 0]) or 1.0
-
-
-def steadiness(times: Floats) -> float:
-    """Return the share of the steps that are within half of the usual one."""
-    steps = np.diff(times)
-    is_usual = np.abs(steps[steps != 0] / _step(times) - 1) < _USUAL_STEP
-    return float(is_usual.mean()) if len(is_usual) else 0.0
-
-
-def _advances(values: Floats, rising_share: float) -> bool:
-    """Tell whether values seldom fall, and rise at more than this share of their steps."""
-    steps = np.diff(values[np.isfinite(values)])
-    if not len(steps):
-        return False
-    return bool(np.mean(steps >= 0) > _NEARLY_ALL and np.mean(steps > 0) > rising_share)
-
-
-def _is_shuffled(times: Floats) -> bool:
-    """Times, unlike a signal's values, differ from each other and step evenly once sorted."""
-    distinct = np.unique(times)
-    if len(distinct) < 3:
-        return False
-    is_reversed = _advances(times[::-1], 0)
-    are_distinct = len(distinct) > _NEARLY_ALL * len(times)
-    return is_reversed or (are_distinct and steadiness(distinct) > _STEADY)
-
-
 def _is_serial_date(values: Floats) -> bool:
-    return _SPREADSHEET_DAYS[0] < _middle(values) < _SPREADSHEET_DAYS[1]
+    return _SPREADSHEET_DAYS[0] < middle(values) < _SPREADSHEET_DAYS[1]
