@@ -45,6 +45,7 @@ REPLACED = const(16)  # the accelerometer failed, and another took over
 DISPUTED = const(32)  # another accelerometer reads differently
 UNHEALTHY = const(64)  # by the autopilot's own account, and there was no other
 SLOW = const(128)  # a sensor gave fewer readings than it should
+ASKEW = const(256)  # a log's load factor lies far below 1 g, so it is not the wing's
 
 
 class RecordError(ValueError):

@@ -7,6 +7,8 @@ import pytest
 import rainflow
 
 import wingwear as ww
+from tests import support
+from tests.fleets import Flown, put_on_card
 from tests.sorties import MORNING, Sortie, dataflash, gusts, on_day, write
 
 LIMITS = "[channels.nz]\nlower_limit = -1.5\nupper_limit = 3.8\n"
@@ -191,3 +193,57 @@ def test_a_mass_in_tonnes_does_not_erase_a_flights_damage():
     found = ww.assess("fleet.db")
     assert found.parts["spar"].damage == pytest.approx(damage_of(gusts(1)), rel=0.01)
     assert "cannot fly at 0.012 kg" in said(found, ww.Kind.UNUSED_MASS)
+
+
+@pytest.mark.parametrize("weighed", ["the log", "the total"])
+def test_a_mass_holds_whether_a_total_or_its_logs_count(weighed):
+    flown = [Flown(day, 3.2 * (day == 1)) for day in range(5)]
+    card = put_on_card(Path("card"), *(each.heard() for each in flown), keep=2)
+    sources = [[flown[1].log()], ww.read(card)]
+    if weighed == "the total":
+        sources = [ww.read(card), [each.log() for each in flown]]
+    ww.fleet.describe("fleet.db", described("alpha", f"mass_kg = 10\n{LIMITS}"))
+    ww.fleet.assign("fleet.db", ww.read(support.stored("fleet.db", *sources[0]))[0].id, mass=14)
+    found = ww.assess(support.stored("fleet.db", *sources[1]))
+    assert found.verdict == "inspect"
+    assert "is as 4.48 g" in found.reasons[0]
+
+
+def test_a_table_with_gravity_taken_out_is_not_cleared_by_a_hard_pull():
+    found = ww.assess(table("a.csv", "nz", with_a_pull(1, 4.4) - 1), described("alpha"))
+    assert found.verdict == "unknown"
+
+
+def test_counting_an_earlier_card_again_does_not_settle_a_later_ones_log():
+    first = Path(write("card/1.bin", Sortie(gusts(1)))).read_bytes()
+    for content in first, np.random.default_rng(1).bytes(5000), first:
+        Path("card/1.bin").write_bytes(content)
+        ww.count_flights("card", described("alpha"), store="fleet.db")
+    assert ww.assess("fleet.db").verdict == "unknown"
+
+
+def test_a_moved_flight_that_cannot_be_counted_again_is_warned_of():
+    log = write("a.bin", Sortie(gusts(1), second_imu=0.85))
+    first = described("alpha", f"{LIMITS}lowpass_hz = 1\nimu = 2\n")
+    [flight] = ww.count_flights(log, first, store="fleet.db", no_signals=True)
+    ww.fleet.assign("fleet.db", flight.id, "bravo")
+    found = ww.assess("fleet.db", described("bravo", LIMITS + SPAR))
+    assert "likely to be too low" in said(found, ww.Kind.OVER_FILTERED)
+    assert "from accelerometer 2" in said(found, ww.Kind.OTHER_SETTINGS)
+
+
+def test_a_renamed_copy_that_is_counted_with_the_right_gain_is_used():
+    for name, gain in ("1.csv", 0.8), ("day-1.csv", None):
+        log = write(name, Sortie(gusts(1)))
+        ww.count_flights(log, described("alpha", LIMITS + SPAR), store="fleet.db", gain=gain)
+    damage = ww.assess("fleet.db").parts["spar"].damage
+    assert damage == pytest.approx(damage_of(gusts(1)), rel=0.01)
+
+
+def test_inspecting_an_excluded_flight_signs_nothing_off_once_it_is_restored():
+    due = described("alpha", f"{LIMITS}[inspections.bolts]\nevery_flights = 1\n")
+    [flight] = ww.count_flights(write("a.bin", Sortie(gusts(1))), due, store="fleet.db")
+    ww.fleet.exclude("fleet.db", flight.id, "a loose sensor", flown=True)
+    ww.fleet.inspected("fleet.db", flight.id, "the spar is sound")
+    ww.fleet.restore("fleet.db", flight.id)
+    assert ww.assess("fleet.db").verdict == "inspect"

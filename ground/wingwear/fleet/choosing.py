@@ -12,6 +12,7 @@ from wingwear_spec import record
 ALIKE_RATES = 0.8  # one rate over another, from which two records are sampled alike
 _AMPLE_RATE_HZ = 25  # for flight loads, so that above it the time covered matters more
 _MONITOR_HEAD_START = 1.1  # a log must cover this much more time than a monitor, to be preferred
+_OTHER_LOADS = 1.01  # one range of loads over another, beyond what rounding explains
 _HALF_THE_FLIGHT, _NEARLY_ALL_OF_IT = 0.5, 0.9
 
 
@@ -29,7 +30,7 @@ def best(records: list[Placed]) -> Placed:
         (lambda each: not each.record.has(record.REPLAYED), 1),
         (lambda each: reach[id(each)], _HALF_THE_FLIGHT),
         (lambda each: min(rate_of(each), _AMPLE_RATE_HZ), ALIKE_RATES),
-        (lambda each: _is_sound(each.record), 1),
+        (lambda each: not each.record.main_channel.tally.faults & ~record.REPLACED, 1),
         (lambda each: reach[id(each)], _NEARLY_ALL_OF_IT),
         (rate_of, ALIKE_RATES),
         (lambda each: sum(richness(each.record)), 1),
@@ -48,34 +49,36 @@ def milder_counts(records: list[Placed]) -> list[Placed]:
     """Find the records of a flight whose file was also counted in a way that gives wider loads.
 
     Another axis, accelerometer, gain or unit does that. Nothing tells which count is right, so the
-    harsher one is used, unless it alone has a faulty sensor.
+    harsher one is used.
     """
-
-    def merit(flight: Flight) -> tuple[bool, float, str]:
-        return _is_sound(flight), flight.main_channel.max - flight.main_channel.min, flight.added
-
     return [
         one
         for one in records
-        if any(_are_of_one_file(e, one) and merit(e.record) > merit(one.record) for e in records)
+        if any(_span(e) > _OTHER_LOADS * _span(one) and _are_of_one_file(e, one) for e in records)
     ]
 
 
 def _are_of_one_file(one: Placed, other: Placed) -> bool:
-    """Tell whether two records of a flight are of one file, and differ in their loads."""
+    """Tell whether two records of a flight are counts of one file, or of copies of it.
+
+    A copy under another name is known by its samples' times.
+    """
     a, b = one.record, other.record
-    if a.added == b.added or not a.header.flags & b.header.flags & record.FROM_LOG:
-        return False
-    names = {(PurePath(each.source).name, each.main_name, each.header.version) for each in (a, b)}
+    kinds = {(each.main_name, each.header.version, each.has(record.FROM_LOG)) for each in (a, b)}
     samples = {(each.header.origin, each.main_channel.unit) for each in (a, b)}
+    if a.added == b.added or len(kinds) > 1 or len(samples) < 2 or not a.has(record.FROM_LOG):
+        return False
+    if PurePath(a.source).name != PurePath(b.source).name:
+        return (
+            len({(f.header.clock_ms, f.seconds, f.main_channel.tally.samples) for f in (a, b)}) < 2
+        )
     slower, faster = sorted(map(rate_of, (one, other)))
     shorter, longer = sorted([a.seconds, b.seconds])
-    is_as_whole = slower >= ALIKE_RATES * faster and shorter >= _NEARLY_ALL_OF_IT * longer
-    return len(names) == 1 and len(samples) == 2 and is_as_whole
+    return slower >= ALIKE_RATES * faster and shorter >= _NEARLY_ALL_OF_IT * longer
 
 
-def _is_sound(flight: Flight) -> bool:
-    return not flight.main_channel.tally.faults & ~record.REPLACED
+def _span(placed: Placed) -> float:
+    return placed.record.main_channel.max - placed.record.main_channel.min
 
 
 def fillers(base: Placed, records: list[Placed]) -> list[Placed]:

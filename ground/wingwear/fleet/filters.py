@@ -51,7 +51,8 @@ def filter_warnings(
         if id(counted) not in filters:
             filters[id(counted)] = Filter.of(counted)
         by_filter[filters[id(counted)]].append(flight)
-    commonest = max(by_filter, key=lambda each: len(by_filter[each]))
+    own = {kind: sum(not f.standing.was_moved for f in those) for kind, those in by_filter.items()}
+    commonest = max(own, key=own.__getitem__) if any(own.values()) else Filter(0, 0)
     keys = wanted.keys(channel)
     usual = commonest._replace(**{key: keys[key] for key in Filter._fields if key in keys})
     warnings = []

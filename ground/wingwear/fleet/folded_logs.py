@@ -31,6 +31,7 @@ class Settled:
     set_aside: list[Flight] = field(default_factory=list)  # since others count for them
     perhaps_missing: list[Flight] = field(default_factory=list)  # that may be other flights
     perhaps_doubled: list[Flight] = field(default_factory=list)  # that count, and may be in a total
+    counts_for: dict[str, list[Flight]] = field(default_factory=dict)  # those set aside, by its id
     warnings: list[DataWarning] = field(default_factory=list)
 
 
@@ -204,12 +205,14 @@ def _choose(
         settled.warnings.append(
             DataWarning(Kind.DUPLICATE, total.label, "they count from their logs")
         )
+        settled.counts_for |= {each.id: [total] for each in logs}
         aside, unsure = [total], [total] if guessed and len(logs) > total.header.flights else []
     else:
         unsure = guessed[: total.header.flights - len(lines_of(total))]
         aside = listed + unsure
         settled.changed |= dict.fromkeys(map(id, aside))
         settled.changed[id(total)] = _with_witnesses(total, aside)
+        settled.counts_for[total.id] = aside
         message = f"it is taken to be among the flights of {total.label} ({total.id})"
         settled.warnings += [DataWarning(Kind.DUPLICATE, each.label, message) for each in aside]
     settled.set_aside += aside

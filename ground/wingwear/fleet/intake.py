@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from pathlib import PurePath
 
 from wingwear.fleet.receipts import READER, Receipt, begin_receipt, size_of
 from wingwear.fleet.recounting import Wanted, recounted
@@ -49,8 +48,7 @@ class Intake:
         lacks_signals = logged and not (self._no_signals or all(each.history for each in logged))
         if lacks_signals or len(records) < len(rows):
             return None
-        own = _not_copied(file, records)
-        self.store.note(self._unread.was_read(self._described(file, receipt), own))
+        self.store.note(self._unread.was_read(self._described(file, receipt), []))
         self.skipped += 1
         self._applied |= self._request.must_apply
         records = recounted(records, Wanted(self._request.aircraft, self._request.overrides))
@@ -73,9 +71,9 @@ class Intake:
             if contents.errors:
                 entries = self._unread.failed(self._described(file, receipt, contents.errors))
             else:
-                own = stored if added else _not_copied(file, stored)
+                new = stored if added else []
                 was_open = self._unread.open
-                entries = self._unread.was_read(self._described(file, receipt), own)
+                entries = self._unread.was_read(self._described(file, receipt), new)
                 contents.warnings += [
                     each.on_its_copy()
                     for each in was_open
@@ -108,8 +106,3 @@ class Intake:
             if old.has(record.FROM_LOG) and new.has(record.FROM_LOG)
             if len(earlier) == len(records) == 1 or old.overlaps_in_its_log(new)
         ]
-
-
-def _not_copied(file: File, stored: list[Flight]) -> list[Flight]:
-    """Leave out a log's records that the store first took from a file of another name."""
-    return [each for each in stored if PurePath(file.source).name in PurePath(each.source).parts]

@@ -42,6 +42,7 @@ class Logbook:
     set_aside: list[Flight]  # that a folded total counts for, or totals that others count for
     perhaps_missing: list[Flight]  # those of them that may be other flights after all
     perhaps_doubled: set[str]  # the ids of flights that count, and may be counted in another too
+    counts_for: dict[str, list[Flight]]  # by a total's id its logs, or by a log's its total
     tags: dict[str, set[str]] = field(default_factory=dict)  # by flight id
     inspected: dict[str, str] = field(default_factory=dict)
     masses_kg: dict[str, float] = field(default_factory=dict)
@@ -80,6 +81,7 @@ class Logbook:
             set_aside=found.set_aside + settled.set_aside,
             perhaps_missing=settled.perhaps_missing,
             perhaps_doubled={flight.id for flight in doubled + settled.perhaps_doubled},
+            counts_for=settled.counts_for,
             former_names=former,
         )
         if notes.entries:
@@ -111,14 +113,32 @@ class Logbook:
         if not (airframe.mass_kg and self.masses_kg):
             return self
         masses_kg = {each: kg for each, kg in self.masses_kg.items() if airframe.can_weigh(kg)}
+        masses_kg |= self._shared_masses(masses_kg, airframe.mass_kg)
         ratios = {each: airframe.mass_ratios(kg)[1] for each, kg in masses_kg.items()}
         flights = [
             f.with_standing(mass_ratio=ratios[f.id]) if f.id in ratios else f for f in self.flights
         ]
         heavier = (f for f in flights if f.standing.mass_ratio > 1 and f.id in self.inspected)
-        reopened = {f.id for f in heavier if self.notes.was_weighed_after_its_inspection(f)}
+        reopened = {f.id for f in heavier if self._was_weighed_after_its_inspection(f)}
         inspected = {key: note for key, note in self.inspected.items() if key not in reopened}
         return replace(self, flights=flights, inspected=inspected)
+
+    def _shared_masses(self, masses_kg: dict[str, float], usual_kg: float) -> dict[str, float]:
+        """A log takes its total's mass. A total cannot be parted, so it takes its heaviest log's."""
+        shared = {}
+        for flight in (each for each in self.flights if each.id in self.counts_for):
+            others = [masses_kg[f.id] for f in self.counts_for[flight.id] if f.id in masses_kg]
+            if others and flight.has(record.TOTAL):
+                shared[flight.id] = max(masses_kg.get(flight.id, usual_kg), *others)
+            elif others:
+                shared[flight.id] = masses_kg.get(flight.id, others[0])
+        return shared
+
+    def _was_weighed_after_its_inspection(self, flight: Flight) -> bool:
+        records = (
+            r for each in (flight, *self.counts_for.get(flight.id, ())) for r in each.records
+        )
+        return self.notes.about(records, Action.MASS, Action.INSPECTED)[-1].action is Action.MASS
 
     def with_warnings(self, more: Iterable[DataWarning]) -> "Logbook":
         new = [each for each in more if each not in self.warnings]

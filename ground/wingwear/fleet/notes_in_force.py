@@ -111,9 +111,6 @@ class NotesInForce:
         entries = self.about(flight.records, Action.MASS)
         return float(entries[-1].text) if entries else None
 
-    def was_weighed_after_its_inspection(self, flight: Flight) -> bool:
-        return self.about(flight.records, Action.MASS, Action.INSPECTED)[-1].action is Action.MASS
-
     def predictions(self, flight: Flight) -> list[Prediction]:
         return list(map(Prediction.of, self.about(flight.records, Action.PREDICTED)))
 

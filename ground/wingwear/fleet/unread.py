@@ -75,7 +75,7 @@ class UnreadFiles:
     def was_read(self, file: Unread, flights: Iterable[Flight]) -> list[Entry]:
         """Return the entries to make for a file that has been read whole.
 
-        `flights` are those that it holds, but for any that came from another file first. Cards use
+        `flights` are those that it holds, unless the store had them all before. Cards use
         their names again, so other content at the same path must hold such a flight, and one that
         was flown before the failure.
         """

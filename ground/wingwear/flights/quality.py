@@ -20,7 +20,6 @@ from wingwear_spec import fine, record
 LOW_RATE_HZ = 5
 VIBRATION_HZ = 4  # cycles a second; manoeuvres and gusts stay well below this
 
-_LEAST_PEAK_G = 0.9  # every flight reaches 1 g, and a sound sensor reads at least this of it
 _LEAST_OVERRULED_SECONDS = 0.05
 _LEAST_GAP_SECONDS = 0.05  # a gap that seems shorter is a restart, whose length is not known
 _SLOW_CRYSTAL = 0.99  # the share of its nominal rate that a logger may have
@@ -63,6 +62,7 @@ _FAULTS = {
     record.NOT_ZEROED: "its sensor was not zeroed on the ground, so mean loads are wrong",
     record.DISPUTED: "two accelerometers disagree, and one is wrong; `imu=` picks the other",
     record.SLOW: "its sensor gave fewer readings than it should, so peaks may be missed",
+    record.ASKEW: "it is mostly far below 1 g, so its axis, its unit or its offset is wrong",
     record.UNHEALTHY: "the autopilot found its accelerometer unhealthy, and no other could be used",
 }
 
@@ -171,9 +171,6 @@ def _channel_notes(channel: ChannelRecord, flight: Flight) -> Iterator[Note]:
             Kind.SENSOR_FAULT,
             f"never changes for {tally.stuck_ms / 1000:.0f} s, as if it were stuck",
         )
-    if channel.max < _LEAST_PEAK_G and tally.channel.name == LOAD_FACTOR:
-        message = f"never passes {channel.max:g} g, so its axis, its unit or its offset is wrong"
-        yield Kind.SENSOR_FAULT, message
     if tally.clipped:
         message = (
             f"runs off its scale in {text.plural(tally.clipped, 'sample')}, so its array has the "

@@ -27,6 +27,7 @@ _READINGS = {"airspeed": EvidenceKind.AIRSPEED, "height": EvidenceKind.HEIGHT}
 _NOTHING = Chunk(NO_PAIRS[:, 0], NO_PAIRS[:, 0], np.zeros(0), np.zeros(0, traces.EVIDENCE))
 _LEAST_TAXI_SECONDS = 5  # that are worth a note
 _UPRIGHT_MILLI_G = 900  # a sensor that rests below this is tilted by more than 25 degrees
+_ASKEW_MILLI_G = 700  # and one that mostly reads less than this, by more than 45
 
 
 def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bool) -> list[Flight]:
@@ -49,6 +50,16 @@ def _peaks_between(readings: Integers, is_kept: Flags) -> Integers:
     highest = np.lexsort((-readings, span))[kept]
     following = np.append(kept[1:], kept[-1])
     return np.asarray(highest[readings[highest] > np.maximum(readings[kept], readings[following])])
+
+
+def _is_askew(flown: FlightSamples) -> bool:
+    """Tell whether a load factor is mostly far below 1 g, unless it is seen to rest at 1 g."""
+    rests_upright = len(flown.before) and np.median(flown.before[:, 0]) - BIAS >= _UPRIGHT_MILLI_G
+    return (
+        not rests_upright
+        and flown.samples > 0
+        and -BIAS < flown.usual_count() - BIAS < _ASKEW_MILLI_G
+    )
 
 
 class _Recorder:
@@ -93,6 +104,8 @@ class _Recorder:
             header = self._header(flown.header, len(flights) + 1)
             header.date(boot_utc_ms.get(flown.run, 0))
             history = flown.history(self._channel, readings)
+            if self._should_read_1_g and _is_askew(flown):
+                history = replace(history, faults=history.faults | record.ASKEW)
             if flight := count_history(history, header, self._channel, self._trace.source):
                 flights.append(replace(flight, first_sample=flown.first))
         self._trace.notes.extend([*self._notes_on_taxiing(bool(flights)), *self._notes_on_tilt()])
@@ -191,11 +204,16 @@ class _Recorder:
             )
             yield Kind.NO_FLIGHT, message
 
+    @property
+    def _should_read_1_g(self) -> bool:
+        """A tailsitter's wing carries nothing while it stands or hovers."""
+        trace = self._trace
+        stands_on_its_tail = evidence.wing_axis(trace.vehicle_type, evidence.PX4) != "z"
+        return trace.name == LOAD_FACTOR and not stands_on_its_tail
+
     def _notes_on_tilt(self) -> Iterator[Note]:
         """An aircraft may rest at any angle, so its flight must show the tilt too."""
-        trace = self._trace
-        stands_on_its_tail = evidence.wing_axis(trace.vehicle_type, trace.autopilot) != "z"
-        if not trace.autopilot or trace.name != LOAD_FACTOR or stands_on_its_tail:
+        if not (self._trace.autopilot and self._should_read_1_g):
             return
         for flown in self._closed:
             rest = np.median(flown.before[:, 0]) - BIAS if len(flown.before) else _UPRIGHT_MILLI_G

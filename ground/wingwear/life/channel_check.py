@@ -26,7 +26,17 @@ class ChannelCheck(NamedTuple):
             elif lacking:
                 message = f"its limits were not checked on {text.plural(lacking, 'flight')}"
                 warnings.append(DataWarning(Kind.UNCHECKED_LIMIT, name, f"{message} without it"))
-        return cls(doubts, warnings)
+        return cls(doubts, [*warnings, *_on_others_accelerometers(flights, aircraft)])
+
+
+def _on_others_accelerometers(flights: list[Flight], aircraft: Aircraft) -> Iterator[DataWarning]:
+    for flight in (each for each in flights if each.standing.was_moved):
+        if flight.header.imu not in (0, aircraft.settings.imu):
+            message = (
+                f"it was counted for another aircraft, from accelerometer {flight.header.imu}. "
+                "Count its log again for this one"
+            )
+            yield DataWarning(Kind.OTHER_SETTINGS, flight.label, message)
 
 
 def _without_limits(flights: list[Flight], limits: LimitsOf) -> Iterator[str]:

@@ -7,18 +7,21 @@ from pathlib import Path
 
 from wingwear import text
 from wingwear.aircraft.aircraft import Aircraft
+from wingwear.aircraft.part import Part
 from wingwear.errors import InputError
 from wingwear.fleet import ownership
 from wingwear.fleet.flights import default_channel
 from wingwear.fleet.logbook import Logbook
 from wingwear.fleet.roster import Roster
 from wingwear.flights import listing
+from wingwear.flights.entry import Action
 from wingwear.flights.flight import Flight
 from wingwear.flights.limits import LimitsOf
 from wingwear.flights.quality import flight_notes
 from wingwear.life import verdict
 from wingwear.life.assessment import Assessment
 from wingwear.life.channel_check import ChannelCheck
+from wingwear.life.felt import felt_extremes
 from wingwear.life.overview import Overview, Ranking
 from wingwear.life.parts import PartLives
 from wingwear.life.severity import Severity
@@ -54,7 +57,9 @@ def assess_one(
     flown = Flown(own, _of(home, logbook.flown), logbook.unread_count([home]))
     upkeep = Upkeep(aircraft, logbook, home, flown)
     upkeep.add_usage(channel)
-    upkeep.add_inspections(parts.lives, partial(_called_for_one, limits=limits, logbook=logbook))
+    upkeep.add_inspections(
+        parts.lives, partial(_called_for_one, aircraft=aircraft, logbook=logbook)
+    )
     warnings = logbook.warnings + owned.warnings + parts.warnings + chosen + upkeep.warnings
     warnings += _on_flights(flights, noted, logbook, aircraft, home)
     channels = ChannelCheck.of(flights, aircraft)
@@ -124,7 +129,7 @@ def _on_flights(
     yield from _on_earlier_hours(aircraft)
 
 
-def _called_for_one(flight: Flight, limits: LimitsOf, logbook: Logbook) -> bool:
+def _called_for_one(flight: Flight, aircraft: Aircraft, logbook: Logbook) -> bool:
     """Tell whether a flight's own loads, or a doubt about them, may have called for an inspection.
 
     The limits may have been raised since, so those that it was counted with are tried too, and
@@ -138,10 +143,16 @@ def _called_for_one(flight: Flight, limits: LimitsOf, logbook: Logbook) -> bool:
     earlier = [LimitsOf(each.aircraft(Path())) for each in files]
     as_counted = (Flight.decode(each.data, each.source) for each in flight.records)
     return bool(
-        any(each.passed(flight) for each in (limits, *earlier))
+        any(each.passed(flight) for each in (LimitsOf(aircraft), *earlier))
         or any(map(LimitsOf(Aircraft.load()).passed, as_counted))
         or verdict.doubtful_flights([flight], noted)
+        or logbook.notes.about(flight.records, Action.EXCLUDE_FLOWN)
+        or any(_overstressed(part, flight) for part in aircraft.parts.values())
     )
+
+
+def _overstressed(part: Part, flight: Flight) -> bool:
+    return bool(part.overstress(*part.stress_span(felt_extremes(part, [flight]))))
 
 
 def _unused_files(roster: Roster) -> Iterator[str]:
