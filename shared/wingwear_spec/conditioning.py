@@ -10,12 +10,12 @@ from wingwear_spec.viper import const, micropython, ptr32
 BIAS = const(0x200000)  # added to a count so that kernels see no negative number
 MISSING = const(0)  # in place of a biased count: the sensor gave no number
 STATE_WORDS = const(51)
+STUCK_AFTER_MS = const(10_000)  # a live sensor never gives one value for so long,
+STUCK_AFTER_SAMPLES = const(100)  # and so many times
 
 _JUMP = const(0x3FFFFFFF)  # clock.JUMP; viper folds only its own module's constants
 _TIME_CONSTANT_US = const(102_431_000)  # of each of two stages that together pass 0.707 at 1 mHz
 _SAME_EXCEEDANCE_MS = const(1000)
-_STUCK_AFTER_MS = const(10_000)  # a live sensor never gives one value for so long,
-_STUCK_AFTER_SAMPLES = const(100)  # and so many times
 _USUAL_FLOOR_US = const(12_500)  # is added to each step, as the usual one is averaged
 _STARTED_US = const(0x3000)  # the usual step is 0 at first, and above this ever after
 _FIRST_USUAL_US = const(1_000_000)
@@ -104,9 +104,9 @@ def condition(
             state[_REPEATS] = 0
             state[_MOVED_AT] = now
             state[_STUCK_BEFORE] = state[_STUCK_MS]
-        elif state[_REPEATS] < _STUCK_AFTER_SAMPLES:
+        elif state[_REPEATS] < STUCK_AFTER_SAMPLES:
             state[_REPEATS] += 1
-        elif now - state[_MOVED_AT] >= _STUCK_AFTER_MS:
+        elif now - state[_MOVED_AT] >= STUCK_AFTER_MS:
             state[_STUCK_MS] = state[_STUCK_BEFORE] + now - state[_MOVED_AT]
 
         if ((value - calm_low) | (calm_high - value)) < 0:

@@ -20,6 +20,7 @@ from wingwear.flights.recorder import record_flights
 from wingwear.logs import trace
 from wingwear_spec import fine, varint
 from wingwear_spec.conditioning import BIAS
+from wingwear_spec.record import ASKEW
 
 UNIT_STEPS = {"min": -14, "max": 14}
 
@@ -37,6 +38,7 @@ def on_the_ground(case, cuts=()):
 def assert_same(record, ground):
     device = Flight.decode(bytes(record), "device")
     ours, theirs = (flight.channels["nz"].tally for flight in (device, ground))
+    theirs.faults &= ~ASKEW  # which only the ground looks for
     each_its_own_way = dict.fromkeys(["fine_cells", "mean_shift", "groups"])
     assert vars(ours) | each_its_own_way == vars(theirs) | each_its_own_way
     assert device.seconds == ground.seconds

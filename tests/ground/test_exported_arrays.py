@@ -182,3 +182,10 @@ def test_an_array_that_would_be_misread_is_refused(wingwear, tmp_path, array, re
     assert remedy in wingwear.error(
         "import-array", tmp_path / "a.csv", "--hours=1", "--store", tmp_path / "a.db"
     )
+
+
+def test_half_cycles_on_one_side_of_the_diagonal_are_warned_of(tmp_path):
+    np.savetxt(file := tmp_path / "a.csv", 100 * np.eye(32, k=5), "%d", ",")
+    for are_full in True, False:
+        found = ww.fleet.import_array(file, tmp_path / "a.db", hours=1, full_cycles=are_full)
+        assert any("one side" in each.text for each in found.warnings) != are_full

@@ -105,3 +105,22 @@ def test_every_built_in_number_names_its_source_and_how_well_it_was_checked(wing
         assert all("source" in curve["checked"] for curve in each["curves"])
         assert each["source"] in " ".join(str(ww.materials.built_in(each["name"])).split())
     assert "PLA" in refusal(wingwear, "materials plla")
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "meant"),
+    [
+        *(("limits", each, (-1, 3.8)) for each in ("-1,3.8", "-1, 3,8", "3.8 to -1.", "-1;3,8")),
+        ("mass", ".9 kg", 0.9),
+        ("mass", "9,5", 9.5),
+        ("limits", "-1,3,8", None),
+        ("mass", "1,500", None),
+    ],
+)
+def test_a_typed_number_is_read_as_it_is_meant_or_refused(key, typed, meant):
+    [question] = (each for each in ww.aircraft.questions() if each.key == key)
+    if meant:
+        assert question.parse(typed) == meant
+    else:
+        with pytest.raises(ww.InputError, match="two ways"):
+            question.parse(typed)

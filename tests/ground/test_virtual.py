@@ -5,6 +5,7 @@ import pytest
 import rainflow
 from scipy import stats
 
+import wingwear as ww
 from tests import synthetic
 from tests.conftest import Command
 from tests.ground.test_strength import TESTS, working_cycles
@@ -75,6 +76,19 @@ def test_predicted_damage_enters_the_ledger_once_and_marked(wingwear, fleet, tmp
     assert both == pytest.approx(measured + found["damage"])
     (changed := tmp_path / "b.toml").write_text(synthetic.SPAR)
     assert "has changed" in wingwear.error("life", flown[0], "--aircraft", changed)
+
+
+def test_the_gap_in_a_predicted_flight_is_unmeasured_and_its_mass_is_warned_of(
+    wingwear, fleet, tmp_path
+):
+    columns, store = synthetic.gauged_flight(np.random.default_rng(5)), tmp_path / "f.db"
+    kept = np.r_[:500, 550 : len(columns["nz"])]
+    log = synthetic.save(tmp_path / "f.csv", {n: v[kept] for n, v in columns.items()}, ["spar"])
+    wingwear("virtual", "predict", log, *fleet[-1], "--method", "direct", "--store", store)
+    ww.fleet.assign(store, ww.read(store)[0].id, mass=15)
+    found = ww.assess(store, ww.Aircraft.load(fleet[0] / "a.toml").changed(mass_kg=10))
+    assert 3600 * found.lives["spar"].unmeasured_hours["gaps"] == pytest.approx(5.1, abs=0.01)
+    assert any(each.kind is ww.Kind.UNUSED_MASS for each in found.warnings)
 
 
 def test_windows_outside_the_envelope_are_flagged(wingwear, fleet, tmp_path):

@@ -22,6 +22,7 @@ WING = {"span_m": 6, "area_m2": 3, "lift_slope": 5.1}
 def in_gusts():
     loads, airspeed = np.ones(601), np.full(601, 45.0)
     airspeed[400:] = 30
+    loads[1::2] += 0.001  # or the sensor would seem stuck
     loads[[100, 300]] = 4.4, -0.7
     save_flight("a.csv", loads, 10, **{"airspeed (m/s)": airspeed})
 

@@ -85,11 +85,14 @@ def questions() -> list[Question]:
 
 
 def _numbers(told: str) -> Iterator[float]:
-    """A unit may follow a number, and its decimal mark may be a comma."""
-    if not (found := re.findall(r"-?\d+(?:[.,]\d+)?", told.replace("\u2212", "-"))):
+    """A unit may follow a number. A comma is a decimal mark, unless the answer has a point too."""
+    plain = told.replace("\u2212", "-")
+    parted = plain.replace(",", " ") if re.search(r"\.\d", plain) else plain
+    if not (found := [each.rstrip(".,") for each in re.findall(r"-?[.,]?\d[\d.,]*", parted)]):
         raise InputError(f"{told!r} is no number.")
-    for each in filter(re.compile(r"[1-9]\d{0,2},\d{3}").fullmatch, found):
-        raise InputError(f"{each} could be read in two ways. Write it with no comma.")
+    for each in found:
+        if len(re.findall("[.,]", each)) > 1 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", each):
+            raise InputError(f"{each} could be read in two ways. Write it with no comma.")
     return (float(each.replace(",", ".")) for each in found)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from wingwear.logs.trace import LOAD_FACTOR
 from wingwear.tables import array_terms, units
 from wingwear.tables.half_cycles import ArrayTable, read_array
 from wingwear.tables.legend import Legend
-from wingwear.warning import DataWarning, warnings_about
+from wingwear.warning import DataWarning, Kind, Note, warnings_about
 from wingwear_spec import record
 from wingwear_spec.record import Channel, Header, Tally
 
@@ -78,7 +79,19 @@ def array_as_flight(
     array = table.cells * (terms.hours if terms.per_hour else 1)
     half_cycles = array + array.T if terms.full_cycles else array
     flight = _as_flight(half_cycles, channel, terms.hours, terms.flights, described.name, str(file))
-    return flight, described, warnings_about(str(file), terms.notes)
+    notes = [*terms.notes, *_on_one_side(half_cycles, terms.flights)]
+    return flight, described, warnings_about(str(file), notes)
+
+
+def _on_one_side(half_cycles: Floats, flights: int) -> Iterator[Note]:
+    """A load falls as often as it rises, but for once in each flight."""
+    fewer, more = sorted([np.triu(half_cycles, 1).sum(), np.tril(half_cycles, -1).sum()])
+    if not fewer and more > flights:
+        message = (
+            "its cells are all on one side of the diagonal, which half cycles cannot be. If they "
+            "are whole cycles, its damage is twice this: import it with `full_cycles=True`"
+        )
+        yield Kind.DOUBTFUL_ROWS, message
 
 
 def _stored(flight: Flight, store: AnyPath, described: Aircraft) -> Counted:

@@ -124,7 +124,7 @@ class Logbook:
         return replace(self, flights=flights, inspected=inspected)
 
     def _shared_masses(self, masses_kg: dict[str, float], usual_kg: float) -> dict[str, float]:
-        """A log takes its total's mass. A total cannot be parted, so it takes its heaviest log's."""
+        """A log takes its total's mass. A total, which cannot be parted, takes the greatest."""
         shared = {}
         for flight in (each for each in self.flights if each.id in self.counts_for):
             others = [masses_kg[f.id] for f in self.counts_for[flight.id] if f.id in masses_kg]

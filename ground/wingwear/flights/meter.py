@@ -46,6 +46,8 @@ def count_history(history: History, header: Header, channel: Channel, source: st
     if meter.flat_tops & {tally.lowest, tally.highest} or flat_tops(np.append(1000, touchdown)):
         tally.faults |= record.SATURATED
     tally.stuck_ms = max(tally.stuck_ms, min(meter.frozen_ms, tally.covered_ms))
+    if tally.stuck_ms and channel.name != LOAD_FACTOR and not header.flags & record.WHOLE:
+        tally.faults |= record.STUCK  # a gauge may rest on a rig, but not in the air
     cycles = counter.cycles()
     tally.clipped, tally.residue = cycles.clipped, bytes(cycles.residue)
     tally.closed_cycles = pack_closed(cycles)

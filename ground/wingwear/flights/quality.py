@@ -62,7 +62,7 @@ _FAULTS = {
     record.NOT_ZEROED: "its sensor was not zeroed on the ground, so mean loads are wrong",
     record.DISPUTED: "two accelerometers disagree, and one is wrong; `imu=` picks the other",
     record.SLOW: "its sensor gave fewer readings than it should, so peaks may be missed",
-    record.ASKEW: "it is mostly far below 1 g, so its axis, its unit or its offset is wrong",
+    record.ASKEW: "it averages far below 1 g, so its axis, its unit or its offset is wrong",
     record.UNHEALTHY: "the autopilot found its accelerometer unhealthy, and no other could be used",
 }
 
@@ -96,7 +96,7 @@ def unit_warnings(flights: Iterable[Flight], aircraft: Aircraft) -> list[DataWar
 def stuck_seconds(channel: ChannelRecord) -> float:
     """Return for how long a sensor was stuck. If its record does not say, that is all the time.
 
-    A gauge on a rig may rest at one load, so only its monitor can tell that it is stuck.
+    A gauge on a rig may rest at one load, so it is stuck only if it was marked so in the air.
     """
     tally = channel.tally
     if tally.faults & record.STUCK:

@@ -27,7 +27,7 @@ _READINGS = {"airspeed": EvidenceKind.AIRSPEED, "height": EvidenceKind.HEIGHT}
 _NOTHING = Chunk(NO_PAIRS[:, 0], NO_PAIRS[:, 0], np.zeros(0), np.zeros(0, traces.EVIDENCE))
 _LEAST_TAXI_SECONDS = 5  # that are worth a note
 _UPRIGHT_MILLI_G = 900  # a sensor that rests below this is tilted by more than 25 degrees
-_ASKEW_MILLI_G = 700  # and one that mostly reads less than this, by more than 45
+_ASKEW_MILLI_G = 500  # and one that averages less than this, by more than 60
 
 
 def record_flights(trace: Trace, channel: Channel, settings: Settings, whole: bool) -> list[Flight]:
@@ -52,14 +52,16 @@ def _peaks_between(readings: Integers, is_kept: Flags) -> Integers:
     return np.asarray(highest[readings[highest] > np.maximum(readings[kept], readings[following])])
 
 
+def _resting_milli_g(flown: FlightSamples) -> float:
+    """Return the load factor before the take-off, or NaN if that was not logged."""
+    return float(np.median(flown.before[:, 0])) - BIAS if len(flown.before) else np.nan
+
+
 def _is_askew(flown: FlightSamples) -> bool:
-    """Tell whether a load factor is mostly far below 1 g, unless it is seen to rest at 1 g."""
-    rests_upright = len(flown.before) and np.median(flown.before[:, 0]) - BIAS >= _UPRIGHT_MILLI_G
-    return (
-        not rests_upright
-        and flown.samples > 0
-        and -BIAS < flown.usual_count() - BIAS < _ASKEW_MILLI_G
-    )
+    """Tell whether a load factor averages far below 1 g, unless it is seen to rest at 1 g."""
+    if _resting_milli_g(flown) >= _UPRIGHT_MILLI_G or not len(counts := flown.first_counts()):
+        return False
+    return bool(counts.mean() - BIAS < _ASKEW_MILLI_G)
 
 
 class _Recorder:
@@ -216,8 +218,9 @@ class _Recorder:
         if not (self._trace.autopilot and self._should_read_1_g):
             return
         for flown in self._closed:
-            rest = np.median(flown.before[:, 0]) - BIAS if len(flown.before) else _UPRIGHT_MILLI_G
-            if rest < _UPRIGHT_MILLI_G and flown.usual_count() - BIAS < _UPRIGHT_MILLI_G:
+            if not (rest := _resting_milli_g(flown)) < _UPRIGHT_MILLI_G:
+                continue
+            if len(counts := flown.first_counts()) and np.median(counts) - BIAS < _UPRIGHT_MILLI_G:
                 message = (
                     f"nz reads {rest / 1000:.2f} g at rest, and too little in flight, so the "
                     "accelerometer is tilted or its axis is not the wing's. Name the right axis in "

@@ -74,9 +74,10 @@ class FlightSamples:
         pairs, self._waiting = np.concatenate([NO_PAIRS, *self._waiting]), []
         self._blocks += [Block.of(pairs[at : at + BLOCK]) for at in range(0, len(pairs), BLOCK)]
 
-    def usual_count(self) -> float:
-        """Return the median of the biased counts at the start of a flight that has been closed."""
-        return float(np.median(unpack(self._blocks[0].values)))
+    def first_counts(self) -> Integers:
+        """Return the biased counts at the start of a flight that has been closed."""
+        counts = unpack(self._blocks[0].values) if self._blocks else NO_PAIRS[:, 0]
+        return np.asarray(counts[counts != MISSING])
 
     def history(self, channel: Channel, readings: dict[str, Integers]) -> History:
         """`readings` has rows of values and times in microseconds, for the whole trace."""

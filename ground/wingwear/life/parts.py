@@ -23,7 +23,7 @@ from wingwear.life.part_life import Life
 from wingwear.life.part_notes import part_notes
 from wingwear.life.sensitivity import Sensitivity
 from wingwear.life.severity import RangeSums
-from wingwear.life.unmeasured import timed_and_untimed, unmeasured_hours
+from wingwear.life.unmeasured import for_live_hours, timed_and_untimed, unmeasured_hours
 from wingwear.spectra.session import having
 from wingwear.warning import DataWarning, Kind, Note, warnings_about
 
@@ -132,6 +132,7 @@ class PartLives:
         unmeasured = unmeasured_hours(
             part.channel,
             measured=gauged,
+            predicted=[flight for flight in ungauged if flight.id in predictions],
             without_channel=[flight for flight in ungauged if flight.id not in predictions],
             excluded=list(filter(where.flew, logbook.flown)),
             unread_files=0 if part.retired else logbook.unread_count(where.aircraft),
@@ -189,7 +190,14 @@ class PartLives:
 
     def _predictions(self, name: str, part: Part, ungauged: list[Flight]) -> dict[str, Prediction]:
         known = self._logbook.predictions
-        found = {f.id: known[f.id, name] for f in ungauged if (f.id, name) in known}
+        predicted = [flight for flight in ungauged if (flight.id, name) in known]
+        found = {flight.id: for_live_hours(known[flight.id, name], flight) for flight in predicted}
+        if weighed := [flight for flight in predicted if flight.standing.mass_ratio != 1]:
+            message = (
+                f"the predicted damage of {text.plural(len(weighed), 'flight')} does not allow for "
+                "the mass that was assigned, unless the virtual gauge's parameters show it"
+            )
+            self.warnings.append(DataWarning(Kind.UNUSED_MASS, name, message))
         if {each.digest for each in found.values()} - {part.digest(with_strength=True)}:
             raise InputError(
                 f"{name} has changed since its damage was predicted. "

@@ -1,10 +1,12 @@
 """Flying that was not measured. It still uses life, at a cautious rate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from wingwear.arrays import Floats
+from wingwear.fleet.predicted import Prediction
 from wingwear.flights.flight import Flight
 from wingwear.flights.quality import missing_seconds, stuck_seconds
 
@@ -34,21 +36,29 @@ def timed_and_untimed(flights: list[Flight]) -> tuple[list[Flight], list[Flight]
 def unmeasured_hours(
     channel: str,
     measured: Sequence[Flight],
+    predicted: Sequence[Flight],
     without_channel: Sequence[Flight],
     excluded: Sequence[Flight],
     unread_files: int,
 ) -> dict[str, float]:
-    """Return the hours of each of CAUSES."""
+    """Return the hours of each of CAUSES. A predicted flight is judged by its main channel."""
     records = [flight.channels[channel] for flight in measured]
-    flown = [*measured, *without_channel, *excluded]
+    records += [flight.main_channel for flight in predicted]
+    flown = [*measured, *predicted, *without_channel, *excluded]
     seconds = {
-        "gaps": sum(map(missing_seconds, records, measured)),
+        "gaps": sum(map(missing_seconds, records, [*measured, *predicted])),
         "stuck": sum(map(stuck_seconds, records)),
         "without_channel": sum(flight.seconds for flight in without_channel),
         "excluded": sum(flight.seconds for flight in excluded),
         "unread": unread_seconds(unread_files, flown),
     }
     return {cause: seconds[cause] / 3600 for cause in CAUSES}
+
+
+def for_live_hours(prediction: Prediction, flight: Flight) -> Prediction:
+    """Leave a flight's gaps and stuck time out of its prediction's hours, unless none is left."""
+    lost = missing_seconds(flight.main_channel, flight) + stuck_seconds(flight.main_channel)
+    return replace(prediction, hours=max(prediction.hours - lost / 3600, 0) or prediction.hours)
 
 
 def unread_seconds(files: int, flown: Sequence[Flight]) -> float:

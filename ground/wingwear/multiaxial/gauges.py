@@ -7,10 +7,12 @@ import numpy as np
 
 from wingwear import checks, text
 from wingwear.aircraft.mission import Mission
+from wingwear.arrays import Floats
 from wingwear.errors import InputError, OptionError
 from wingwear.flights.conditions import conditions_at
 from wingwear.flights.recording import Recording
 from wingwear.flights.signal import Signal
+from wingwear.flights.stuck import Stuck
 from wingwear.materials.strain_life import Material
 from wingwear.multiaxial.planes import History
 from wingwear.warning import Kind, Note
@@ -73,6 +75,7 @@ class Gauges:
             raise InputError(
                 f"{recording.source}: it has no samples in flight. `whole=True` takes them all."
             )
+        time, notes = self._while_all_work(time, recording)
         strains = 1e-6 * np.array(
             [each.values if np.array_equal(each.time, time) else each.at(time) for each in signals]
         )
@@ -84,7 +87,17 @@ class Gauges:
         conditions = (
             conditions_at(time, mission, recording) if mission else np.zeros(len(time), np.int64)
         )
-        return History(time, stresses, conditions), list(self._notes(signals))
+        return History(time, stresses, conditions), [*self._notes(signals), *notes]
+
+    def _while_all_work(self, time: Floats, recording: Recording) -> tuple[Floats, list[Note]]:
+        """Leave out the times at which a gauge is stuck. One that never moves may have no load."""
+        unfiltered = (recording.load(name, filtered=False) for name in self.names)
+        stuck = [Stuck(each) for each in unfiltered if np.ptp(each.values)]
+        for each in stuck:
+            time = time[~each.at(time)]
+        if len(time) < 3:
+            raise InputError(f"{recording.source}: its gauges never all work at once. Check them.")
+        return time, [note for each in stuck for note in each.notes()]
 
     def _notes(self, signals: list[Signal]) -> Iterator[Note]:
         if max(np.abs(each.values).max() for each in signals) < _LEAST_MICROSTRAIN:

@@ -19,8 +19,10 @@ from wingwear.fleet.reading import Sources, aircraft_of
 from wingwear.fleet.signals import by_channel, read_signals
 from wingwear.flights.conditions import conditions_at
 from wingwear.flights.options import Options
+from wingwear.flights.quality import stuck_seconds
 from wingwear.flights.recording import Recording
 from wingwear.flights.signal import Signal
+from wingwear.flights.stuck import Stuck
 from wingwear.life.part_notes import unstated_notes
 from wingwear.materials.strength import Strength
 from wingwear.materials.tolerance import PROBABILITIES
@@ -168,6 +170,8 @@ def _loads_by_condition(
     recording: Recording, channel: str, mission: Mission
 ) -> tuple[Signal, Integers]:
     loads = recording.channel(channel)
+    if stuck_seconds(recording.flight.main_channel):
+        loads = Stuck(recording.counted(filtered=False)).left_out_of(loads)
     return loads, conditions_at(loads.time, mission, recording)
 
 

@@ -24,6 +24,7 @@ from wingwear.flights.conditions import conditions_at, left_out_of_mission
 from wingwear.flights.options import Options
 from wingwear.flights.recording import Recording
 from wingwear.flights.signal import Signal
+from wingwear.flights.stuck import Stuck
 from wingwear.logs.log import Log
 from wingwear.logs.trace import LOAD_FACTOR, Trace
 from wingwear.results import Block, Result, result
@@ -267,6 +268,13 @@ def _analysed(
             new = {}
             for axis in of_a_log[0]:
                 signal, conditions = _joined([each[axis] for each in of_a_log])
+                if np.ptp(signal.values):  # an axis that never moves just has no vibration
+                    stuck = Stuck(signal)
+                    signal, conditions = (
+                        stuck.left_out_of(signal),
+                        conditions[~stuck.at(signal.time)],
+                    )
+                    warnings += warnings_about(source, stuck.notes())
                 even = evenly(source, signal)
                 oscillators = one_axis.oscillators_for(plan, even.rate, source, oscillators)
                 new[axis, signal.unit] = one_axis.measure(
