@@ -121,7 +121,7 @@ class _Reader:
             return {}
         as_bytes = np.dtype((np.void, row.itemsize))  # or numpy would copy field by field
         rows = binary.gather(self._data, messages["start"][fits] + _ID_BYTES, as_bytes)
-        table = rows.view(row)
+        table = np.frombuffer(rows.data, row)
         return {field: table[field] for field in fields}
 
     def _take_note_of(self, messages: Messages) -> None:
