@@ -113,6 +113,8 @@ def test_every_built_in_number_names_its_source_and_how_well_it_was_checked(wing
         *(("limits", each, (-1, 3.8)) for each in ("-1,3.8", "-1, 3,8", "3.8 to -1.", "-1;3,8")),
         ("mass", ".9 kg", 0.9),
         ("mass", "9,5", 9.5),
+        ("limits", "-1,5 to approx.4", (-1.5, 4)),
+        ("limits", "-1,5 3.8", (-1.5, 3.8)),
         ("limits", "-1,3,8", None),
         ("mass", "1,500", None),
     ],

@@ -121,3 +121,48 @@ def test_three_axes_with_no_unit_are_all_analysed(saved, headings, size):
 def test_axes_that_are_left_out_are_named(saved):
     found = vibration(saved, ["ax", "ay", "nz"], 1, gravity=1)
     assert "no test for ax" in texts(found, ww.Kind.LEFT_OUT)
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "# Sample time (ms): 20",
+        "# Flight time (min): 12",
+        "time [h],102.5",
+        "# Start time (h:m:s): 10:00:00",
+        "# Airframe time, hours: 412",
+        "# Local time (US/Pacific)",
+        "# Test unit 4, hydraulic pressure (psi): 3000",
+        "# stress spectrum, yield (ksi): 50",
+        "yield stress (ksi),50",
+        "# Stress history, Piper PA-28 wing spar",
+        "# stress in MPa, E in GPa",
+    ],
+)
+def test_a_setting_above_a_table_gives_its_columns_no_other_unit(title, tmp_path):
+    rows = "".join(f"{at / 50},{at % 2 * 100}\n" for at in range(101))
+    (file := tmp_path / "a.csv").write_text(f"{title}\ntime,stress\n{rows}")
+    [flight] = ww.read(file, column="stress")
+    assert (flight.seconds, flight.channels["stress"].unit or "MPa") == (2, "MPa")
+
+
+@pytest.mark.parametrize(
+    "remark",
+    ["in seconds", "unit: s", "decimal seconds", "GMT+1", "CET", "ss.sss", "uint32", "50 Hz"],
+)
+def test_a_remark_in_a_heading_of_times_or_among_the_rows_is_no_unknown_unit(remark, tmp_path):
+    rows = [f"{at / 50},{1 + at % 2}\n" for at in range(101)]
+    rows.insert(50, "(restart)\n")
+    (file := tmp_path / "a.csv").write_text(f"time ({remark}),nz (g)\n{''.join(rows)}")
+    assert ww.read(file)[0].seconds == 2
+
+
+@pytest.mark.parametrize("more", ["flight,time (s)", "cycle,frequency"])
+def test_a_rigs_other_columns_leave_its_sequence_as_it_is(more, tmp_path):
+    stresses = np.random.default_rng(1).uniform(0, 100, 64).round()
+    others = [(at // 8, at % 8) if "time" in more else (1 + at % 8 // 2, 5) for at in range(64)]
+    lives = []
+    for heading, table in ("stress", stresses), (f"{more},stress", np.c_[others, stresses]):
+        np.savetxt(file := tmp_path / "a.csv", table, "%g", ",", header=heading, comments="")
+        lives.append(ww.cracks.grow(file, paris=(1e-11, 3), initial=1, final=10).cycles)
+    assert lives[0] == lives[1]

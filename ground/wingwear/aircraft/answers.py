@@ -12,6 +12,7 @@ from wingwear.materials import handbook
 
 Ask = Callable[[str, str], str]  # is given a question and its default, and returns the answer
 _NONE = "none"
+_DIGITS = re.compile(r"-?(?:(?<![\w.,])\.)?\d[\d.,]*")  # ".9" is 0.9, and "ca.70" is 70
 
 
 @dataclass(frozen=True)
@@ -85,10 +86,10 @@ def questions() -> list[Question]:
 
 
 def _numbers(told: str) -> Iterator[float]:
-    """A unit may follow a number. A comma is a decimal mark, unless the answer has a point too."""
-    plain = told.replace("\u2212", "-")
-    parted = plain.replace(",", " ") if re.search(r"\.\d", plain) else plain
-    if not (found := [each.rstrip(".,") for each in re.findall(r"-?[.,]?\d[\d.,]*", parted)]):
+    """A unit may follow a number. A comma is a decimal mark, unless a point is among its digits."""
+    runs = (each.rstrip(".,") for each in _DIGITS.findall(told.replace("\u2212", "-")))
+    found = [each for run in runs for each in (run.split(",") if "." in run else [run]) if each]
+    if not found:
         raise InputError(f"{told!r} is no number.")
     for each in found:
         if len(re.findall("[.,]", each)) > 1 or re.fullmatch(r"[1-9]\d{0,2},\d{3}", each):

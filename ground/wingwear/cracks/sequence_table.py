@@ -39,7 +39,7 @@ class SequenceTable:
 
 
 def read_table(file: Path, request: Request, part: Part | None) -> SequenceTable:
-    """Read the rows in the order of their times, if they have any."""
+    """Read the rows in the order of their times, unless they are numbered by flight."""
     for name in sorted(request.must_apply & {"start", "end"}):
         raise OptionError(
             f"`{name}=` has no effect on a sequence, which has no times. Leave it out."
@@ -60,9 +60,12 @@ def _read(file: Path, selection: Selection, part: Part | None) -> SequenceTable:
                 f"{file}: it holds blocks, whose rows are many cycles each. Build the sequence "
                 "again without `blocks=`."
             )
+        if _has_times_by_flight(log, found):
+            return _read(file, replace(selection, rate=1.0), part)
         stresses = [name for name in found.values() if _is_a_stress(name)]
         chosen = _chosen_column(log, _usual_column(found, stresses, legend, part), legend)
         values = chosen.series()[1]
+        _drop_notes_on_times(chosen, selection)
         if not (selection.column or selection.gain or chosen.has_flight_state):
             _refuse_counted_cycles(log, list(found.values()), chosen)
         others = _other_columns(log, [name for name in found.values() if name != chosen.name])
@@ -70,9 +73,21 @@ def _read(file: Path, selection: Selection, part: Part | None) -> SequenceTable:
             others = _in_line_with(chosen, values, log, others)
     columns = _to_keep([*found.values(), chosen.name], chosen.name, values, others)
     in_mpa = _stresses_among(others)
-    chosen.notes[:] = [each for each in chosen.notes if each[0] not in _OF_TIMES]
     applied = log.applied | ({"system_id"} if chosen.system_id == selection.system_id else set())
     return SequenceTable(chosen, columns, _checked(legend, chosen, len(values)), in_mpa, applied)
+
+
+def _has_times_by_flight(log: Log, found: dict[str, str]) -> bool:
+    """Such times may begin again with each flight."""
+    if log.selection.rate or "flight" not in found or found.keys().isdisjoint(_LOAD_COLUMNS):
+        return False
+    return any(map(names.is_a_time, found))
+
+
+def _drop_notes_on_times(chosen: Trace, selection: Selection) -> None:
+    """A rate only replaces times that a sequence has no use for."""
+    unwanted = (*_OF_TIMES, Kind.OTHER_SETTINGS) if selection.rate else _OF_TIMES
+    chosen.notes[:] = [each for each in chosen.notes if each[0] not in unwanted]
 
 
 def _other_columns(log: Log, columns: list[str]) -> _Others:

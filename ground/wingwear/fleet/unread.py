@@ -28,7 +28,8 @@ class Unread(NamedTuple):
     def warning(self) -> DataWarning:
         message = (
             f"it could not be read, so its flights are missing ({self.error.rstrip('.')}). Count "
-            f"it again once it is mended, or run `wingwear dismiss {self.id}`"
+            "it again once it is mended. If it holds no flight that the store lacks, run "
+            f"`wingwear dismiss {self.id}`"
         )
         return DataWarning(Kind.UNREAD, self.source, message.replace(f"({self.source}: ", "("))
 

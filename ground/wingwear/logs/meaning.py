@@ -89,6 +89,8 @@ def counts_cycles(name: str, values: Floats) -> bool:
     if not (len(values) and any(each.fullmatch(names.key(name)) for each in kinds)):
         return False
     steps = np.diff(values)
+    if names.key(name).startswith("freq") and not steps.any():
+        return False  # it is that of a rig, in Hz
     numbers_the_rows = np.isin(steps, (0, 0.5, 1)).all() and (values[0] <= 1 or steps.any())
     is_whole = names.CYCLE_COUNT.fullmatch(names.key(name)) or not (2 * values % 1).any()
     return bool(is_whole and values.min() >= 0 and not numbers_the_rows)

@@ -59,7 +59,12 @@ _ORIGIN = re.compile(
     r"(?:utc|gmt|gps|unix|posix|epoch|local|boot|elapsed|rel(?:ative)?|abs(?:olute)?)(?![a-z]))",
     re.IGNORECASE,
 )
-_MULTIPLE = re.compile(r"[(\[](\d[^()]*[a-zµ][^()]*)[)\]]$", re.IGNORECASE)  # such as (10 ms)
+_IN_BRACKETS = re.compile(r"[(\[]([^()]*)[)\]]$")
+_OTHER_UNIT = re.compile(
+    r"\b(?:ticks?|frames?|samples?|counts?|cycles?|steps?|weeks?|[cd]s)\b|"
+    "centi|deci(?!mal)|tenth|hundredth",
+    re.IGNORECASE,
+)
 
 
 class UnknownTimeUnit(InputError):
@@ -239,13 +244,20 @@ class TimeColumns:
         return unit if unit in units.SECONDS_PER_UNIT else ""
 
     def _written_unit(self, at: int) -> str:
-        """Return what a heading gives as the unit, known or not, without any words on its zero."""
+        """Return the unit in a heading, or its words for one that is not known.
+
+        Other remarks in brackets, such as a time zone, give none.
+        """
         column = self._columns[at]
-        if column.unit:
-            return units.canonical(_ORIGIN.sub("", column.unit).strip(" ,._-"))
-        if multiple := _MULTIPLE.search(column.name):
-            return multiple[1]
-        return units.from_name(_ORIGIN.sub("", column.name).strip(" ,._-"))[1]
+        remark = column.unit or "".join(_IN_BRACKETS.findall(column.name))
+        if not remark:
+            return units.from_name(_ORIGIN.sub("", column.name).strip(" ,._-"))[1]
+        remark = _ORIGIN.sub("", remark).strip(" ,._-")
+        words = set(map(units.canonical, re.findall(r"[^\W\d_]+", remark)))
+        known = words & units.SECONDS_PER_UNIT.keys()
+        if _OTHER_UNIT.search(remark) or (known and re.search(r"\d", remark)) or " or " in remark:
+            return remark
+        return known.pop() if len(known) == 1 else ""
 
     def _in_unit(self, at: int, unit: str) -> TimeColumn:
         is_serial = unit == "days" and _is_serial_date(self._known(at))

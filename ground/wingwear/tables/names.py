@@ -38,7 +38,7 @@ COUNTER = re.compile("i|index|idx|no|nr|row|sample|samples|sampleno|id|count|unn
 CYCLE_COUNT = re.compile("(?:half|full|no|numberof)?(?:cycles|occurr?ences|exceedances)")
 PERHAPS_CYCLE_COUNT = re.compile(
     "n|ni|counts?|number|qty|quantity|freq(?:uency)?|reps|repeats?|repetitions|"
-    "(?:n|num|nr)(?:of)?cycles|cyclecounts?|cycle"
+    "(?:n|num|nr)(?:of)?cycles|cyclecounts?"
 )
 STRESS = re.compile(r"(?:nominal|gross|remote)?(?:stress(?:es)?|sigma)\w?|spannung|s")
 _LOAD = re.compile("load|stress|strain|force|moment")

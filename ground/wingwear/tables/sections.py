@@ -117,7 +117,8 @@ def _unit_for(column: Column, row: Row, at: int) -> str:
     """Return the unit that a row of units, a lone heading or a title gives a column."""
     cell = "".join(row[at : at + 1]).strip("# ")
     if all(units.is_unit(each) for each in row if each.strip()):
-        return units.canonical(cell)
+        is_a_marker = width(row) == 1 and not units.is_unit(cell.strip("[]()"))  # such as (restart)
+        return "" if is_a_marker else units.canonical(cell)
     if _is_wordy(row):  # it may be a header, and is then read by its names
         return ""
     name, unit = units.from_name(cell)
