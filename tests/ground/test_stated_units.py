@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import wingwear as ww
+from wingwear.tables import titles
 
 ROWS = np.arange(2001)
 NZ = 1 + 0.25 * np.sin(ROWS / 7)
@@ -166,3 +167,8 @@ def test_a_rigs_other_columns_leave_its_sequence_as_it_is(more, tmp_path):
         np.savetxt(file := tmp_path / "a.csv", table, "%g", ",", header=heading, comments="")
         lives.append(ww.cracks.grow(file, paris=(1e-11, 3), initial=1, final=10).cycles)
     assert lives[0] == lives[1]
+
+
+@pytest.mark.parametrize("title", ["# Units,ksi,,", "(ksi)", "Spar stress history [KSI]"])
+def test_a_title_about_the_stresses_gives_their_unit(title):
+    assert titles.stress_unit([title]) == "ksi"

@@ -11,9 +11,9 @@ from wingwear.tables import units
 
 _LONGEST_TITLE = 300  # characters of a line that are looked at
 _UNIT = r"[a-zµ][\w/^²]*"
-_UNIT_AT_THE_END = f"({_UNIT}(?: or {_UNIT})*)" r"[)\]]? *(?=$|[.,;\t](?![\s\"]*[-+]?\d))"
+_UNIT_AT_THE_END = rf"({_UNIT}(?: or {_UNIT})*)[)\]]? *(?=$|[.,;\t](?![\s\"]*[-+]?\d))"
 _OF_STRESSES = re.compile(
-    r"(?:^\W*(?:in )?|\b(?:stress(?:es)?|sigma|amplitudes?|values|units?)"
+    rf"(?:^\W*(?:in )?(?={_UNIT}\W*$)|\b(?:stress(?:es)?|sigma|amplitudes?|values|units?)"
     r"(?:\W+(?:history|spectrum|sequence|are|is|given|units?|in))*\W+)" + _UNIT_AT_THE_END,
     re.IGNORECASE,
 )
