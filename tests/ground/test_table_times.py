@@ -251,3 +251,8 @@ def test_a_long_line_is_refused_at_once(cells, cause, above):
     seconds, (_, peak) = time.process_time() - began, tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert (cause in error, seconds < 1, peak < 40e6) == (True, True, True)
+
+
+def test_a_table_of_times_alone_says_that_it_has_no_loads(tmp_path):
+    (file := tmp_path / "a.csv").write_text("time (s)\n0\n0.1\n0.2\n0.3\n")
+    assert "it has times and no loads" in ww.read(file).errors[0]

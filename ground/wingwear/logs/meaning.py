@@ -42,6 +42,8 @@ def load_column(source: str, table: Columns, signals: list[int]) -> int:
     found = loads_by_name(table, signals) or _loads_by_values(table, signals)
     if len(found) > 1 and len(table.start(found[0])) == 1:
         raise InputError(f"{source}: it has only one row. Put each sample on a line of its own.")
+    if not signals:
+        raise InputError(f"{source}: it has times and no loads. Export it again, with a load.")
     if len(found) != 1:
         choices = text.some_of([labels(table)[at] for at in found or signals], 12)
         raise InputError(
