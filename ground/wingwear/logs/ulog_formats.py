@@ -35,8 +35,8 @@ def keyed(payload: bytes) -> tuple[str, Any]:
     value = payload[key_end:]
     if not name:
         raise ValueError("its key has no name")
-    if kind in _TYPES:
-        return name, struct.unpack(_TYPES[kind], value)[0]
+    if code := _TYPES.get(kind):
+        return name, struct.unpack(code, value)[0]
     return name, text_of(value) if kind.startswith("char[") else value
 
 

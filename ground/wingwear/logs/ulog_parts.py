@@ -106,9 +106,13 @@ class _Reader:
         ids = np.ascontiguousarray(messages["id"])
         is_sound = is_data & (messages["start"] > self._subscribed_at[ids])
         self.is_damaged |= bool((is_sound != is_data).any())
+        is_wanted = np.zeros(len(self._subscribed_at), bool)
+        is_wanted[list(self._subscriptions)] = True
+        places = np.flatnonzero(is_sound & is_wanted[ids])
         topics: Topics = {}
+        ids = ids[places]
         for number, (topic, instance, row) in self._subscriptions.items():
-            if columns := self._columns(messages.compress(is_sound & (ids == number)), row):
+            if columns := self._columns(messages.take(places[ids == number]), row):
                 topics.setdefault((topic, instance), columns)
         return topics
 
