@@ -34,7 +34,7 @@ LINES = [
     "verify fleet.db",
     "export fleet.db -o new.xlsx",
     f"vn logs {ALPHA}",
-    f"sequence logs {ALPHA} --kind wenv --hours N0 -o new.csv",
+    f"sequence logs {ALPHA} --kind agg --hours N0 -o new.csv",  # an envelope would grow more
     f"programme programme.toml {ALPHA} -o new.csv",
     f"omit rig.csv {ALPHA} -o new.csv",
     f"crack rig.csv {ALPHA}",
