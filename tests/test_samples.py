@@ -125,3 +125,11 @@ def test_a_fleets_store_and_a_whole_aircraft_file_of_version_2(monkeypatch):
         assert figures["usage"]["life_used"] == pytest.approx((10 + 20 / 3600) / 1000)
     [kept] = ww.fleet.describe("fleet.db").to_dict()["aircraft"]
     assert [each["version"] for each in kept["versions"]] == [1, 2]
+
+
+def test_a_merged_store_of_version_2(monkeypatch):
+    """Its limit went from 6 to 3.8 g, and another store brought the 6 again. Its nz lacks 1 g."""
+    monkeypatch.chdir(shutil.copytree(support.SAMPLES / "v2", "v2"))
+    found = ww.assess("merged.db")
+    assert (found.verdict, found.to_dict()["loads"]["nz"]["upper_limit"]) == ("unknown", 3.8)
+    assert ww.Kind.SENSOR_FAULT in {each.kind for each in found.warnings}
