@@ -247,3 +247,11 @@ def test_inspecting_an_excluded_flight_signs_nothing_off_once_it_is_restored():
     ww.fleet.inspected("fleet.db", flight.id, "the spar is sound")
     ww.fleet.restore("fleet.db", flight.id)
     assert ww.assess("fleet.db").verdict == "inspect"
+
+
+def test_inspecting_an_overstress_signs_no_scheduled_inspection_off():
+    tables = f"{LIMITS}{SPAR}static_strength = {{ tensile = 200 }}\n"
+    tables += "[inspections.bolts]\nevery_flights = 1\n"
+    [flight] = count("alpha", Sortie(with_a_pull(1, 3.2)), tables=tables)
+    ww.fleet.inspected("fleet.db", flight.id, "the spar is sound")
+    assert ww.assess("fleet.db").to_dict()["next_inspections"][0]["due"]

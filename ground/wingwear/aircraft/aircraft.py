@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from wingwear.materials.strain_life import Material
 
 LOAD_KEYS = "min", "max", "lower_limit", "upper_limit", "gate"  # of a [channels] table
+_READING_KEYS = "imu", "axis", "takeoff_speed"
 _AIRFRAME_KEYS = "mass_kg", "wing", "usage", "inspections"
 _GROUND_TABLES = "parts", "materials", *_AIRFRAME_KEYS  # which the monitor does not read
 _KEY = re.compile(f"[0-9a-fA-F]{{{spec.KEY_DIGITS},}}")
@@ -119,16 +120,10 @@ class Aircraft:
     def name(self) -> str:
         return self.settings.aircraft
 
-    @property
-    def reading_settings(self) -> dict[str, object]:
-        """The settings that cannot be applied to a flight once it has been read."""
-        settings = self.settings
-        return {"imu": settings.imu, "axis": settings.axis, "takeoff_speed": settings.takeoff_speed}
-
     def reads_otherwise_than(self, other: "Aircraft") -> list[str]:
-        """Name those of the reading settings that differ."""
-        theirs = other.reading_settings
-        return [key for key, value in self.reading_settings.items() if value != theirs[key]]
+        """Name the settings that differ, of those that cannot apply once a flight has been read."""
+        ours, theirs = self.settings, other.settings
+        return [key for key in _READING_KEYS if getattr(ours, key) != getattr(theirs, key)]
 
     @property
     def former_names(self) -> dict[str, str]:

@@ -31,7 +31,7 @@ class Settled:
     set_aside: list[Flight] = field(default_factory=list)  # since others count for them
     perhaps_missing: list[Flight] = field(default_factory=list)  # that may be other flights
     perhaps_doubled: list[Flight] = field(default_factory=list)  # that count, and may be in a total
-    counts_for: dict[str, list[Flight]] = field(default_factory=dict)  # those set aside, by its id
+    counts_for: dict[str, list[Flight]] = field(default_factory=dict)  # as in `Logbook`
     warnings: list[DataWarning] = field(default_factory=list)
 
 

@@ -42,7 +42,7 @@ class Logbook:
     set_aside: list[Flight]  # that a folded total counts for, or totals that others count for
     perhaps_missing: list[Flight]  # those of them that may be other flights after all
     perhaps_doubled: set[str]  # the ids of flights that count, and may be counted in another too
-    counts_for: dict[str, list[Flight]]  # by a total's id its logs, or by a log's its total
+    counts_for: dict[str, list[Flight]]  # for a flight's id, the logs or total that it stands for
     tags: dict[str, set[str]] = field(default_factory=dict)  # by flight id
     inspected: dict[str, str] = field(default_factory=dict)
     masses_kg: dict[str, float] = field(default_factory=dict)

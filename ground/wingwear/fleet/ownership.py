@@ -37,7 +37,7 @@ def flights_of(aircraft: Aircraft, logbook: "Logbook") -> Owned:
     """Take the flights that carry the aircraft's name, and those that carry none.
 
     An aircraft with no name takes them all. If every flight carries one other name, and the logbook
-    knows nothing of this aircraft, it is taken to be that one.
+    knows of no aircraft but that one, it is taken to be that one.
     """
     flights = logbook.flights
     name, names = aircraft.name, {flight.aircraft for flight in flights}
